@@ -1,0 +1,134 @@
+//! The type being derived, checked and put into the shape that the generators need.
+
+use proc_macro2::{Group, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::{Data, DeriveInput, Error, Member, Result};
+
+use crate::attrs::{Attrs, Mode, Place, forbid};
+
+pub(crate) struct Input<'a> {
+    pub(crate) item: &'a DeriveInput,
+    pub(crate) attrs: Attrs,
+    pub(crate) shape: Shape<'a>,
+}
+
+pub(crate) enum Shape<'a> {
+    Fieldwise(Vec<Field<'a>>),
+    Snapshot,
+}
+
+pub(crate) struct Field<'a> {
+    pub(crate) item: &'a syn::Field,
+    pub(crate) member: Member,
+    pub(crate) attrs: Attrs,
+}
+
+impl<'a> Input<'a> {
+    pub(crate) fn parse(item: &'a DeriveInput) -> Result<Self> {
+        let attrs = Attrs::parse(&item.attrs, Place::Type)?;
+        let shape = match &item.data {
+            Data::Struct(data) if attrs.mode == Some(Mode::Snapshot) => {
+                let why = "the whole type is a snapshot, so this has no effect; remove one of them";
+                (data.fields.iter()).try_for_each(|field| forbid(&field.attrs, why))?;
+                Shape::Snapshot
+            }
+            Data::Struct(_) if is_packed(item) => {
+                let why = "packed fields cannot be borrowed apart; add `#[rollback(snapshot)]`";
+                return Err(Error::new_spanned(&item.ident, why));
+            }
+            Data::Struct(data) => {
+                let field = |(item, member): (&'a syn::Field, _)| {
+                    let attrs = Attrs::parse(&item.attrs, Place::Field)?;
+                    Ok(Field {
+                        item,
+                        member,
+                        attrs,
+                    })
+                };
+                let fields = data.fields.iter().zip(data.fields.members());
+                Shape::Fieldwise(fields.map(field).collect::<Result<_>>()?)
+            }
+            Data::Enum(data) => {
+                let why = "an enum is undone whole, by snapshot; remove this, or put it on the \
+                           field that holds the enum";
+                for variant in &data.variants {
+                    forbid(&variant.attrs, why)?;
+                    (variant.fields.iter()).try_for_each(|field| forbid(&field.attrs, why))?;
+                }
+                Shape::Snapshot
+            }
+            Data::Union(data) => {
+                let why = "a union has no undo log; mark the field that holds it \
+                           `#[rollback(snapshot)]`";
+                return Err(Error::new_spanned(data.union_token, why));
+            }
+        };
+        if let (Shape::Snapshot, Some(view)) = (&shape, &attrs.view) {
+            let why = "a type that is undone by snapshot has no `fields()`; remove this";
+            return Err(Error::new_spanned(view, why));
+        }
+        Ok(Self { item, attrs, shape })
+    }
+
+    /// The path of `unwound::rollback`.
+    pub(crate) fn module(&self) -> TokenStream {
+        match &self.attrs.krate {
+            Some(krate) => quote!(#krate::rollback),
+            None => quote!(::unwound::rollback),
+        }
+    }
+
+    /// The type with its generic arguments.
+    pub(crate) fn self_type(&self) -> TokenStream {
+        let (name, (_, arguments, _)) = (&self.item.ident, self.item.generics.split_for_impl());
+        quote!(#name #arguments)
+    }
+
+    /// `tokens` with `Self` spelled out, for use in the generated types.
+    pub(crate) fn resolve_self(&self, tokens: impl ToTokens) -> TokenStream {
+        let mut trees = tokens.into_token_stream().into_iter().peekable();
+        let mut output = TokenStream::new();
+        while let Some(tree) = trees.next() {
+            match tree {
+                TokenTree::Ident(ident) if ident == "Self" => {
+                    let this = self.self_type();
+                    let starts_path = matches!(
+                        trees.peek(),
+                        Some(TokenTree::Punct(next))
+                            if next.as_char() == ':' && next.spacing() == proc_macro2::Spacing::Joint
+                    );
+                    output.extend(if starts_path { quote!(<#this>) } else { this });
+                }
+                TokenTree::Group(group) => {
+                    let mut inner =
+                        Group::new(group.delimiter(), self.resolve_self(group.stream()));
+                    inner.set_span(group.span());
+                    output.extend([TokenTree::Group(inner)]);
+                }
+                other => output.extend([other]),
+            }
+        }
+        output
+    }
+
+    /// Whether `tokens` name one of the type's type or const parameters.
+    pub(crate) fn is_generic(&self, tokens: TokenStream) -> bool {
+        let generics = &self.item.generics;
+        tokens.into_iter().any(|tree| match tree {
+            TokenTree::Ident(ident) => {
+                generics.type_params().any(|param| param.ident == ident)
+                    || generics.const_params().any(|param| param.ident == ident)
+            }
+            TokenTree::Group(group) => self.is_generic(group.stream()),
+            _ => false,
+        })
+    }
+}
+
+pub(crate) fn is_packed(item: &DeriveInput) -> bool {
+    let is_packed = |tree| matches!(tree, TokenTree::Ident(ident) if ident == "packed");
+    (item.attrs.iter())
+        .filter(|attr| attr.path().is_ident("repr"))
+        .filter_map(|attr| attr.meta.require_list().ok())
+        .any(|list| list.tokens.clone().into_iter().any(is_packed))
+}

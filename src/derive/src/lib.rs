@@ -1,0 +1,26 @@
+//! `#[derive(Rollback)]`. Use it through the `unwound` crate, which documents it.
+
+#![forbid(unsafe_code)]
+
+mod attrs;
+mod checks;
+mod fieldwise;
+mod input;
+mod snapshot;
+
+use proc_macro::TokenStream;
+use syn::{DeriveInput, parse_macro_input};
+
+use input::{Input, Shape};
+
+/// Implements `Rollback`, so that a type can be written in a transaction.
+#[proc_macro_derive(Rollback, attributes(rollback))]
+pub fn derive_rollback(item: TokenStream) -> TokenStream {
+    let item = parse_macro_input!(item as DeriveInput);
+    let expand = |input: Input<'_>| match &input.shape {
+        Shape::Fieldwise(fields) => fieldwise::expand(&input, fields),
+        Shape::Snapshot => snapshot::expand(&input),
+    };
+    let output = Input::parse(&item).map_or_else(syn::Error::into_compile_error, expand);
+    output.into()
+}

@@ -1,0 +1,105 @@
+//! The errors that lock calls return.
+
+use std::fmt;
+
+use crate::report::Report;
+
+/// Why a lock call or a commit failed.
+///
+/// It holds no guard and borrows nothing, so `?` can carry it anywhere. `Debug` prints the same
+/// sentence as `Display`, which makes the message of an `.unwrap()` readable.
+#[derive(Clone, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A section or transaction left the state unfinished, and nobody has repaired it.
+    #[error("{0}")]
+    Poisoned(Report),
+    /// A commit was refused because a check failed.
+    #[error("{0}")]
+    Violated(Report),
+    /// A `try_*` call found the lock held.
+    #[error("the lock is held, and this call does not wait; try again, or use the form that waits")]
+    WouldBlock,
+    /// A `try_*_for` or `try_*_until` call ran out of time.
+    #[error("the lock was still held when the time ran out; try again, or allow more time")]
+    TimedOut,
+    /// The caller holds this lock already, or named it twice in `transact_all`.
+    #[error("the caller already holds this lock, so waiting would never end; take it only once")]
+    AlreadyHeld,
+}
+
+impl Error {
+    /// The report inside [`Poisoned`](Self::Poisoned) and [`Violated`](Self::Violated).
+    #[must_use]
+    pub fn report(&self) -> Option<&Report> {
+        match self {
+            Self::Poisoned(report) | Self::Violated(report) => Some(report),
+            Self::WouldBlock | Self::TimedOut | Self::AlreadyHeld => None,
+        }
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// The error of `get_mut` and `into_inner`, which still hands the value over.
+///
+/// ```
+/// let lock = unwound::Mutex::new(7);
+/// lock.poison("the disk is gone");
+/// let error = lock.into_inner().unwrap_err();
+/// assert_eq!(error.report().message(), Some("the disk is gone"));
+/// assert_eq!(error.into_inner(), 7);
+/// ```
+#[derive(thiserror::Error)]
+#[error("{report}")]
+pub struct PoisonError<T> {
+    value: T,
+    report: Report,
+}
+
+impl<T> PoisonError<T> {
+    pub(crate) fn check(value: T, verdict: Result<(), Report>) -> Result<T, Self> {
+        match verdict {
+            Ok(()) => Ok(value),
+            Err(report) => Err(Self { value, report }),
+        }
+    }
+
+    /// What poisoned the lock.
+    #[must_use]
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// Borrows the value, which may be half updated.
+    #[must_use]
+    pub fn get_ref(&self) -> &T {
+        &self.value
+    }
+
+    /// Mutably borrows the value, which may be half updated.
+    pub fn get_mut(&mut self) -> &mut T {
+        &mut self.value
+    }
+
+    /// Takes the value, which may be half updated.
+    pub fn into_inner(self) -> T {
+        self.value
+    }
+}
+
+impl<T> fmt::Debug for PoisonError<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl<T> From<PoisonError<T>> for Error {
+    fn from(error: PoisonError<T>) -> Self {
+        Self::Poisoned(error.report)
+    }
+}

@@ -1,0 +1,35 @@
+#![doc = include_str!("../docs/overview.md")]
+#![forbid(unsafe_code)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
+// Each module imports only from those above it.
+mod error;
+mod report;
+
+mod raw;
+
+mod poison;
+
+pub mod rollback;
+
+mod transaction;
+
+mod sync;
+#[cfg(feature = "testing")]
+pub mod testing;
+#[cfg(feature = "tokio")]
+pub mod tokio;
+
+pub mod guard;
+
+pub use error::{Error, PoisonError};
+pub use poison::{Section, policy};
+pub use report::{Cause, Outcome, Panic, Report, catch, install_panic_hook, observe};
+#[doc(inline)]
+pub use rollback::{Edit, Log, Rollback};
+pub use sync::aliases::{MutexGuard, RwLockReadGuard, RwLockWriteGuard};
+pub use sync::{Condvar, Mutex, RwLock, TxMutex, TxRwLock, WaitTimeoutResult, transact_all};
+pub use transaction::{Transaction, TxCell};
+#[cfg(feature = "derive")]
+#[doc = include_str!("../docs/derive.md")]
+pub use unwound_derive::Rollback;

@@ -1,0 +1,97 @@
+//! The inside of every lock type, and the calls on it that take no lock.
+
+use std::panic::Location;
+
+use super::policy::Policy;
+use super::{Entry, Flag, Repair};
+use crate::PoisonError;
+use crate::raw::const_unless_loom;
+use crate::report::{Cause, Failure, announce};
+
+/// Where a lock keeps its value.
+pub trait Storage {
+    type Value: ?Sized;
+
+    /// Whether guards borrow it exclusively, so that none is alive while `&self` is.
+    const IS_CELL: bool = false;
+
+    fn value_mut(&mut self) -> &mut Self::Value;
+}
+
+/// A public lock type.
+pub trait Shell {
+    type Value: ?Sized;
+    type Raw: ?Sized + Storage<Value = Self::Value>;
+    type Policy: Policy<Self::Value>;
+
+    fn core(&self) -> &Core<Self::Raw, Self::Policy>;
+}
+
+pub struct Core<R: ?Sized, P> {
+    pub(crate) flag: Flag,
+    pub(super) policy: P,
+    // Last, so that the lock can coerce to an unsized one.
+    pub(crate) raw: R,
+}
+
+impl<R, P> Core<R, P> {
+    const_unless_loom! {
+        pub(crate) fn new(raw: R, policy: P) -> Self {
+            Self { flag: Flag::new(), policy, raw }
+        }
+    }
+}
+
+impl<R: ?Sized + Storage, P: Policy<R::Value>> Core<R, P> {
+    #[inline]
+    pub(crate) fn closure_entry(&self, at: &'static Location<'static>) -> Entry {
+        Entry::closure::<R::Value, P>(at)
+    }
+
+    #[inline]
+    pub(crate) fn guard_entry(&self, at: &'static Location<'static>) -> Entry {
+        self.closure_entry(at).for_guard()
+    }
+
+    /// The flag, once a cell's leaked guard has been turned into poison.
+    #[inline]
+    #[track_caller]
+    pub(crate) fn audited_flag(&self) -> &Flag {
+        if R::IS_CELL {
+            let at = Location::caller();
+            (self.flag).evict_leak(|| self.poison_unlocked(at, Cause::Forgotten, None));
+        }
+        &self.flag
+    }
+
+    #[cold]
+    fn poison_unlocked(&self, at: &'static Location<'static>, cause: Cause, text: Option<&str>) {
+        let failure = Failure::Other(cause, text);
+        announce(&self.closure_entry(at).poison(&self.flag, failure, None));
+    }
+
+    #[track_caller]
+    pub(crate) fn poison(&self, why: &str) {
+        self.audited_flag();
+        self.poison_unlocked(Location::caller(), Cause::Requested, Some(why));
+    }
+
+    #[track_caller]
+    pub(crate) fn clear_poison(&self) {
+        if let Some(report) = self.audited_flag().clear() {
+            announce(&report.repaired());
+        }
+    }
+
+    #[inline]
+    #[track_caller]
+    pub(crate) fn get_mut(&mut self) -> Result<&mut R::Value, PoisonError<&mut R::Value>> {
+        self.audited_flag();
+        if !R::IS_CELL && self.flag.has_new_leak() {
+            self.poison_unlocked(Location::caller(), Cause::Forgotten, None);
+        }
+        let value = self.raw.value_mut();
+        let verdict = Repair::by_policy(&self.flag, &mut *value, &self.policy);
+        PoisonError::check(value, verdict)
+    }
+}

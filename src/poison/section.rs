@@ -1,0 +1,64 @@
+//! [`Section`]: the guard that is finished only by `finish`.
+
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
+use std::panic::resume_unwind;
+
+use super::open::Open;
+use super::shell::{guard_traits, writer_methods};
+use super::{Entry, Hold, MutexHold};
+use crate::report::{Failure, Payload};
+
+/// Exclusive access that counts as finished only after [`finish`](Self::finish).
+///
+/// Any other exit poisons the lock if the section took mutable access: a panic, an early `return`,
+/// a `?`, or a dropped future.
+///
+/// `Section<'_, T>` is the section of a [`Mutex`](crate::Mutex). The [`guard`](crate::guard) module
+/// names those of the other locks, which differ only in the private parameter `H`.
+///
+/// ```
+/// fn add(totals: &unwound::Mutex<(u32, u32)>, amount: &str) -> anyhow::Result<()> {
+///     let mut section = totals.begin()?;
+///     section.0 += 1;
+///     section.1 += amount.parse::<u32>()?;
+///     section.finish();
+///     Ok(())
+/// }
+///
+/// let totals = unwound::Mutex::new((0, 0));
+/// assert!(add(&totals, "five").is_err());
+/// assert!(totals.is_poisoned()); // counted, but never summed
+/// ```
+#[must_use = "dropping a section without `finish()` poisons the lock if it wrote"]
+pub struct Section<'a, T: ?Sized, H: Hold<Target = T> = MutexHold<'a, T>> {
+    open: Open<H>,
+    borrow: PhantomData<fn() -> &'a T>,
+}
+
+impl<T: ?Sized, H: Hold<Target = T>> Section<'_, T, H> {
+    /// Declares the state whole, and unlocks.
+    #[inline]
+    pub fn finish(mut self) {
+        self.open.end(None, drop);
+    }
+
+    /// Ends a closure form by what its closure did, and then goes on as the closure would have.
+    #[inline]
+    pub(crate) fn settle<R>(mut self, result: Result<R, Payload>) -> R {
+        (self.open).end(result.as_ref().err().map(Failure::Caught), drop);
+        result.unwrap_or_else(|payload| resume_unwind(payload))
+    }
+}
+
+impl<T: ?Sized, H: Hold<Target = T>> Drop for Section<'_, T, H> {
+    #[inline]
+    fn drop(&mut self) {
+        if self.open.is_open() {
+            self.open.end(Some(self.open.entry.dropped()), drop);
+        }
+    }
+}
+
+writer_methods!(Section);
+guard_traits!(Section, [T: ?Sized, H: Hold<Target = T>]);

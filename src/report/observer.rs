@@ -1,0 +1,70 @@
+//! The process-wide observer.
+
+use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, PoisonError, RwLock};
+
+use super::panic::contain;
+use super::record::{Cause, Report};
+
+type Observer = Arc<dyn Fn(&Report) + Send + Sync>;
+
+/// Locked only to clone or replace the `Arc`, never while an observer runs.
+static OBSERVER: RwLock<Option<Observer>> = RwLock::new(None);
+static IS_SET: AtomicBool = AtomicBool::new(false);
+
+/// An observer that fails a transaction of its own would otherwise overflow the stack.
+const MAX_DEPTH: u8 = 4;
+
+thread_local! {
+    static DEPTH: Cell<u8> = const { Cell::new(0) };
+}
+
+/// Sets the process-wide observer, in place of any earlier one.
+///
+/// It is called once for each poisoning, each repair, and each rollback that undid something. It
+/// runs on the thread concerned, after the unlock, and so it may take the same lock. (`poison` and
+/// `clear_poison` take no lock, and call it at once, whatever their caller holds.) Its panic is
+/// contained. Failures that it causes itself are reported to it too, up to four calls deep.
+///
+/// It is not called for a savepoint, nor before [`policy::Abort`](crate::policy::Abort) aborts.
+///
+/// ```
+/// unwound::observe(|report| eprintln!("{:?}: {report}", report.outcome()));
+/// ```
+pub fn observe(observer: impl Fn(&Report) + Send + Sync + 'static) {
+    let mut slot = OBSERVER.write().unwrap_or_else(PoisonError::into_inner);
+    let previous = slot.replace(Arc::new(observer));
+    IS_SET.store(true, Ordering::Release);
+    drop(slot);
+    drop(previous);
+}
+
+/// Whether anyone would hear of a rollback with this cause. If not, no report is built.
+pub(crate) fn wants_rollback(
+    #[cfg_attr(not(feature = "tracing"), expect(unused_variables))] cause: Cause,
+) -> bool {
+    #[cfg(feature = "tracing")]
+    if super::trace::wants_rollback(cause) {
+        return true;
+    }
+    IS_SET.load(Ordering::Acquire)
+}
+
+/// Tells the listeners. Call it after the unlock. Never panics.
+#[cold]
+pub(crate) fn announce(report: &Report) {
+    let depth = DEPTH.get();
+    if depth >= MAX_DEPTH {
+        return;
+    }
+    DEPTH.set(depth + 1);
+    #[cfg(feature = "tracing")]
+    contain(|| super::trace::emit(report));
+    let observer = Option::clone(&OBSERVER.read().unwrap_or_else(PoisonError::into_inner));
+    if let Some(observer) = observer {
+        contain(move || observer(report));
+    }
+    // Not `set(depth)`: under loom, the model's threads share this counter.
+    DEPTH.set(DEPTH.get() - 1);
+}

@@ -1,0 +1,127 @@
+//! Catching panics: as values for users, and to contain those that must not go on.
+
+use std::any::Any;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::{fmt, mem};
+
+use super::hook;
+
+pub(crate) type Payload = Box<dyn Any + Send>;
+
+pub(super) fn text_of(payload: &(dyn Any + Send)) -> Option<&str> {
+    let literal = payload.downcast_ref::<&'static str>().copied();
+    literal.or_else(|| payload.downcast_ref::<String>().map(String::as_str))
+}
+
+/// Runs `f`, and holds its panic for the caller to resume.
+#[inline]
+pub(crate) fn attempt<R>(f: impl FnOnce() -> R) -> Result<R, Payload> {
+    panic::catch_unwind(AssertUnwindSafe(f))
+}
+
+/// Runs `f`, and ends its panic here. Safe to call during an unwind.
+pub(crate) fn contain(f: impl FnOnce()) {
+    drop(catch(f));
+}
+
+/// Runs `f`, and turns its panic into an error.
+///
+/// Unlike [`catch_unwind`](panic::catch_unwind) it asks for no `UnwindSafe` bound. State behind
+/// this crate's locks is whole or poisoned afterwards; anything else that `f` was changing may be
+/// half updated. The panic hook runs as usual.
+///
+/// # Errors
+///
+/// [`Panic`] if `f` panicked.
+///
+/// # Examples
+///
+/// A parser that reports its own errors by unwinding, and whose real bugs must not be swallowed:
+///
+/// ```
+/// struct SyntaxError(usize);
+///
+/// let parsed: Result<(), SyntaxError> = unwound::catch(|| std::panic::panic_any(SyntaxError(7)))
+///     .map_err(|panic| panic.downcast().unwrap_or_else(|other| other.resume()));
+/// assert!(matches!(parsed, Err(SyntaxError(7))));
+/// ```
+pub fn catch<R>(f: impl FnOnce() -> R) -> Result<R, Panic> {
+    let outer = hook::last_sighting();
+    attempt(f).map_err(|payload| {
+        // This panic is over, so no guard may report it in place of the one it interrupted.
+        let sighting = hook::last_sighting().filter(|seen| seen.matches(&*payload));
+        hook::set_last_sighting(outer);
+        Panic {
+            message: text_of(&*payload).map(str::to_owned),
+            sighting,
+            payload: Mutex::new(payload),
+        }
+    })
+}
+
+/// A panic that [`catch`] stopped, as a `Send + Sync` error.
+///
+/// Dropping it never panics, even if the payload's destructor does.
+#[derive(thiserror::Error)]
+#[error("panicked: {}", self.message().unwrap_or("(the payload is not text)"))]
+pub struct Panic {
+    message: Option<String>,
+    sighting: Option<Arc<hook::Sighting>>,
+    /// Never locked: the mutex is here to make the payload `Sync`.
+    payload: Mutex<Payload>,
+}
+
+impl Panic {
+    /// The panic's text, if its payload is a `&str` or a `String`.
+    #[must_use]
+    pub fn message(&self) -> Option<&str> {
+        self.message.as_deref()
+    }
+
+    /// Takes the payload if it is a `T`.
+    ///
+    /// # Errors
+    ///
+    /// The same panic, if the payload has another type.
+    pub fn downcast<T: Any>(mut self) -> Result<T, Self> {
+        match self.take_payload().downcast() {
+            Ok(value) => Ok(*value),
+            Err(other) => {
+                self.payload = Mutex::new(other);
+                Err(self)
+            }
+        }
+    }
+
+    /// Goes on unwinding with the same payload. The panic hook does not run again.
+    pub fn resume(mut self) -> ! {
+        hook::set_last_sighting(self.sighting.take());
+        panic::resume_unwind(self.take_payload())
+    }
+
+    fn take_payload(&mut self) -> Payload {
+        let slot = self.payload.get_mut();
+        mem::replace(slot.unwrap_or_else(PoisonError::into_inner), Box::new(()))
+    }
+}
+
+impl Drop for Panic {
+    fn drop(&mut self) {
+        let payload = self.take_payload();
+        let outer = hook::last_sighting();
+        if let Err(next) = attempt(|| drop(payload)) {
+            hook::set_last_sighting(outer);
+            // Text is safe to drop. Anything else could panic again, without end.
+            if text_of(&*next).is_none() {
+                mem::forget(next);
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Panic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

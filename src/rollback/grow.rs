@@ -1,0 +1,22 @@
+//! Growing a hash table whose hasher may panic.
+
+use std::panic::resume_unwind;
+
+use super::{Scope, UndoError};
+use crate::report::attempt;
+
+/// Runs `reserve`, so that the insertion after it cannot rehash.
+///
+/// When std's table rehashes in place and the hasher panics, it drops the entries that it has not
+/// yet placed. No log can bring those back, so the transaction is marked as torn.
+#[cold]
+pub(super) fn grow<C>(table: &mut C, reserve: fn(&mut C), len: fn(&C) -> usize, scope: Scope<'_>) {
+    let before = len(table);
+    if let Err(payload) = attempt(|| reserve(table)) {
+        if len(table) != before {
+            let reason = "a hasher panicked during a rehash, and the table lost entries";
+            scope.mark_torn(UndoError::new(reason));
+        }
+        resume_unwind(payload);
+    }
+}

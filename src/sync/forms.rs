@@ -1,0 +1,276 @@
+//! The methods that blocking locks have in common.
+//!
+//! Generics cannot share inherent methods between named types, so these are macros. They only
+//! forward.
+
+/// Defines a call in its four forms: waiting, not waiting, with a timeout and with a deadline.
+macro_rules! forms {
+    ($(
+        $(#[doc = $doc:literal])*
+        $(#[cfg($cfg:meta)])?
+        fn $name:ident / $try:ident / $for:ident / $until:ident [$($generics:tt)*]
+            ($this:ident: $receiver:ty, $wait:ident $(, $arg:ident: $type:ty)?) -> $result:ty
+            $(where [$($bounds:tt)*])? $body:block
+    )*) => {$(
+        $(#[doc = $doc])*
+        $(#[cfg($cfg)])?
+        #[inline]
+        #[track_caller]
+        pub fn $name<$($generics)*>(self: $receiver $(, $arg: $type)?) -> $result
+        $(where $($bounds)*)? {
+            let ($this, $wait) = (self, $crate::raw::Wait::Forever);
+            $body
+        }
+
+        #[doc = concat!("Like [`", stringify!($name), "`](Self::", stringify!($name), "), but")]
+        /// fails with [`Error::WouldBlock`](crate::Error::WouldBlock) if it would have to wait.
+        $(#[cfg($cfg)])?
+        #[inline]
+        #[track_caller]
+        pub fn $try<$($generics)*>(self: $receiver $(, $arg: $type)?) -> $result
+        $(where $($bounds)*)? {
+            let ($this, $wait) = (self, $crate::raw::Wait::Never);
+            $body
+        }
+
+        #[doc = concat!("Like [`", stringify!($name), "`](Self::", stringify!($name), "), but")]
+        /// fails with [`Error::TimedOut`](crate::Error::TimedOut) after waiting for `timeout`.
+        $(#[cfg($cfg)])?
+        #[track_caller]
+        pub fn $for<$($generics)*>(
+            self: $receiver,
+            timeout: std::time::Duration
+            $(, $arg: $type)?
+        ) -> $result $(where $($bounds)*)? {
+            let ($this, $wait) = (self, $crate::raw::Wait::at_most(timeout));
+            $body
+        }
+
+        #[doc = concat!("Like [`", stringify!($name), "`](Self::", stringify!($name), "), but")]
+        /// fails with [`Error::TimedOut`](crate::Error::TimedOut) if still waiting at `deadline`.
+        $(#[cfg($cfg)])?
+        #[track_caller]
+        pub fn $until<$($generics)*>(
+            self: $receiver,
+            deadline: std::time::Instant
+            $(, $arg: $type)?
+        ) -> $result $(where $($bounds)*)? {
+            let ($this, $wait) = (self, $crate::raw::Wait::Until(deadline));
+            $body
+        }
+    )*};
+}
+pub(super) use forms;
+
+/// `forms!` for a guard that owns an `Arc` of the lock.
+macro_rules! arc_forms {
+    (
+        $like:literal: $name:ident / $try:ident / $for:ident / $until:ident -> $guard:ident
+            by $hold:ident::$take:ident $(+ $entry:ident)?
+    ) => {
+        $crate::sync::forms::forms! {
+            /// Like
+            #[doc = $like]
+            /// but the guard keeps the lock alive, and so has no lifetime. It costs one small
+            /// allocation.
+            #[cfg(feature = "arc_lock")]
+            fn $name / $try / $for / $until [](lock: &std::sync::Arc<Self>, wait)
+                -> Result<$crate::sync::aliases::$guard<T, P>, $crate::Error>
+                where [T: 'static, P: 'static]
+            {
+                let owner = std::sync::Arc::clone(lock);
+                let hold = $crate::poison::$hold::acquire(owner, |lock| lock.core.$take(wait))?;
+                let guard = $crate::sync::aliases::$guard::new;
+                Ok(guard(hold $(, lock.core.$entry(std::panic::Location::caller()))?))
+            }
+        }
+    };
+}
+pub(super) use arc_forms;
+
+/// `begin`, `update` and `repair`, for a lock with sections.
+macro_rules! section_methods {
+    ($section:ident, $arc_section:ident) => {
+        $crate::sync::forms::forms! {
+            /// Waits for the lock, and begins a section that only `finish()` finishes.
+            ///
+            /// # Errors
+            ///
+            /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
+            fn begin / try_begin / try_begin_for / try_begin_until [](lock: &Self, wait)
+                -> Result<$section<'_, T>, Error>
+            {
+                let hold = lock.core.hold(wait)?;
+                Ok($section::new(hold, lock.core.guard_entry(Location::caller())))
+            }
+
+            /// Waits for the lock, and runs `f` as a section, which is finished when `f` returns.
+            ///
+            /// Any return finishes it, an `Err` too. If `f` can fail between two writes, use
+            /// [`begin`](Self::begin), or a transactional lock.
+            ///
+            /// # Errors
+            ///
+            /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
+            ///
+            /// # Panics
+            ///
+            /// If `f` does: the panic is recorded, and goes on after the unlock.
+            fn update / try_update / try_update_for / try_update_until [R]
+                (lock: &Self, wait, f: impl FnOnce(&mut $section<'_, T>) -> R) -> Result<R, Error>
+            {
+                let hold = lock.core.hold(wait)?;
+                let mut section = $section::new(hold, lock.core.closure_entry(Location::caller()));
+                let result = $crate::report::attempt(|| f(&mut section));
+                Ok(section.settle(result))
+            }
+        }
+
+        $crate::sync::forms::arc_forms! {
+            "[`begin`](Self::begin),":
+            begin_arc / try_begin_arc / try_begin_arc_for / try_begin_arc_until
+                -> $arc_section by OwnedHold::hold + guard_entry
+        }
+
+        $crate::sync::forms::repair_method!();
+    };
+}
+pub(super) use section_methods;
+
+/// `transact`, `update`, `begin` and the ways out of poison, for a transactional lock.
+macro_rules! transaction_methods {
+    ($transaction:ident, $arc_transaction:ident) => {
+        $crate::sync::forms::forms! {
+            /// Waits for the lock, and runs `f` as a transaction. It commits if `f` returns `Ok`,
+            /// and is undone on `Err` or a panic.
+            ///
+            /// # Errors
+            ///
+            /// The error of `f`; [`Error::Violated`] if a check refused the commit;
+            /// [`Error::Poisoned`]; or [`Error::AlreadyHeld`] if this thread holds the lock.
+            ///
+            /// # Panics
+            ///
+            /// If `f` or a check does: the panic goes on after the rollback and the unlock. The
+            /// destructor of a displaced value runs after the unlock, and its panic goes on too.
+            fn transact / try_transact / try_transact_for / try_transact_until [R, E: From<Error>]
+                (lock: &Self, wait, f: impl FnOnce(&mut Edit<'_, T>) -> Result<R, E>)
+                -> Result<R, E>
+            {
+                lock.core.transact(wait, Location::caller(), f)
+            }
+
+            /// Like [`transact`](Self::transact), for a closure that returns no `Result`. It commits
+            /// whatever `f` returns, even an `Err` or a `None`.
+            ///
+            /// # Errors
+            ///
+            /// [`Error::Violated`], [`Error::Poisoned`] or [`Error::AlreadyHeld`].
+            fn update / try_update / try_update_for / try_update_until [R]
+                (lock: &Self, wait, f: impl FnOnce(&mut Edit<'_, T>) -> R) -> Result<R, Error>
+            {
+                lock.core.transact(wait, Location::caller(), |tx| Ok(f(tx)))
+            }
+
+            /// Waits for the lock, and begins a transaction, which any drop undoes.
+            ///
+            /// # Errors
+            ///
+            /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
+            fn begin / try_begin / try_begin_for / try_begin_until [](lock: &Self, wait)
+                -> Result<$transaction<'_, T>, Error>
+            {
+                let hold = lock.core.hold(wait)?;
+                Ok($transaction::new(hold, lock.core.guard_entry(Location::caller())))
+            }
+        }
+
+        $crate::sync::forms::arc_forms! {
+            "[`begin`](Self::begin),":
+            begin_arc / try_begin_arc / try_begin_arc_for / try_begin_arc_until
+                -> $arc_transaction by OwnedHold::hold + guard_entry
+        }
+
+        /// Begins a transaction even on poisoned state, for shutdown. The policy does not run, and
+        /// the poison stays.
+        ///
+        /// # Errors
+        ///
+        /// [`Error::AlreadyHeld`] if this thread holds the lock.
+        #[track_caller]
+        pub fn lock_ignoring_poison(&self) -> Result<$transaction<'_, T>, Error> {
+            let hold = self.core.hold_ignoring_poison($crate::raw::Wait::Forever)?;
+            Ok($transaction::new(
+                hold,
+                self.core.guard_entry(Location::caller()),
+            ))
+        }
+
+        $crate::sync::forms::repair_method!();
+    };
+}
+pub(super) use transaction_methods;
+
+macro_rules! repair_method {
+    () => {
+        /// Waits for the lock, calls `f` if it is poisoned, and clears the poison if `f` returns
+        /// `Ok`. Of several threads that try, only the first to succeed runs its `f`.
+        ///
+        /// # Errors
+        ///
+        /// The error of `f`, or [`Error::AlreadyHeld`] if this thread holds the lock. After an error
+        /// or a panic in `f`, the poison stays, with its first report.
+        pub fn repair<E: From<Error>>(
+            &self,
+            f: impl FnOnce(&mut T, &$crate::Report) -> Result<(), E>,
+        ) -> Result<(), E> {
+            let hold = self.core.hold_ignoring_poison($crate::raw::Wait::Forever)?;
+            $crate::poison::Repair::by_closure(&self.core.flag, hold, f)
+        }
+    };
+}
+pub(super) use repair_method;
+
+/// `read`, for a lock with parallel readers.
+macro_rules! shared_read_methods {
+    ($arc_guard:ident) => {
+        $crate::sync::forms::forms! {
+            /// Waits until no writer holds the lock, and gives `&T`. Readers see poison and never
+            /// cause it.
+            ///
+            /// A thread that already holds a read guard must not lock again: if it asks to write,
+            /// or another writer is waiting, it deadlocks.
+            ///
+            /// # Errors
+            ///
+            /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the write lock.
+            fn read / try_read / try_read_for / try_read_until [](lock: &Self, wait)
+                -> Result<RwLockReadGuard<'_, T>, Error>
+            {
+                lock.core.share(wait).map(RwLockReadGuard::new)
+            }
+        }
+
+        $crate::sync::forms::arc_forms! {
+            "[`read`](Self::read),":
+            read_arc / try_read_arc / try_read_arc_for / try_read_arc_until
+                -> $arc_guard by OwnedRead::share
+        }
+    };
+}
+pub(super) use shared_read_methods;
+
+/// `Serialize` for a lock whose `Core` has the method `$read`.
+macro_rules! lock_serialize {
+    ($lock:ident<T: [$($bound:tt)*]>, $read:ident) => {
+        /// Waits for the lock. Poison is a serialisation error.
+        #[cfg(feature = "serde")]
+        impl<T: serde::Serialize + $($bound)*, P: Policy<T>> serde::Serialize for $lock<T, P> {
+            fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+                let value = self.core.$read($crate::raw::Wait::Forever);
+                T::serialize(&*value.map_err(serde::ser::Error::custom)?, to)
+            }
+        }
+    };
+}
+pub(super) use lock_serialize;

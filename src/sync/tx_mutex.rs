@@ -1,0 +1,109 @@
+//! [`TxMutex`].
+
+use std::panic::Location;
+
+use super::Condvar;
+use super::aliases::MutexReadGuard;
+use super::all::Blocking;
+use super::forms::{arc_forms, forms, lock_serialize, transaction_methods};
+use crate::Error;
+use crate::poison::policy::{Policy, Refuse};
+use crate::poison::{Core, lock_basics, lock_debug};
+use crate::raw::{self, Wait};
+use crate::rollback::{Edit, Rollback};
+use crate::transaction::{Transaction, TxLock};
+
+/// A mutex whose writes are transactions: a panic, an `Err` or a dropped guard undoes them.
+///
+/// A transaction costs what it changes, not the size of the state. The lock is poisoned only when
+/// a write cannot be undone.
+///
+/// ```
+/// use unwound::{Rollback, TxMutex};
+///
+/// #[derive(Default, Rollback)]
+/// struct Ledger { total: u32, entries: Vec<u32> }
+///
+/// fn record(ledger: &TxMutex<Ledger>, amount: u32) -> anyhow::Result<()> {
+///     ledger.transact(|tx| {
+///         let mut ledger = tx.fields();
+///         *ledger.total += amount;
+///         ledger.entries.push(amount);
+///         anyhow::ensure!(*ledger.total <= 50, "over the limit");
+///         Ok(())
+///     })
+/// }
+///
+/// let ledger = TxMutex::new(Ledger::default());
+/// assert!(record(&ledger, 100).is_err());
+/// record(&ledger, 1)?;
+/// assert_eq!(ledger.read()?.entries, [1]);
+/// # anyhow::Ok(())
+/// ```
+pub struct TxMutex<T, P = Refuse> {
+    core: Core<raw::Mutex<T>, P>,
+}
+
+impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
+    transaction_methods!(Transaction, ArcTransaction);
+
+    forms! {
+        /// Waits for the lock, and gives `&T`. The guard never poisons.
+        ///
+        /// # Errors
+        ///
+        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
+        fn read / try_read / try_read_for / try_read_until [](lock: &Self, wait)
+            -> Result<MutexReadGuard<'_, T>, Error>
+        {
+            lock.core.hold(wait).map(MutexReadGuard::new)
+        }
+    }
+
+    arc_forms! {
+        "[`read`](Self::read),":
+        read_arc / try_read_arc / try_read_arc_for / try_read_arc_until
+            -> ArcTxMutexReadGuard by OwnedHold::hold
+    }
+
+    /// Waits on `condvar` until `ready` accepts the state, and then begins a transaction, without
+    /// unlocking in between. A transaction thus never spans a wait.
+    ///
+    /// Whoever changes the state must notify `condvar`. Poison wakes the waiter by itself.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # let (jobs, added) = (unwound::TxMutex::new(vec![7]), unwound::Condvar::new());
+    /// let mut tx = jobs.begin_when(&added, |jobs| !jobs.is_empty())?;
+    /// let job = tx.edit().pop().copied();
+    /// tx.commit()?;
+    /// # assert_eq!(job, Some(7));
+    /// # Ok::<(), unwound::Error>(())
+    /// ```
+    #[track_caller]
+    pub fn begin_when(
+        &self,
+        condvar: &Condvar,
+        mut ready: impl FnMut(&T) -> bool,
+    ) -> Result<Transaction<'_, T>, Error> {
+        loop {
+            let hold = self.core.hold(Wait::Forever)?;
+            if ready(&hold) {
+                let entry = self.core.guard_entry(Location::caller());
+                return Ok(Transaction::new(hold, entry));
+            }
+            condvar.sleep(&self.core.flag, hold, Wait::Forever);
+        }
+    }
+}
+
+impl<T: Rollback, P: Policy<T>> TxLock<Blocking> for TxMutex<T, P> {}
+
+lock_basics!(TxMutex<T: [Rollback], [Rollback]>, raw::Mutex<T>, raw::Mutex::new, raw::Mutex::into_inner);
+lock_debug!(TxMutex<T: [Rollback]>, hold_ignoring_poison);
+lock_serialize!(TxMutex<T: [Rollback]>, hold);

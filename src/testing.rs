@@ -1,0 +1,154 @@
+//! Finds writes that a rollback misses, by failing an operation at each of its writes in turn.
+//!
+//! No log sees a write through a `Cell`, an atomic or a shared `Arc`, and a [`Log`] of your own may
+//! be wrong. Either leaves the state torn in silence. These checks find both.
+//!
+//! ```
+//! use std::cell::Cell;
+//! use unwound::Rollback;
+//! use unwound::testing::check_rollback;
+//!
+//! #[derive(Debug, Default, PartialEq, Rollback)]
+//! struct Stats { names: Vec<String>, #[rollback(snapshot)] count: Cell<u32> }
+//!
+//! let mismatch = check_rollback(Stats::default, |tx| {
+//!     tx.count.set(1); // through `&Cell`, so it is not logged
+//!     tx.fields().names.push("one".into());
+//! });
+//! assert_eq!(mismatch.unwrap_err().writes(), 0);
+//! ```
+
+use std::convert::Infallible;
+use std::fmt::{self, Debug};
+use std::panic::resume_unwind;
+
+use crate::report::{attempt, catch};
+use crate::rollback::{Edit, Fuse, Log, Rollback, Status};
+
+/// The first failure point at which a rollback did not restore the state.
+///
+/// It is an `Error`, so `?` fails a `proptest!` case or a test with it.
+#[derive(Clone, thiserror::Error)]
+#[error(
+    "after a failure that followed {writes} logged write(s){}, the rollback {problem}",
+    if *.in_savepoint { " in a savepoint" } else { "" }
+)]
+pub struct Mismatch {
+    writes: usize,
+    in_savepoint: bool,
+    problem: String,
+}
+
+impl Mismatch {
+    /// How many logged writes the operation had made when it was failed.
+    #[must_use]
+    pub fn writes(&self) -> usize {
+        self.writes
+    }
+}
+
+impl Debug for Mismatch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// Fails `operation` before each of its writes and after its last, each time on a state from
+/// `build`, and compares the rolled-back state with a fresh one.
+///
+/// A last run commits the operation as a savepoint before it fails, which tests [`Log::absorb`].
+/// Returns the number of writes. The time taken is quadratic in that number.
+///
+/// # Errors
+///
+/// The first point at which the state differs, or the rollback panics. `skip` and `poison` fields
+/// differ by design: leave them out with [`check_rollback_by`].
+///
+/// # Panics
+///
+/// If `operation` panics by itself.
+pub fn check_rollback<T: Rollback + PartialEq + Debug, R>(
+    mut build: impl FnMut() -> T,
+    operation: impl FnMut(&mut Edit<'_, T>) -> R,
+) -> Result<usize, Mismatch> {
+    let fresh = build();
+    let printed = format!("{fresh:?}");
+    let compare = |state: &T| {
+        // If `build` shares an `Arc` among its states, a write through it changes both sides.
+        let reprinted = format!("{fresh:?}");
+        if reprinted != printed {
+            return Err(format!("left shared state as {reprinted}, not {printed}"));
+        }
+        difference(state, &fresh)
+    };
+    fail_at_each_write(build, compare, operation)
+}
+
+/// Like [`check_rollback`], but compares only what `inspect` copies out of the state.
+///
+/// Use it for state that is not `PartialEq`, such as an `Arc<AtomicU64>`.
+///
+/// # Errors
+///
+/// The first point at which the copy differs, or the rollback panics.
+///
+/// # Panics
+///
+/// If `operation` panics by itself.
+pub fn check_rollback_by<T: Rollback, V: PartialEq + Debug, R>(
+    mut build: impl FnMut() -> T,
+    inspect: impl Fn(&T) -> V,
+    operation: impl FnMut(&mut Edit<'_, T>) -> R,
+) -> Result<usize, Mismatch> {
+    let fresh = inspect(&build());
+    let compare = |state: &T| difference(&inspect(state), &fresh);
+    fail_at_each_write(build, compare, operation)
+}
+
+fn difference<V: PartialEq + Debug>(found: &V, fresh: &V) -> Result<(), String> {
+    if found == fresh {
+        return Ok(());
+    }
+    Err(format!("left {found:?}, but a fresh state is {fresh:?}"))
+}
+
+fn fail_at_each_write<T: Rollback, R>(
+    mut build: impl FnMut() -> T,
+    compare: impl Fn(&T) -> Result<(), String>,
+    mut operation: impl FnMut(&mut Edit<'_, T>) -> R,
+) -> Result<usize, Mismatch> {
+    // Returns whether the operation wanted more than `writes` writes.
+    let mut trial = |writes: usize, in_savepoint: bool| {
+        let (mut state, mut log) = (build(), T::Log::default());
+        let status = Status::with_fuse(Fuse::after(writes));
+        let mut tx = status.scope().edit(&mut state, &mut log);
+        let ran = attempt(|| {
+            if in_savepoint {
+                let Ok(_) = tx.savepoint(|tx| Ok::<R, Infallible>(operation(tx)));
+            } else {
+                operation(&mut tx);
+            }
+        });
+        if let Err(payload) = ran
+            && !status.fuse_has_blown()
+        {
+            resume_unwind(payload);
+        }
+        // An `UndoError` would poison the lock; what matters here is the state that it leaves.
+        let verdict = catch(|| log.undo(&mut state)).map_err(|panic| panic.to_string());
+        match verdict.and_then(|_| compare(&state)) {
+            Ok(()) => Ok(status.fuse_has_blown()),
+            Err(problem) => Err(Mismatch {
+                writes,
+                in_savepoint,
+                problem,
+            }),
+        }
+    };
+    let mut writes = 0;
+    while trial(writes, false)? {
+        writes += 1;
+    }
+    trial(writes, true)?;
+    Ok(writes)
+}

@@ -1,0 +1,276 @@
+//! The methods that async locks have in common.
+//!
+//! Generics cannot share inherent methods between named types, so these are macros. A method that
+//! reports its caller's line is a plain `fn` that returns a future, since `#[track_caller]` does
+//! nothing on an `async fn`.
+
+// What the macros name. Each lock's file imports it all, with the macros, by one glob.
+pub(super) use std::panic::Location;
+pub(super) use std::pin::pin;
+pub(super) use std::sync::Arc;
+
+pub(super) use super::unwind::{attempt_async, run_section};
+pub(super) use crate::Error;
+pub(super) use crate::poison::{OwnedHold, OwnedRead};
+pub(super) use crate::raw::Wait;
+pub(super) use crate::rollback::Edit;
+pub(super) use crate::transaction::{Member, Running};
+
+/// `begin` in all its forms, and the ways out of poison. `$end` says how the guard ends.
+macro_rules! begin_methods {
+    ($guard:ident, $owned:ident, [$($send:tt)*], $end:literal) => {
+        /// Waits for the lock, and begins
+        #[doc = $end]
+        ///
+        /// # Errors
+        ///
+        /// [`Error::Poisoned`].
+        ///
+        /// # Cancel safety
+        ///
+        /// Giving up in the queue loses only the place in it. If the future that holds the guard is
+        /// dropped, so is the guard, with [`Cause::Abandoned`](crate::Cause::Abandoned).
+        #[inline]
+        #[track_caller]
+        pub fn begin(&self) -> impl Future<Output = Result<$guard<'_, T>, Error>> {
+            let at = Location::caller();
+            async move {
+                let hold = self.core.queue().await?;
+                Ok($guard::new(hold, self.core.guard_entry(at)))
+            }
+        }
+
+        /// Like [`begin`](Self::begin), but fails with [`Error::WouldBlock`] if it would have to wait.
+        #[track_caller]
+        pub fn try_begin(&self) -> Result<$guard<'_, T>, Error> {
+            let hold = self.core.hold(Wait::Never)?;
+            Ok($guard::new(hold, self.core.guard_entry(Location::caller())))
+        }
+
+        /// Like [`begin`](Self::begin), but the guard keeps the lock alive, and so has no lifetime.
+        /// It costs two small allocations.
+        ///
+        /// # Cancel safety
+        ///
+        /// As for [`begin`](Self::begin).
+        #[track_caller]
+        pub fn begin_owned(self: Arc<Self>) -> impl Future<Output = Result<$owned<T, P>, Error>> + Send
+        where
+            T: $($send)* + 'static,
+            P: Send + Sync + 'static,
+        {
+            let at = Location::caller();
+            async move {
+                let hold = OwnedHold::acquire_async(self, |lock| Box::pin(lock.core.queue())).await?;
+                let entry = hold.guard_entry(at);
+                Ok($owned::new(hold, entry))
+            }
+        }
+
+        /// Like [`begin_owned`](Self::begin_owned), but fails with [`Error::WouldBlock`] if it would
+        /// have to wait.
+        #[track_caller]
+        pub fn try_begin_owned(self: Arc<Self>) -> Result<$owned<T, P>, Error>
+        where
+            T: 'static,
+            P: 'static,
+        {
+            let hold = OwnedHold::acquire(self, |lock| lock.core.hold(Wait::Never))?;
+            let entry = hold.guard_entry(Location::caller());
+            Ok($owned::new(hold, entry))
+        }
+
+        /// Like [`begin`](Self::begin), even on poisoned state, for shutdown. The policy does not
+        /// run, and the poison stays.
+        ///
+        /// # Errors
+        ///
+        /// None: it returns a `Result` as the same method of the blocking locks does.
+        ///
+        /// # Cancel safety
+        ///
+        /// As for [`begin`](Self::begin).
+        #[track_caller]
+        pub fn lock_ignoring_poison(&self) -> impl Future<Output = Result<$guard<'_, T>, Error>> {
+            let at = Location::caller();
+            async move {
+                let hold = self.core.queue_ignoring_poison().await;
+                Ok($guard::new(hold, self.core.guard_entry(at)))
+            }
+        }
+
+        /// Waits for the lock, awaits `f` if it is poisoned, and clears the poison if `f` returns
+        /// `Ok`. Of several tasks that try, only the first to succeed runs its `f`.
+        ///
+        /// # Errors
+        ///
+        /// The error of `f`. After an error or a panic, the poison stays, with its first report.
+        ///
+        /// # Cancel safety
+        ///
+        /// If it is dropped before `f` returns, the poison stays.
+        pub async fn repair<E: From<Error>>(
+            &self,
+            f: impl AsyncFnOnce(&mut T, &$crate::Report) -> Result<(), E>,
+        ) -> Result<(), E> {
+            let hold = self.core.queue_ignoring_poison().await;
+            let Some(mut repair) = $crate::poison::Repair::start(&self.core.flag, hold) else {
+                return Ok(());
+            };
+            let (value, report) = repair.parts();
+            let result = attempt_async(pin!(async move { f(value, report).await })).await;
+            repair.settle(result)
+        }
+    };
+}
+pub(super) use begin_methods;
+
+/// `read` in all its forms. `$queue` and `$try` are methods of `Core`.
+macro_rules! read_methods {
+    ($guard:ident, $owned:ident, $hold:ident, [$($send:tt)*], $queue:ident, $try:ident) => {
+        /// Waits for the lock, and gives `&T`. The guard never poisons.
+        ///
+        /// # Errors
+        ///
+        /// [`Error::Poisoned`].
+        ///
+        /// # Cancel safety
+        ///
+        /// Giving up loses only the place in the queue.
+        #[inline]
+        pub async fn read(&self) -> Result<$guard<'_, T>, Error> {
+            self.core.$queue().await.map($guard::new)
+        }
+
+        /// Like [`read`](Self::read), but fails with [`Error::WouldBlock`] if it would have to wait.
+        pub fn try_read(&self) -> Result<$guard<'_, T>, Error> {
+            self.core.$try(Wait::Never).map($guard::new)
+        }
+
+        /// Like [`read`](Self::read), but the guard keeps the lock alive, and so has no lifetime. It
+        /// costs two small allocations.
+        ///
+        /// # Cancel safety
+        ///
+        /// As for [`read`](Self::read).
+        pub fn read_owned(self: Arc<Self>) -> impl Future<Output = Result<$owned<T, P>, Error>> + Send
+        where
+            T: $($send)* + 'static,
+            P: Send + Sync + 'static,
+        {
+            let hold = $hold::<Self>::acquire_async(self, |lock| Box::pin(lock.core.$queue()));
+            async move { hold.await.map($owned::new) }
+        }
+
+        /// Like [`read_owned`](Self::read_owned), but fails with [`Error::WouldBlock`] if it would
+        /// have to wait.
+        pub fn try_read_owned(self: Arc<Self>) -> Result<$owned<T, P>, Error>
+        where
+            T: 'static,
+            P: 'static,
+        {
+            $hold::acquire(self, |lock| lock.core.$try(Wait::Never)).map($owned::new)
+        }
+    };
+}
+pub(super) use read_methods;
+
+/// Everything that writes, for a lock with sections.
+macro_rules! section_methods {
+    ($section:ident, $owned:ident, [$($send:tt)*]) => {
+        begin_methods! {
+            $section, $owned, [$($send)*],
+            "a section that only `finish()` finishes. Any drop poisons the lock, if it wrote."
+        }
+
+        /// Waits for the lock, and awaits `f` as a section, which is finished when `f` returns.
+        ///
+        /// Any return finishes it, an `Err` too. If `f` can fail between two writes, use
+        /// [`begin`](Self::begin), or a transactional lock.
+        ///
+        /// # Errors
+        ///
+        /// [`Error::Poisoned`].
+        ///
+        /// # Panics
+        ///
+        /// If `f` does: the panic is recorded, and goes on after the unlock.
+        ///
+        /// # Cancel safety
+        ///
+        /// Giving up in the queue changes nothing. Dropped while `f` runs, it poisons the lock if
+        /// `f` has written, with [`Cause::Cancelled`](crate::Cause::Cancelled).
+        #[inline]
+        #[track_caller]
+        pub fn update<R>(
+            &self,
+            f: impl AsyncFnOnce(&mut $section<'_, T>) -> R,
+        ) -> impl Future<Output = Result<R, Error>> {
+            let at = Location::caller();
+            let begin = move |hold| $section::new(hold, self.core.closure_entry(at));
+            run_section(self.core.queue(), begin, f, $section::settle)
+        }
+    };
+}
+pub(super) use section_methods;
+
+/// Everything that writes, for a transactional lock.
+macro_rules! transaction_methods {
+    ($transaction:ident, $owned:ident, [$($send:tt)*]) => {
+        /// Waits for the lock, and awaits `f` as a transaction. It commits if `f` returns `Ok`, and
+        /// is undone on `Err`, a panic or cancellation.
+        ///
+        /// # Errors
+        ///
+        /// The error of `f`; [`Error::Violated`] if a check refused the commit; or
+        /// [`Error::Poisoned`].
+        ///
+        /// # Panics
+        ///
+        /// If `f` or a check does: the panic goes on after the rollback and the unlock.
+        ///
+        /// # Cancel safety
+        ///
+        /// Giving up in the queue changes nothing. Dropped while `f` runs, it rolls back, with
+        /// [`Cause::Cancelled`](crate::Cause::Cancelled). There is no await after `f` returns.
+        #[inline]
+        #[track_caller]
+        pub fn transact<R, E: From<Error>>(
+            &self,
+            f: impl AsyncFnOnce(&mut Edit<'_, T>) -> Result<R, E>,
+        ) -> impl Future<Output = Result<R, E>> {
+            let at = Location::caller();
+            async move {
+                let hold = self.core.queue().await?;
+                let mut running = Running(Member::new(hold, self.core.closure_entry(at)));
+                let result = attempt_async(pin!(async { f(&mut running.edit()).await })).await;
+                running.settle(result)
+            }
+        }
+
+        /// Like [`transact`](Self::transact), for a closure that returns no `Result`. It commits
+        /// whatever `f` returns, even an `Err` or a `None`.
+        ///
+        /// # Errors
+        ///
+        /// [`Error::Violated`] or [`Error::Poisoned`].
+        ///
+        /// # Cancel safety
+        ///
+        /// As for [`transact`](Self::transact).
+        #[inline]
+        #[track_caller]
+        pub fn update<R>(
+            &self,
+            f: impl AsyncFnOnce(&mut Edit<'_, T>) -> R,
+        ) -> impl Future<Output = Result<R, Error>> {
+            self.transact(async move |tx| Ok(f(tx).await))
+        }
+
+        begin_methods! {
+            $transaction, $owned, [$($send)*],
+            "a transaction, which any drop undoes. `commit` does not await."
+        }
+    };
+}
+pub(super) use transaction_methods;

@@ -1,0 +1,45 @@
+//! The async [`TxRwLock`].
+
+use tokio::sync::RwLock as Raw;
+
+use super::aliases::{
+    OwnedRwLockTransaction, OwnedTxRwLockReadGuard, RwLockReadGuard, RwLockTransaction,
+};
+use super::all::Async;
+use super::forms::*;
+use crate::poison::policy::{Policy, Refuse};
+use crate::poison::{Core, lock_basics, lock_debug};
+use crate::rollback::Rollback;
+use crate::transaction::TxLock;
+
+/// An async [`TxMutex`](super::TxMutex) with parallel readers, who see only committed state.
+///
+/// ```
+/// # futures_executor::block_on(async {
+/// let peers = unwound::tokio::TxRwLock::new(vec!["a"]);
+/// let mut tx = peers.begin().await?;
+/// tx.edit().push("b");
+/// tx.commit()?;
+/// assert_eq!(peers.read().await?.len(), 2);
+/// # Ok::<(), unwound::Error>(()) }).unwrap();
+/// ```
+pub struct TxRwLock<T, P = Refuse> {
+    core: Core<Raw<T>, P>,
+}
+
+impl<T: Rollback, P: Policy<T>> TxRwLock<T, P> {
+    transaction_methods!(RwLockTransaction, OwnedRwLockTransaction, [Send + Sync]);
+    read_methods!(
+        RwLockReadGuard,
+        OwnedTxRwLockReadGuard,
+        OwnedRead,
+        [Send + Sync],
+        queue_shared,
+        share
+    );
+}
+
+impl<T: Rollback, P: Policy<T>> TxLock<Async> for TxRwLock<T, P> {}
+
+lock_basics!(TxRwLock<T: [Rollback], [Rollback]>, Raw<T>, Raw::const_new, Raw::into_inner);
+lock_debug!(TxRwLock<T: [Rollback]>, share_ignoring_poison);

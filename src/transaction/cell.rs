@@ -1,0 +1,147 @@
+//! [`TxCell`]: transactions with no lock.
+
+use std::fmt;
+use std::panic::Location;
+
+use super::{Member, Running, Transaction};
+use crate::Error;
+use crate::poison::policy::{Policy, Refuse};
+use crate::poison::{ANONYMOUS, Core, Held, Repair, Storage, debug_lock, lock_basics};
+use crate::report::Report;
+use crate::rollback::{Edit, Rollback};
+
+/// The [`Transaction`] of a [`TxCell`].
+pub type CellTransaction<'a, T> = Transaction<'a, T, Held<'a, &'a mut T>>;
+
+/// Transactions with no lock, for one thread or for use inside any other lock.
+///
+/// It has the methods of [`TxMutex`](crate::TxMutex), on `&mut self`.
+///
+/// ```
+/// let mut stock = unwound::TxCell::new(vec![3, 5]);
+/// let sold = stock.transact(|tx| {
+///     tx[0] -= 1;
+///     anyhow::bail!("the card was declined")
+/// });
+/// # let sold: anyhow::Result<()> = sold;
+/// assert!(sold.is_err());
+/// assert_eq!(stock.read()?, &[3, 5]);
+/// # Ok::<(), unwound::Error>(())
+/// ```
+pub struct TxCell<T, P = Refuse> {
+    core: Core<Slot<T>, P>,
+}
+
+pub struct Slot<T>(T);
+
+impl<T> Storage for Slot<T> {
+    type Value = T;
+    const IS_CELL: bool = true;
+
+    #[inline]
+    fn value_mut(&mut self) -> &mut T {
+        &mut self.0
+    }
+}
+
+lock_basics!(TxCell<T: [Rollback], [Rollback]>, Slot<T>, Slot, |slot: Slot<T>| slot.0);
+
+impl<T: Rollback, P: Policy<T>> TxCell<T, P> {
+    /// Borrows the state.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Poisoned`]. The policy needs `&mut self`, so it runs only in the other methods.
+    #[inline]
+    #[track_caller]
+    pub fn read(&self) -> Result<&T, Error> {
+        let poison = self.core.audited_flag().report();
+        poison.map_or(Ok(&self.core.raw.0), |report| Err(Error::Poisoned(report)))
+    }
+
+    /// Begins a transaction, which any drop undoes.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Poisoned`].
+    #[inline]
+    #[track_caller]
+    pub fn begin(&mut self) -> Result<CellTransaction<'_, T>, Error> {
+        self.core.get_mut()?;
+        self.lock_ignoring_poison()
+    }
+
+    /// Runs `f` as a transaction, which commits if it returns `Ok`.
+    ///
+    /// # Errors
+    ///
+    /// The error of `f`, [`Error::Poisoned`] or [`Error::Violated`].
+    #[inline]
+    #[track_caller]
+    pub fn transact<R, E: From<Error>>(
+        &mut self,
+        f: impl FnOnce(&mut Edit<'_, T>) -> Result<R, E>,
+    ) -> Result<R, E> {
+        self.core.get_mut().map_err(Error::from)?;
+        let entry = self.core.closure_entry(Location::caller());
+        Running(Member::new(self.hold(), entry)).run(f)
+    }
+
+    /// Runs `f` as a transaction, which commits if it returns.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Poisoned`] or [`Error::Violated`].
+    #[inline]
+    #[track_caller]
+    pub fn update<R>(&mut self, f: impl FnOnce(&mut Edit<'_, T>) -> R) -> Result<R, Error> {
+        self.transact(|tx| Ok(f(tx)))
+    }
+
+    /// Begins a transaction even on poisoned state, without running the policy. The poison stays.
+    ///
+    /// # Errors
+    ///
+    /// None: it returns a `Result` as the same method of the locks does.
+    #[inline]
+    #[track_caller]
+    pub fn lock_ignoring_poison(&mut self) -> Result<CellTransaction<'_, T>, Error> {
+        self.core.audited_flag();
+        let entry = self.core.guard_entry(Location::caller());
+        Ok(Transaction::new(self.hold(), entry))
+    }
+
+    /// Calls `f` if the state is poisoned, and clears the poison if it returns `Ok`.
+    ///
+    /// # Errors
+    ///
+    /// The error of `f`.
+    #[track_caller]
+    pub fn repair<E: From<Error>>(
+        &mut self,
+        f: impl FnOnce(&mut T, &Report) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.core.audited_flag();
+        Repair::by_closure(&self.core.flag, &mut self.core.raw.0, f)
+    }
+
+    #[inline]
+    fn hold(&mut self) -> Held<'_, &mut T> {
+        Held::new(&self.core.flag, ANONYMOUS, &mut self.core.raw.0)
+    }
+}
+
+impl<T: Rollback + fmt::Debug, P: Policy<T>> fmt::Debug for TxCell<T, P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let flag = self.core.audited_flag();
+        debug_lock(f, "TxCell", flag, Some(&self.core.raw.0))
+    }
+}
+
+/// Poison is a serialisation error.
+#[cfg(feature = "serde")]
+impl<T: Rollback + serde::Serialize, P: Policy<T>> serde::Serialize for TxCell<T, P> {
+    fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        (self.read().map_err(serde::ser::Error::custom)?).serialize(to)
+    }
+}

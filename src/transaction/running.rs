@@ -1,0 +1,142 @@
+//! The state machine of a transaction.
+
+use std::panic::{Location, resume_unwind};
+use std::thread;
+
+use super::group::{Aftermath, Edits, Group, Lend};
+use super::member::Member;
+use crate::Error;
+use crate::poison::policy::Policy;
+use crate::poison::{Core, Hold, RawLock};
+use crate::raw::Wait;
+use crate::report::{Cause, Failure, Outcome, Payload, Report, announce, attempt};
+use crate::rollback::{Edit, Rollback};
+
+/// A transaction that has begun. Dropping it rolls back, unless it has ended.
+pub(crate) struct Running<G: Group>(pub(crate) G);
+
+impl<G: Group> Running<G> {
+    /// Ends the transaction, which commits unless there is a `failure`. This is the one place that
+    /// decides it. Returns the report of a state that could not be restored.
+    #[inline]
+    fn conclude(&mut self, failure: Option<Failure<'_>>) -> Option<Report> {
+        let Some(failure) = failure else {
+            self.0.unlock();
+            return None;
+        };
+        self.undo_and_unlock(failure)
+    }
+
+    #[cold]
+    fn undo_and_unlock(&mut self, failure: Failure<'_>) -> Option<Report> {
+        let mut aftermath = Aftermath::new();
+        self.0.undo(failure, &mut aftermath);
+        self.0.unlock();
+        aftermath.iter().for_each(announce);
+        if matches!(failure, Failure::Caught(_)) || thread::panicking() {
+            self.0.discard_quietly();
+        }
+        (aftermath.into_iter()).find(|report| report.outcome() != Outcome::RolledBack)
+    }
+
+    #[inline]
+    pub(super) fn commit(&mut self) -> Result<(), Error> {
+        match attempt(|| self.0.verify()) {
+            Ok(Ok(())) => {
+                self.conclude(None);
+                Ok(())
+            }
+            Ok(Err(refusal)) => Err(self.refuse(refusal)),
+            Err(payload) => self.resume(payload),
+        }
+    }
+
+    pub(super) fn roll_back(&mut self, cause: Cause) {
+        self.conclude(Some(Failure::Other(cause, None)));
+    }
+
+    #[cold]
+    fn refuse(&mut self, refusal: Report) -> Error {
+        match self.conclude(Some(Failure::Other(Cause::Violated, refusal.message()))) {
+            Some(damage) if damage.outcome() == Outcome::Poisoned => Error::Poisoned(damage),
+            damage => Error::Violated(damage.unwrap_or(refusal)),
+        }
+    }
+
+    #[cold]
+    fn resume(&mut self, payload: Payload) -> ! {
+        self.conclude(Some(Failure::Caught(&payload)));
+        resume_unwind(payload)
+    }
+
+    /// Ends a closure form by what its closure did, and then goes on as the closure would have.
+    #[inline]
+    pub(crate) fn settle<R, E: From<Error>>(
+        &mut self,
+        result: Result<Result<R, E>, Payload>,
+    ) -> Result<R, E> {
+        match result {
+            Ok(Ok(value)) => {
+                self.commit()?;
+                Ok(value)
+            }
+            Ok(Err(error)) => {
+                self.roll_back(Cause::Failed);
+                Err(error)
+            }
+            Err(payload) => self.resume(payload),
+        }
+    }
+
+    /// The closure form over several locks.
+    pub(crate) fn run_all<R, E: From<Error>>(
+        mut self,
+        f: impl for<'r, 'e> FnOnce(<G as Lend<'r, 'e>>::Lent) -> Result<R, E>,
+    ) -> Result<R, E>
+    where
+        G: for<'r, 'e> Lend<'r, 'e> + for<'e> Edits<'e>,
+    {
+        let result = attempt(|| f(G::lend(&mut self.0.edits())));
+        self.settle(result)
+    }
+}
+
+impl<T: Rollback, H: Hold<Target = T>> Running<Member<T, H>> {
+    #[inline]
+    pub(crate) fn edit(&mut self) -> Edit<'_, T> {
+        self.0.edit()
+    }
+
+    /// The closure form over one lock. It borrows `self`, so that the log never moves.
+    #[inline]
+    pub(crate) fn run<R, E: From<Error>>(
+        &mut self,
+        f: impl FnOnce(&mut Edit<'_, T>) -> Result<R, E>,
+    ) -> Result<R, E> {
+        let result = attempt(|| f(&mut self.edit()));
+        self.settle(result)
+    }
+}
+
+impl<G: Group> Drop for Running<G> {
+    #[inline]
+    fn drop(&mut self) {
+        if let Some(entry) = self.0.open_entry() {
+            self.conclude(Some(entry.dropped()));
+        }
+    }
+}
+
+impl<S: RawLock<Value: Rollback>, P: Policy<S::Value>> Core<S, P> {
+    /// Takes the lock, and runs `f` as a transaction.
+    #[inline]
+    pub(crate) fn transact<R, E: From<Error>>(
+        &self,
+        wait: Wait,
+        at: &'static Location<'static>,
+        f: impl FnOnce(&mut Edit<'_, S::Value>) -> Result<R, E>,
+    ) -> Result<R, E> {
+        let hold = self.hold(wait)?;
+        Running(Member::new(hold, self.closure_entry(at))).run(f)
+    }
+}
