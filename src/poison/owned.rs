@@ -35,9 +35,8 @@ pub type OwnedHold<L> = Owned<L, Alone>;
 pub type OwnedRead<L> = Owned<L, Shared>;
 
 #[self_referencing]
-pub struct Owned<L: ?Sized + 'static, How: 'static>
+pub struct Owned<L: ?Sized + Shell + 'static, How: 'static>
 where
-    L: Shell,
     for<'a> &'a L::Raw: Lends<L::Value, How>,
 {
     how: PhantomData<How>,

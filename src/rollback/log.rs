@@ -139,10 +139,13 @@ pub(crate) fn try_undo<T>(log: &mut impl Log<T>, value: &mut T) -> Result<(), Un
 pub mod probe {
     use super::{Rollback, Violation};
 
+    /// A field to check.
     #[derive(Debug)]
     pub struct Probe<'a, T>(pub &'a T);
 
+    /// Found for a type that is `Rollback`.
     pub trait Checked {
+        /// Runs the type's checks.
         fn __unwound_check(&self) -> Result<(), Violation>;
     }
 
@@ -153,7 +156,9 @@ pub mod probe {
         }
     }
 
+    /// Found for any other type.
     pub trait Unchecked {
+        /// Accepts the value.
         #[inline]
         fn __unwound_check(&self) -> Result<(), Violation> {
             Ok(())

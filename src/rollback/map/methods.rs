@@ -13,6 +13,8 @@ use crate::rollback::kept::Kept;
 use crate::rollback::visit::Visit;
 use crate::rollback::{Edit, Rollback, Scope, nested};
 
+type Pair<'a, K, V> = (&'a K, &'a mut V);
+
 /// # `HashMap` and `BTreeMap`
 ///
 /// A *lookup* is O(1) in a `HashMap` and O(log n) in a `BTreeMap`, and undoing a change costs one.
@@ -80,7 +82,7 @@ impl<M: Map<K, V>, K, V> Edit<'_, M, MapLog<M, K, V>> {
     /// Iterates with `&mut`, and clones each key and value as it is yielded.
     pub fn iter_mut<'e>(
         &'e mut self,
-    ) -> Visit<M::IterMut<'e>, impl FnMut((&'e K, &'e mut V)) -> (&'e K, &'e mut V)>
+    ) -> Visit<M::IterMut<'e>, impl FnMut(Pair<'e, K, V>) -> Pair<'e, K, V>>
     where
         K: Clone,
         V: Clone,
@@ -92,7 +94,7 @@ impl<M: Map<K, V>, K, V> Edit<'_, M, MapLog<M, K, V>> {
     /// Iterates over `&mut` values, and clones each key and value as it is yielded.
     pub fn values_mut<'e>(
         &'e mut self,
-    ) -> Visit<M::IterMut<'e>, impl FnMut((&'e K, &'e mut V)) -> &'e mut V>
+    ) -> Visit<M::IterMut<'e>, impl FnMut(Pair<'e, K, V>) -> &'e mut V>
     where
         K: Clone,
         V: Clone,
@@ -187,7 +189,7 @@ fn visitor<'e, M, K: Clone, V: Clone, R>(
     log: &'e mut MapLog<M, K, V>,
     scope: Scope<'e>,
     shape: fn(&'e K, &'e mut V) -> R,
-) -> impl FnMut((&'e K, &'e mut V)) -> R {
+) -> impl FnMut(Pair<'e, K, V>) -> R {
     move |(key, value)| {
         scope.before_write();
         let change = Overwritten(Kept::new(key.clone()), Kept::new(value.clone()));
