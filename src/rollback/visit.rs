@@ -1,6 +1,6 @@
 //! Mutable iteration that logs only what it yields.
 
-/// Like `Iterator::map`, except that elements passed over by `nth` and `skip` never reach `log`.
+/// Like `Iterator::map`, except that elements passed over by `nth` never reach `log`.
 pub struct Visit<I, F> {
     inner: I,
     log: F,

@@ -9,7 +9,10 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 /// Seeded, so that CI is repeatable. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` override it.
 pub fn for_all<S: Strategy>(strategy: S, test: impl Fn(S::Value)) {
-    let mut config = Config { failure_persistence: None, ..Config::default() };
+    let mut config = Config {
+        failure_persistence: None,
+        ..Config::default()
+    };
     if config.rng_seed == RngSeed::Random {
         config.rng_seed = RngSeed::Fixed(1);
     }

@@ -106,7 +106,13 @@ fn trials(op: Op) -> Vec<Trial> {
         // A commit after a caught panic keeps whatever part of the operation ran, as in std.
         for &exit in &EXITS[usize::from(wrapper == Wrapper::Catch)..] {
             for (form, repeats) in FORMS.into_iter().flat_map(|f| [(f, false), (f, true)]) {
-                trials.push(Trial { op, form, exit, wrapper, repeats });
+                trials.push(Trial {
+                    op,
+                    form,
+                    exit,
+                    wrapper,
+                    repeats,
+                });
             }
         }
     }

@@ -37,7 +37,12 @@ pub struct Op {
 impl Op {
     pub fn inner(self) -> Self {
         let (row, inner) = (self.inner, self.inner / 7);
-        Self { row, inner, a: self.b, b: self.a }
+        Self {
+            row,
+            inner,
+            a: self.b,
+            b: self.a,
+        }
     }
 }
 

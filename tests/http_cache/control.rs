@@ -1,0 +1,38 @@
+//! The example's put behind tokio's own mutex, to show that the test can see drift.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use axum::Router;
+use axum::body::Bytes;
+use axum::extract::{Path, Query, State};
+use axum::http::StatusCode;
+use axum::routing::{get, put};
+use tokio::sync::Mutex;
+
+use crate::cache::{ByteCache, CacheError};
+use crate::{server, unlogged};
+
+type Cache = State<Arc<Mutex<ByteCache>>>;
+
+async fn store(
+    State(cache): Cache,
+    Path(key): Path<String>,
+    Query(options): Query<HashMap<String, u64>>,
+    body: Bytes,
+) -> Result<StatusCode, CacheError> {
+    let mut cache = cache.lock().await;
+    unlogged::reserve(&mut cache, &key, body.len())?;
+    server::misbehave(&key, options.get("delay_ms").copied()).await;
+    unlogged::store(&mut cache, &key, body.into());
+    Ok(StatusCode::NO_CONTENT)
+}
+
+pub fn serve() {
+    let stats = async |State(cache): Cache| server::describe(&*cache.lock().await);
+    let routes = Router::new()
+        .route("/cache/{key}", put(store))
+        .route("/stats", get(stats))
+        .with_state(Arc::new(Mutex::new(ByteCache::new(server::CAPACITY))));
+    server::serve(routes, 0).unwrap();
+}

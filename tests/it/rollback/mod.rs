@@ -1,0 +1,6 @@
+//! What the model tests do not reach: costs, checks, the derive, and logs that cannot vouch.
+
+mod checks;
+mod costs;
+mod derive;
+mod torn;

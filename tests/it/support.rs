@@ -1,0 +1,108 @@
+//! What many tests need.
+
+use std::fmt::Debug;
+use std::sync::mpsc::{Receiver, channel};
+use std::thread;
+
+use unwound::{Error, Panic, Report, Rollback};
+
+use crate::child::{STARTED, child};
+
+/// The report of a call that must have found poison.
+#[track_caller]
+pub fn poison_of<T>(result: Result<T, Error>) -> Report {
+    match result {
+        Err(Error::Poisoned(report)) => report,
+        other => panic!("expected poison, found {:?}", other.map(drop)),
+    }
+}
+
+/// The report of a commit that must have been refused.
+#[track_caller]
+pub fn violation_of<T>(result: Result<T, Error>) -> Report {
+    match result {
+        Err(Error::Violated(report)) => report,
+        other => panic!("expected a violation, found {:?}", other.map(drop)),
+    }
+}
+
+#[track_caller]
+pub fn panics<R>(f: impl FnOnce() -> R) -> Panic {
+    unwound::catch(f).map(drop).expect_err("it should panic")
+}
+
+/// Panics with the text "boom". Unlike `panic!`, it leaves the code after it reachable.
+pub fn boom() {
+    panic!("boom");
+}
+
+/// An `Err` for a transaction to fail with.
+pub fn fail() -> Result<(), Error> {
+    Err(Error::TimedOut)
+}
+
+pub fn on_another_thread<R: Send>(f: impl FnOnce() -> R + Send) -> R {
+    thread::scope(|scope| scope.spawn(f).join().unwrap())
+}
+
+/// Calls a closure when it is dropped.
+pub struct OnDrop<F: FnMut()>(pub F);
+
+impl<F: FnMut()> Drop for OnDrop<F> {
+    fn drop(&mut self) {
+        (self.0)();
+    }
+}
+
+/// Runs `f` in a destructor, while a panic unwinds.
+pub fn during_unwind(f: impl FnMut()) {
+    panics(|| {
+        let _destructor = OnDrop(f);
+        boom();
+    });
+}
+
+/// Runs `f` in its own process, for a test that sets the observer or the panic hook.
+pub fn isolated<F: FnOnce()>(f: F) {
+    let Some(mut command) = child(f) else { return };
+    let output = command.output().unwrap();
+    let started = String::from_utf8_lossy(&output.stdout).contains(STARTED);
+    let errors = String::from_utf8_lossy(&output.stderr);
+    assert!(started && output.status.success(), "{errors}");
+}
+
+/// Sets an observer that collects its reports. For [`isolated`] tests.
+pub fn observed() -> Receiver<Report> {
+    let (sender, reports) = channel();
+    unwound::observe(move |report| sender.send(report.clone()).unwrap());
+    reports
+}
+
+/// State with a part that cannot be undone.
+#[derive(Clone, Debug, Default, PartialEq, Rollback)]
+pub struct Connection {
+    pub sent: u32,
+    #[rollback(poison)]
+    pub socket: Vec<u8>,
+}
+
+/// State whose commit is refused if it is odd.
+#[derive(Clone, Debug, Default, PartialEq, Rollback)]
+#[rollback(check = Self::is_even)]
+pub struct Even(pub u32);
+
+impl Even {
+    fn is_even(&self) -> Result<(), String> {
+        assert_ne!(self.0, 13, "the check itself panicked");
+        let even = self.0.is_multiple_of(2);
+        even.then_some(()).ok_or(format!("{} is odd", self.0))
+    }
+}
+
+#[track_caller]
+pub fn assert_mentions(text: impl Debug, parts: &[&str]) {
+    let text = format!("{text:?}");
+    for part in parts {
+        assert!(text.contains(part), "`{part}` is not in: {text}");
+    }
+}

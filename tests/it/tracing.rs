@@ -1,0 +1,43 @@
+use tracing::Level;
+use unwound::{Mutex, TxMutex};
+
+use crate::child::child;
+use crate::support::{assert_mentions, boom, panics};
+
+#[test]
+fn each_outcome_is_an_event_at_its_level() {
+    let Some(mut command) = child(|| {
+        for level in [Level::DEBUG, Level::WARN] {
+            let subscriber = tracing_subscriber::fmt()
+                .without_time()
+                .with_max_level(level);
+            tracing::subscriber::with_default(subscriber.finish(), || {
+                let (plain, logged) = (Mutex::new(0_u8), TxMutex::new(0_u8));
+                plain.poison("no disk");
+                plain.clear_poison();
+                *logged.begin().unwrap().edit() = 1;
+                panics(|| logged.update(|tx| (**tx = 1, boom())));
+            });
+        }
+    }) else {
+        return;
+    };
+    let output = String::from_utf8(command.output().unwrap().stdout).unwrap();
+    let events: Vec<_> = output
+        .lines()
+        .filter(|line| line.contains(" unwound: "))
+        .collect();
+    let levels: Vec<_> = events
+        .iter()
+        .flat_map(|line| line.split_whitespace().next())
+        .collect();
+    assert_eq!(levels, ["ERROR", "INFO", "DEBUG", "WARN", "ERROR", "WARN"]);
+    let fields = [
+        "outcome=RolledBack",
+        "cause=Panicked",
+        "state=",
+        "text=",
+        "entered_at=tests",
+    ];
+    assert_mentions(events[3], &fields);
+}
