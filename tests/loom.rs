@@ -104,7 +104,13 @@ fn only_one_of_two_repairers_runs() {
     model(None, || {
         let lock = Arc::new(Mutex::new(0));
         lock.poison("broken");
-        let repair = |lock: &Mutex<u8>| lock.repair(|runs, _| Ok::<(), Error>(*runs += 1)).unwrap();
+        let repair = |lock: &Mutex<u8>| {
+            let counted = lock.repair(|runs, _| {
+                *runs += 1;
+                Ok::<(), Error>(())
+            });
+            counted.unwrap();
+        };
         let other = spawn(&lock, repair);
         repair(&lock);
         other.join().unwrap();

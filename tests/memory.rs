@@ -78,7 +78,11 @@ fn two_changes_to_each_of_two_collections_allocate_nothing() {
             Err::<(), _>(Error::TimedOut)
         });
         assert!(refused.is_err());
-        unwound::transact_all((&lock, &other), |(tx, _)| Ok::<_, Error>(change(tx))).unwrap();
+        let both = unwound::transact_all((&lock, &other), |(tx, _)| {
+            change(tx);
+            Ok::<_, Error>(())
+        });
+        both.unwrap();
     });
     assert_eq!(lock.read().unwrap().queue, [2]);
 }

@@ -28,11 +28,11 @@ async fn store(
     Ok(StatusCode::NO_CONTENT)
 }
 
-pub fn serve() {
+pub fn serve(port: u16) {
     let stats = async |State(cache): Cache| server::describe(&*cache.lock().await);
     let routes = Router::new()
         .route("/cache/{key}", put(store))
         .route("/stats", get(stats))
         .with_state(Arc::new(Mutex::new(ByteCache::new(server::CAPACITY))));
-    server::serve(routes, 0).unwrap();
+    server::serve(routes, port).unwrap();
 }

@@ -86,7 +86,7 @@ fn ten_thousand_requests_with_panics_and_hang_ups_leave_no_drift() {
 
 #[test]
 fn the_control_on_tokios_mutex_drifts_after_either_failure() {
-    let Some(command) = child(control::serve) else {
+    let Some(command) = child(|| control::serve(0)) else {
         return;
     };
     let server = Server::start(command);

@@ -235,7 +235,10 @@ fn pages_moved_in_opposite_lock_orders_are_never_lost() {
     let allocated = TxMutex::new(BTreeSet::new());
     let free = TxMutex::new(Vec::from_iter(0..PAGES));
     let start = Barrier::new(2);
-    let sometimes = |round: u32| anyhow::Ok(anyhow::ensure!(!round.is_multiple_of(7)));
+    let sometimes = |round: u32| {
+        anyhow::ensure!(!round.is_multiple_of(7));
+        Ok(())
+    };
     thread::scope(|scope| {
         scope.spawn(|| {
             start.wait();

@@ -17,12 +17,10 @@ pub fn child<F: FnOnce()>(f: F) -> Option<Command> {
         return None;
     }
     let (_crate, path) = type_name::<F>().split_once("::").unwrap();
+    assert!(path.ends_with("::{{closure}}"), "`{path}` names no test");
+    let test = path.trim_end_matches("::{{closure}}");
     let mut command = Command::new(env::current_exe().unwrap());
-    command.args([
-        path.trim_end_matches("::{{closure}}"),
-        "--exact",
-        "--nocapture",
-    ]);
+    command.args([test, "--exact", "--nocapture"]);
     command.env(VARIABLE, "1").env("RUST_BACKTRACE", "0");
     Some(command)
 }

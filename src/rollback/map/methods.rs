@@ -80,6 +80,10 @@ impl<M: Map<K, V>, K, V> Edit<'_, M, MapLog<M, K, V>> {
     }
 
     /// Iterates with `&mut`, and clones each key and value as it is yielded.
+    #[expect(
+        clippy::type_complexity,
+        reason = "`impl Iterator` would hide a `BTreeMap`'s `rev`"
+    )]
     pub fn iter_mut<'e>(
         &'e mut self,
     ) -> Visit<M::IterMut<'e>, impl FnMut(Pair<'e, K, V>) -> Pair<'e, K, V>>

@@ -138,7 +138,10 @@ fn a_waiter_in_the_queue_is_told_of_poison() {
 fn a_cancelled_repair_leaves_the_poison() {
     let lock = Mutex::new(0);
     lock.poison("first");
-    let repair = lock.repair(async |_, _| anyhow::Ok(pause().await));
+    let repair = lock.repair(async |_, _| {
+        pause().await;
+        anyhow::Ok(())
+    });
     assert!(cancel_after(1, repair).is_none());
     assert_eq!(poison_of(lock.try_read()).message(), Some("first"));
 }

@@ -68,7 +68,8 @@ async fn transactions() {
                 let mut names = state.names.entry(key.to_owned()).edit_or_default();
                 yield_now().await;
                 names.push(key);
-                Ok(*state.count += 1)
+                *state.count += 1;
+                Ok(())
             }).await
         }
         {
@@ -81,13 +82,15 @@ async fn transactions() {
             transact_all((&locks.1, &locks.0), async |(a, b)| {
                 *a.fields().count += 1;
                 yield_now().await;
-                Ok(*b.fields().count += 1)
+                *b.fields().count += 1;
+                Ok(())
             }).await
         }
         {
             transact_all(&[&locks.0], async |all| {
                 yield_now().await;
-                Ok(*all[0].fields().count += 1)
+                *all[0].fields().count += 1;
+                Ok(())
             }).await
         }
     }
@@ -105,13 +108,15 @@ async fn guards_over_a_type_that_names_a_lifetime() {
             let mut list = lock.begin().await?;
             yield_now().await;
             list.push(Box::new(|| "borrowed"));
-            Ok(list.finish())
+            list.finish();
+            Ok(())
         }
         {
             let mut list = lock.begin_owned().await?;
             yield_now().await;
             list.push(Box::new(|| "owned"));
-            Ok(list.finish())
+            list.finish();
+            Ok(())
         }
     }
     assert_eq!(lock.read().await.unwrap().len(), 2);

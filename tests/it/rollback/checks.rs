@@ -68,13 +68,18 @@ fn written_fields_are_checked_however_they_were_written() {
 
 #[test]
 fn a_check_sees_only_the_end_of_the_transaction() {
+    fn add_in_a_savepoint(tx: &mut unwound::Edit<'_, Even>) {
+        let saved = tx.savepoint(|tx| {
+            *tx.fields().0 += 1;
+            anyhow::Ok(())
+        });
+        saved.unwrap();
+    }
     assert!(!is_refused(Even(0), |tx| {
-        tx.savepoint(|tx| anyhow::Ok(*tx.fields().0 += 1)).unwrap();
+        add_in_a_savepoint(tx);
         *tx.fields().0 += 1;
     }));
-    assert!(is_refused(Even(0), |tx| tx
-        .savepoint(|tx| anyhow::Ok(*tx.fields().0 += 1))
-        .unwrap()));
+    assert!(is_refused(Even(0), add_in_a_savepoint));
 }
 
 #[test]
