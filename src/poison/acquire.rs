@@ -35,7 +35,7 @@ pub trait RawRwLock: RawLock {
 pub type Exclusive<'a, R> = Held<'a, <R as RawLock>::Guard<'a>>;
 
 impl<R: ?Sized + RawLock, P: Policy<R::Value>> Core<R, P> {
-    #[inline]
+    #[inline(always)]
     fn refuse_reentry(&self, wait: Wait) -> Result<(), Error> {
         if wait != Wait::Never && self.flag.is_held_by(R::holder()) {
             std::hint::cold_path();
@@ -44,14 +44,14 @@ impl<R: ?Sized + RawLock, P: Policy<R::Value>> Core<R, P> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn hold_ignoring_poison(&self, wait: Wait) -> Result<Exclusive<'_, R>, Error> {
         self.refuse_reentry(wait)?;
         let guard = self.raw.exclusive(wait).ok_or_else(|| wait.error())?;
         Ok(Held::new(&self.flag, R::holder(), guard))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn hold(&self, wait: Wait) -> Result<Exclusive<'_, R>, Error> {
         loop {
             if let Some(held) = self.admit(self.hold_ignoring_poison(wait)?)? {
@@ -61,7 +61,7 @@ impl<R: ?Sized + RawLock, P: Policy<R::Value>> Core<R, P> {
     }
 
     /// Passes `held` on if the lock is healthy. `None` means that it has been repaired: try again.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn admit<H: DerefMut<Target = R::Value>>(
         &self,
         held: H,
@@ -90,13 +90,13 @@ impl<R: ?Sized + RawLock, P: Policy<R::Value>> Core<R, P> {
 }
 
 impl<R: ?Sized + RawRwLock, P: Policy<R::Value>> Core<R, P> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn share_ignoring_poison(&self, wait: Wait) -> Result<R::ReadGuard<'_>, Error> {
         self.refuse_reentry(wait)?;
         self.raw.shared(wait).ok_or_else(|| wait.error())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn share(&self, wait: Wait) -> Result<R::ReadGuard<'_>, Error> {
         loop {
             let guard = self.share_ignoring_poison(wait)?;

@@ -1,6 +1,7 @@
 //! [`Section`]: the guard that is finished only by `finish`.
 
 use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
 use std::panic::resume_unwind;
 
@@ -39,14 +40,20 @@ pub struct Section<'a, T: ?Sized, H: Hold<Target = T> = MutexHold<'a, T>> {
 impl<T: ?Sized, H: Hold<Target = T>> Section<'_, T, H> {
     /// Declares the state whole, and unlocks.
     #[inline]
-    pub fn finish(mut self) {
-        self.open.end(None, drop);
+    pub fn finish(self) {
+        self.end(None);
+    }
+
+    #[inline]
+    fn end(self, failure: Option<Failure<'_>>) {
+        // An ended section owns nothing, and its drop glue would keep it out of registers.
+        ManuallyDrop::new(self).open.end(failure, drop);
     }
 
     /// Ends a closure form by what its closure did, and then goes on as the closure would have.
     #[inline]
-    pub(crate) fn settle<R>(mut self, result: Result<R, Payload>) -> R {
-        (self.open).end(result.as_ref().err().map(Failure::Caught), drop);
+    pub(crate) fn settle<R>(self, result: Result<R, Payload>) -> R {
+        self.end(result.as_ref().err().map(Failure::Caught));
         result.unwrap_or_else(|payload| resume_unwind(payload))
     }
 }

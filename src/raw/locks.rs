@@ -30,7 +30,7 @@ impl<T> Mutex<T> {
 }
 
 impl<T: ?Sized> Mutex<T> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn lock(&self, wait: Wait) -> Option<MutexGuard<'_, T>> {
         let pass = self.gate.exclusive(wait)?;
         let inner = match wait {
@@ -70,7 +70,7 @@ impl<T> RwLock<T> {
 }
 
 impl<T: ?Sized> RwLock<T> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn read(&self, wait: Wait) -> Option<ReadGuard<'_, T>> {
         let pass = self.gate.shared(wait)?;
         let inner = match wait {
@@ -81,7 +81,7 @@ impl<T: ?Sized> RwLock<T> {
         Some(Gated { inner, pass })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write(&self, wait: Wait) -> Option<WriteGuard<'_, T>> {
         let pass = self.gate.exclusive(wait)?;
         let inner = match wait {

@@ -48,12 +48,12 @@ impl<'a, T, L: View<Value = T>> Edit<'a, T, L> {
     /// One `Edit` for each field of a derived struct, borrowed apart. Costs nothing.
     ///
     /// For a container with a log of your own, this is its [`View`].
-    #[inline]
+    #[inline(always)]
     pub fn fields(&mut self) -> L::Fields<'_> {
         self.log.view(self.value, self.scope)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn into_fields(self) -> L::Fields<'a> {
         self.log.view(self.value, self.scope)
     }

@@ -68,6 +68,13 @@ pub trait Log<T>: Default {
     #[doc(hidden)]
     #[inline]
     fn expose(&mut self) {}
+
+    /// Whether the log owns anything just now. If not, it may be forgotten instead of dropped.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn needs_drop(&self) -> bool {
+        std::mem::needs_drop::<Self>()
+    }
 }
 
 /// A log that offers its own write methods, which users reach through
@@ -119,7 +126,7 @@ impl Violation {
 }
 
 /// Checks `value` if it was written.
-#[inline]
+#[inline(always)]
 pub(crate) fn check_written<T: Rollback>(value: &T, log: &T::Log) -> Result<(), Violation> {
     if log.is_empty() {
         return Ok(());

@@ -25,6 +25,7 @@ mod scope;
 mod sequence;
 mod set;
 mod snapshot;
+mod vacancy;
 mod visit;
 
 pub use edit::Edit;

@@ -21,7 +21,7 @@ struct History<T, L> {
 }
 
 impl<T, L: Default> Default for Replaceable<T, L> {
-    #[inline]
+    #[inline(always)]
     fn default() -> Self {
         Self {
             pieces: L::default(),
@@ -44,7 +44,7 @@ impl<T, L: Log<T>> Replaceable<T, L> {
 
     /// Runs `check` on the logs of the pieces, from before and after the replacement.
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     pub fn check_pieces(
         &self,
         check: impl Fn(&L) -> Result<(), Violation>,
@@ -83,9 +83,14 @@ impl<T, L: Log<T>> Replaceable<T, L> {
 }
 
 impl<T, L: Log<T>> Log<T> for Replaceable<T, L> {
-    #[inline]
+    #[inline(always)]
     fn is_empty(&self) -> bool {
         self.pieces.is_empty() && !self.is_replaced()
+    }
+
+    #[inline(always)]
+    fn needs_drop(&self) -> bool {
+        self.pieces.needs_drop() || self.history.is_some()
     }
 
     #[inline]
@@ -120,7 +125,7 @@ impl<T, L: View<Value = T>> View for Replaceable<T, L> {
     where
         Self: 'a;
 
-    #[inline]
+    #[inline(always)]
     fn view<'a>(&'a mut self, value: &'a mut T, scope: Scope<'a>) -> L::Fields<'a> {
         self.pieces.view(value, scope)
     }

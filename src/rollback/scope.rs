@@ -31,9 +31,11 @@ impl Status {
     }
 
     /// Why the logs can no longer vouch for the state.
+    ///
+    /// `&mut` spares an atomic load, past which the optimiser would forget what is in the logs.
     #[inline]
-    pub(crate) fn torn(&self) -> Option<&UndoError> {
-        self.torn.get().map(|reason| &**reason)
+    pub(crate) fn torn(&mut self) -> Option<&UndoError> {
+        self.torn.get_mut().map(|reason| &**reason)
     }
 }
 

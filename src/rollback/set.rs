@@ -99,8 +99,18 @@ impl<S: Set<T>, T> Change<S> for SetChange<T> {
         }
     }
 
+    #[inline]
+    fn is_nested(&self) -> bool {
+        false
+    }
+
     fn is_idle(&self) -> bool {
         false
+    }
+
+    #[inline]
+    fn needs_drop(&self) -> bool {
+        mem::needs_drop::<T>() || matches!(self, Drained(_))
     }
 }
 

@@ -4,20 +4,24 @@ use std::ops::DerefMut;
 use std::{fmt, mem};
 
 use super::kept::Kept;
+use super::vacancy::fill;
 use super::{Edit, Log, Rollback, UndoError};
 
 /// The log of plain values and of `#[rollback(snapshot)]`: the value before its first write.
-pub struct Snapshot<T> {
+pub struct Snapshot<T>(Option<Copies<T>>);
+
+/// `None` until the first write, so that an unused log is a single word to write and test.
+struct Copies<T> {
     saved: Option<Kept<T>>,
     #[expect(clippy::box_collection, reason = "one word, as most logs never use it")]
     spent: Option<Box<Vec<Kept<T>>>>,
 }
 
-impl<T> Snapshot<T> {
+impl<T> Copies<T> {
     #[inline]
     fn record(&mut self, old: Kept<T>) {
         if self.saved.is_none() {
-            self.saved = Some(old);
+            fill(&mut self.saved, || old);
         } else {
             self.retire(old);
         }
@@ -31,37 +35,55 @@ impl<T> Snapshot<T> {
     }
 }
 
+impl<T> Snapshot<T> {
+    #[inline(always)]
+    fn copies(&mut self) -> &mut Copies<T> {
+        fill(&mut self.0, || Copies {
+            saved: None,
+            spent: None,
+        })
+    }
+}
+
 impl<T> Default for Snapshot<T> {
     #[inline]
     fn default() -> Self {
-        Self {
-            saved: None,
-            spent: None,
-        }
+        Self(None)
     }
 }
 
 impl<T> Log<T> for Snapshot<T> {
     #[inline]
     fn is_empty(&self) -> bool {
-        self.saved.is_none()
+        !matches!(self.0, Some(Copies { saved: Some(_), .. }))
+    }
+
+    #[inline(always)]
+    fn needs_drop(&self) -> bool {
+        mem::needs_drop::<T>() && self.0.is_some()
     }
 
     #[inline]
     fn undo(&mut self, value: &mut T) -> Result<(), UndoError> {
-        if let Some(mut saved) = self.saved.take() {
+        if let Some(copies) = &mut self.0
+            && let Some(mut saved) = copies.saved.take()
+        {
             saved.swap(value);
-            self.retire(saved);
+            copies.retire(saved);
         }
         Ok(())
     }
 
     fn absorb(&mut self, later: Self) {
+        let Some(later) = later.0 else { return };
         if let Some(saved) = later.saved {
-            self.record(saved);
+            self.copies().record(saved);
         }
         if let Some(mut spent) = later.spent {
-            self.spent.get_or_insert_default().append(&mut spent);
+            self.copies()
+                .spent
+                .get_or_insert_default()
+                .append(&mut spent);
         }
     }
 }
@@ -81,7 +103,9 @@ impl<T> Edit<'_, T, Snapshot<T>> {
     #[inline]
     pub fn set(&mut self, value: T) {
         self.scope.before_write();
-        self.log.record(Kept::new(mem::replace(self.value, value)));
+        self.log
+            .copies()
+            .record(Kept::new(mem::replace(self.value, value)));
     }
 }
 
@@ -89,9 +113,9 @@ impl<T: Clone> DerefMut for Edit<'_, T, Snapshot<T>> {
     #[inline]
     fn deref_mut(&mut self) -> &mut T {
         self.scope.before_write();
-        if self.log.saved.is_none() {
-            self.log.saved = Some(Kept::new(self.value.clone()));
-        }
+        fill(&mut self.log.copies().saved, || {
+            Kept::new(self.value.clone())
+        });
         self.value
     }
 }

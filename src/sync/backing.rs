@@ -31,7 +31,7 @@ macro_rules! blocking_lock {
                 raw::thread_token()
             }
 
-            #[inline]
+            #[inline(always)]
             fn exclusive(&self, wait: Wait) -> Option<Self::Guard<'_>> {
                 self.$method(wait)
             }
@@ -52,7 +52,7 @@ impl<T: ?Sized> RawRwLock for raw::RwLock<T> {
     where
         T: 'a;
 
-    #[inline]
+    #[inline(always)]
     fn shared(&self, wait: Wait) -> Option<Self::ReadGuard<'_>> {
         self.read(wait)
     }

@@ -244,7 +244,9 @@ macro_rules! transaction_methods {
                 let hold = self.core.queue().await?;
                 let mut running = Running(Member::new(hold, self.core.closure_entry(at)));
                 let result = attempt_async(pin!(async { f(&mut running.edit()).await })).await;
-                running.settle(result)
+                let result = running.settle(result);
+                std::mem::forget(running);
+                result
             }
         }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::panic::Location;
 
-use super::{Member, Running, Transaction};
+use super::{Running, Transaction};
 use crate::Error;
 use crate::poison::policy::{Policy, Refuse};
 use crate::poison::{ANONYMOUS, Core, Held, Repair, Storage, debug_lock, lock_basics};
@@ -84,7 +84,7 @@ impl<T: Rollback, P: Policy<T>> TxCell<T, P> {
     ) -> Result<R, E> {
         self.core.get_mut().map_err(Error::from)?;
         let entry = self.core.closure_entry(Location::caller());
-        Running(Member::new(self.hold(), entry)).run(f)
+        Running::run(self.hold(), entry, f)
     }
 
     /// Runs `f` as a transaction, which commits if it returns.

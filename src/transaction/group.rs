@@ -14,14 +14,17 @@ pub trait Group {
     fn open_entry(&self) -> Option<Entry>;
 
     /// Whether the writes may be committed. Runs the user's checks, and so may panic.
-    fn verify(&self) -> Result<(), Report>;
+    fn verify(&mut self) -> Result<(), Report>;
 
     /// Restores the state, or poisons the lock. Never panics.
     fn undo(&mut self, failure: Failure<'_>, aftermath: &mut Aftermath);
 
     fn unlock(&mut self);
 
-    /// Drops the logs now, and contains their panics, because another panic is on its way.
+    /// Drops the displaced and discarded values.
+    fn discard(&mut self);
+
+    /// Like `discard`, but contains their panics, because another panic is on its way.
     fn discard_quietly(&mut self);
 }
 
@@ -47,8 +50,8 @@ impl<G: Group> Group for Vec<G> {
         self.first()?.open_entry()
     }
 
-    fn verify(&self) -> Result<(), Report> {
-        self.iter().try_for_each(G::verify)
+    fn verify(&mut self) -> Result<(), Report> {
+        self.iter_mut().try_for_each(G::verify)
     }
 
     fn undo(&mut self, failure: Failure<'_>, aftermath: &mut Aftermath) {
@@ -57,6 +60,10 @@ impl<G: Group> Group for Vec<G> {
 
     fn unlock(&mut self) {
         self.iter_mut().for_each(G::unlock);
+    }
+
+    fn discard(&mut self) {
+        self.iter_mut().for_each(G::discard);
     }
 
     fn discard_quietly(&mut self) {
@@ -102,7 +109,7 @@ macro_rules! tuple_group {
                 self.0.open_entry()
             }
 
-            fn verify(&self) -> Result<(), Report> {
+            fn verify(&mut self) -> Result<(), Report> {
                 $(self.$n.verify()?;)*
                 Ok(())
             }
@@ -113,6 +120,10 @@ macro_rules! tuple_group {
 
             fn unlock(&mut self) {
                 $(self.$n.unlock();)*
+            }
+
+            fn discard(&mut self) {
+                $(self.$n.discard();)*
             }
 
             fn discard_quietly(&mut self) {

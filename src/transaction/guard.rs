@@ -1,6 +1,7 @@
 //! [`Transaction`]: the guard form.
 
 use std::marker::PhantomData;
+use std::mem;
 use std::ops::Deref;
 
 use super::{Member, Running};
@@ -73,9 +74,11 @@ impl<T: Rollback, H: Hold<Target = T>> Transaction<'_, T, H> {
     ///
     /// If a check panics, after the rollback. If a displaced value's destructor panics, after the
     /// commit.
-    #[inline]
+    #[inline(always)]
     pub fn commit(mut self) -> Result<(), Error> {
-        self.running.commit()
+        let result = self.running.commit();
+        mem::forget(self);
+        result
     }
 
     /// Undoes the writes and unlocks. If they cannot be undone, the lock is poisoned.

@@ -3,27 +3,26 @@
 use std::mem;
 
 use super::group::{Aftermath, Edits, Group, Lend};
+use super::record::Record;
 use crate::poison::{Entry, Hold};
 use crate::report::{Cause, Failure, Report, contain, wants_rollback};
-use crate::rollback::{Edit, Log, Rollback, Status, check_written, try_undo};
+use crate::rollback::{Edit, Log, Rollback, check_written, try_undo};
 
 const OPEN: &str = "a transaction holds its lock until it is consumed";
 
 pub struct Member<T: Rollback, H> {
-    /// `None` once unlocked. It comes before `log`, which must be dropped outside the lock.
+    /// `None` once unlocked. It comes before `record`, which must be dropped outside the lock.
     hold: Option<H>,
-    log: T::Log,
-    status: Status,
+    record: Record<T>,
     entry: Entry,
 }
 
 impl<T: Rollback, H: Hold<Target = T>> Member<T, H> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(hold: H, entry: Entry) -> Self {
         Self {
             hold: Some(hold),
-            log: T::Log::default(),
-            status: Status::default(),
+            record: Record::new(),
             entry,
         }
     }
@@ -33,35 +32,37 @@ impl<T: Rollback, H: Hold<Target = T>> Member<T, H> {
         self.hold.as_ref().expect(OPEN)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn edit(&mut self) -> Edit<'_, T> {
-        let value = self.hold.as_mut().expect(OPEN);
-        self.status.scope().edit(value, &mut self.log)
+        self.record.edit(self.hold.as_mut().expect(OPEN))
     }
 }
 
 impl<T: Rollback, H: Hold<Target = T>> Group for Member<T, H> {
-    #[inline]
+    #[inline(always)]
     fn open_entry(&self) -> Option<Entry> {
         self.hold.as_ref().map(|_| self.entry)
     }
 
-    #[inline]
-    fn verify(&self) -> Result<(), Report> {
-        let refuse = |cause, text: &str| self.entry.rolled_back(Failure::Other(cause, Some(text)));
-        if self.status.torn().is_some() {
-            return Err(refuse(Cause::Violated, "an earlier change failed half way"));
+    #[inline(always)]
+    fn verify(&mut self) -> Result<(), Report> {
+        let (log, status) = self.record.parts();
+        if status.torn().is_some() {
+            return Err(refusal(self.entry, &"an earlier change failed half way"));
         }
-        check_written(self.value(), &self.log)
-            .map_err(|violation| refuse(Cause::Violated, &violation.to_string()))
+        match check_written::<T>(self.hold.as_ref().expect(OPEN), log) {
+            Ok(()) => Ok(()),
+            Err(violation) => Err(refusal(self.entry, &violation)),
+        }
     }
 
     fn undo(&mut self, failure: Failure<'_>, aftermath: &mut Aftermath) {
         let hold = self.hold.as_mut().expect(OPEN);
+        let (log, status) = self.record.parts();
         let mut wrote = true;
-        contain(|| wrote = !self.log.is_empty());
-        let undone = try_undo(&mut self.log, hold);
-        let reason = match self.status.torn().or(undone.as_ref().err()) {
+        contain(|| wrote = !log.is_empty());
+        let undone = try_undo(log, hold);
+        let reason = match mem::take(status).torn().or(undone.as_ref().err()) {
             Some(reason) => Some(reason.to_string()),
             None => (self.entry.is_strict()).then(|| "`Strict` allows for unlogged writes".into()),
         };
@@ -72,14 +73,24 @@ impl<T: Rollback, H: Hold<Target = T>> Group for Member<T, H> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn unlock(&mut self) {
-        self.hold = None;
+        drop(self.hold.take());
+    }
+
+    #[inline(always)]
+    fn discard(&mut self) {
+        self.record.discard();
     }
 
     fn discard_quietly(&mut self) {
-        contain(|| drop(mem::take(&mut self.log)));
+        contain(|| self.discard());
     }
+}
+
+#[cold]
+fn refusal(entry: Entry, why: &dyn ToString) -> Report {
+    entry.rolled_back(Failure::Other(Cause::Violated, Some(&why.to_string())))
 }
 
 impl<'e, T: Rollback, H: Hold<Target = T>> Edits<'e> for Member<T, H> {

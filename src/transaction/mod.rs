@@ -7,6 +7,7 @@ mod group;
 mod guard;
 mod member;
 mod order;
+mod record;
 mod running;
 
 pub use cell::{CellTransaction, TxCell};

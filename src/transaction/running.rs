@@ -1,5 +1,6 @@
 //! The state machine of a transaction.
 
+use std::mem::ManuallyDrop;
 use std::panic::{Location, resume_unwind};
 use std::thread;
 
@@ -7,7 +8,7 @@ use super::group::{Aftermath, Edits, Group, Lend};
 use super::member::Member;
 use crate::Error;
 use crate::poison::policy::Policy;
-use crate::poison::{Core, Hold, RawLock};
+use crate::poison::{Core, Entry, Hold, RawLock};
 use crate::raw::Wait;
 use crate::report::{Cause, Failure, Outcome, Payload, Report, announce, attempt};
 use crate::rollback::{Edit, Rollback};
@@ -18,10 +19,14 @@ pub(crate) struct Running<G: Group>(pub(crate) G);
 impl<G: Group> Running<G> {
     /// Ends the transaction, which commits unless there is a `failure`. This is the one place that
     /// decides it. Returns the report of a state that could not be restored.
-    #[inline]
+    ///
+    /// Afterwards a single `Member` owns nothing, so the hot paths forget it. Its drop glue is
+    /// never inlined, and would keep the log out of registers.
+    #[inline(always)]
     fn conclude(&mut self, failure: Option<Failure<'_>>) -> Option<Report> {
         let Some(failure) = failure else {
             self.0.unlock();
+            self.0.discard();
             return None;
         };
         self.undo_and_unlock(failure)
@@ -35,11 +40,13 @@ impl<G: Group> Running<G> {
         aftermath.iter().for_each(announce);
         if matches!(failure, Failure::Caught(_)) || thread::panicking() {
             self.0.discard_quietly();
+        } else {
+            self.0.discard();
         }
         (aftermath.into_iter()).find(|report| report.outcome() != Outcome::RolledBack)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn commit(&mut self) -> Result<(), Error> {
         match attempt(|| self.0.verify()) {
             Ok(Ok(())) => {
@@ -70,7 +77,7 @@ impl<G: Group> Running<G> {
     }
 
     /// Ends a closure form by what its closure did, and then goes on as the closure would have.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn settle<R, E: From<Error>>(
         &mut self,
         result: Result<Result<R, E>, Payload>,
@@ -102,24 +109,27 @@ impl<G: Group> Running<G> {
 }
 
 impl<T: Rollback, H: Hold<Target = T>> Running<Member<T, H>> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn edit(&mut self) -> Edit<'_, T> {
         self.0.edit()
     }
 
-    /// The closure form over one lock. It borrows `self`, so that the log never moves.
-    #[inline]
+    /// The closure form over one lock. It begins the transaction too, so that the log never moves.
+    #[inline(always)]
     pub(crate) fn run<R, E: From<Error>>(
-        &mut self,
+        hold: H,
+        entry: Entry,
         f: impl FnOnce(&mut Edit<'_, T>) -> Result<R, E>,
     ) -> Result<R, E> {
-        let result = attempt(|| f(&mut self.edit()));
-        self.settle(result)
+        // Every way out of `settle` has concluded.
+        let mut running = ManuallyDrop::new(Self(Member::new(hold, entry)));
+        let result = attempt(|| f(&mut running.edit()));
+        running.settle(result)
     }
 }
 
 impl<G: Group> Drop for Running<G> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         if let Some(entry) = self.0.open_entry() {
             self.conclude(Some(entry.dropped()));
@@ -137,6 +147,6 @@ impl<S: RawLock<Value: Rollback>, P: Policy<S::Value>> Core<S, P> {
         f: impl FnOnce(&mut Edit<'_, S::Value>) -> Result<R, E>,
     ) -> Result<R, E> {
         let hold = self.hold(wait)?;
-        Running(Member::new(hold, self.closure_entry(at))).run(f)
+        Running::run(hold, self.closure_entry(at), f)
     }
 }

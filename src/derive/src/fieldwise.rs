@@ -164,7 +164,7 @@ impl<'a> Generator<'a> {
 
             #[automatically_derived]
             impl #params ::core::default::Default for __UnwoundLog #arguments #where_clause {
-                #[inline]
+                #[inline(always)]
                 fn default() -> Self {
                     Self(
                         #(<#logs as ::core::default::Default>::default(),)*
@@ -175,9 +175,14 @@ impl<'a> Generator<'a> {
 
             #[automatically_derived]
             impl #params #module::Log<#this> for __UnwoundLog #arguments #where_clause {
-                #[inline]
+                #[inline(always)]
                 fn is_empty(&self) -> ::core::primitive::bool {
                     true #(&& #each::is_empty(&self.#slots))*
+                }
+
+                #[inline(always)]
+                fn needs_drop(&self) -> ::core::primitive::bool {
+                    false #(|| #each::needs_drop(&self.#slots))*
                 }
 
                 #[inline]
@@ -203,7 +208,7 @@ impl<'a> Generator<'a> {
                 type Value = #this;
                 type Fields<'__edit> = #view #view_arguments where Self: '__edit;
 
-                #[inline]
+                #[inline(always)]
                 fn view<'__edit>(
                     &'__edit mut self,
                     __value: &'__edit mut #this,
@@ -253,7 +258,7 @@ impl<'a> Generator<'a> {
         }
         let check = checks::method(input, &quote!(check(&self)), &quote!(#whole #own));
         let changes = quote! {
-            __log.check_pieces(|__log| { #written ::core::result::Result::Ok(()) })?;
+            __log.check_pieces(#[inline(always)] |__log| { #written ::core::result::Result::Ok(()) })?;
             if __log.is_replaced() {
                 return <Self as #module::Rollback>::check(self);
             }

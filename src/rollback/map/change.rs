@@ -65,8 +65,18 @@ impl<M: Map<K, V>, K, V> Change<M> for MapChange<K, V> {
         Ok(())
     }
 
+    #[inline]
+    fn is_nested(&self) -> bool {
+        matches!(self, Edited(..))
+    }
+
     fn is_idle(&self) -> bool {
         matches!(self, Edited(_, log) if log.is_empty())
+    }
+
+    #[inline]
+    fn needs_drop(&self) -> bool {
+        mem::needs_drop::<(K, V)>() || matches!(self, Drained(_) | Edited(..))
     }
 }
 
@@ -76,6 +86,14 @@ pub(super) fn check_edited<M: Map<K, V>, K, V>(
     map: &M,
     log: &MapLog<M, K, V>,
 ) -> Result<(), Violation> {
+    if !log.may_nest() {
+        return Ok(());
+    }
+    check_each(map, log)
+}
+
+#[inline(never)]
+fn check_each<M: Map<K, V>, K, V>(map: &M, log: &MapLog<M, K, V>) -> Result<(), Violation> {
     log.check_pieces(|journal| {
         journal.iter().try_for_each(|change| match change {
             Edited(key, log) => (map.find(key.get())).map_or(Ok(()), |(_, v)| log.check_written(v)),

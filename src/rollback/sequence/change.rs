@@ -70,8 +70,18 @@ impl<C: Sequence<T>, T> Change<C> for SequenceChange<T> {
         Ok(())
     }
 
+    #[inline]
+    fn is_nested(&self) -> bool {
+        matches!(self, Edited(..))
+    }
+
     fn is_idle(&self) -> bool {
         matches!(self, Edited(_, log) if log.is_empty())
+    }
+
+    #[inline]
+    fn needs_drop(&self) -> bool {
+        mem::needs_drop::<T>() || matches!(self, Drained(..) | Edited(..) | Sifted(_))
     }
 }
 
@@ -81,6 +91,14 @@ pub(super) fn check_edited<C: Sequence<T>, T>(
     sequence: &C,
     log: &SequenceLog<C, T>,
 ) -> Result<(), Violation> {
+    if !log.may_nest() {
+        return Ok(());
+    }
+    check_each(sequence, log)
+}
+
+#[inline(never)]
+fn check_each<C: Sequence<T>, T>(sequence: &C, log: &SequenceLog<C, T>) -> Result<(), Violation> {
     log.check_pieces(|journal| {
         let any_edit = journal.iter().find_map(|change| match change {
             Edited(_, nested) if !nested.is_empty() => Some(&**nested),

@@ -334,7 +334,7 @@ impl<C: Sequence<T> + Index<I>, T, I> Index<I> for Edit<'_, C, SequenceLog<C, T>
 }
 
 impl<C: Sequence<T>, T: Clone> IndexMut<usize> for Edit<'_, C, SequenceLog<C, T>> {
-    #[inline]
+    #[inline(always)]
     fn index_mut(&mut self, index: usize) -> &mut T {
         self.scope.before_write();
         let element = &mut self.value[index];
