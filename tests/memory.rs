@@ -131,3 +131,69 @@ fn nothing_stays_allocated_after_savepoints_nesting_or_poison() {
     churn(); // The `Condvar` keeps the room for its list of waiters.
     assert_eq!(measure(churn).bytes_current, 0);
 }
+
+/// A log that owns nothing is forgotten rather than dropped, so each kind of change must say so
+/// truly. The elements have no destructor, which leaves only the change's own allocation.
+#[test]
+fn no_single_change_leaks_its_allocation() {
+    #[derive(Clone, Rollback)]
+    struct Small {
+        list: Vec<u8>,
+        map: HashMap<u8, u8>,
+        set: BTreeSet<u8>,
+        text: String,
+    }
+
+    let changes: [fn(&mut Edit<'_, Small>); 13] = [
+        |tx| tx.fields().list.clear(),
+        |tx| tx.fields().list.retain(|&n| n > 0),
+        |tx| tx.fields().list.edit(0).unwrap().set(9),
+        |tx| tx.fields().list.iter_mut().for_each(|n| *n += 1),
+        |tx| tx.fields().list.set(Vec::new()),
+        |tx| {
+            tx.fields().list.swap(0, 1);
+            tx.fields().list.truncate(1)
+        },
+        |tx| tx.fields().map.clear(),
+        |tx| tx.fields().map.edit(&1).unwrap().set(9),
+        |tx| tx.fields().set.clear(),
+        |tx| tx.fields().text.push('!'),
+        |tx| tx.to_mut().list.reverse(),
+        |tx| {
+            tx.fields().text.set("one".into());
+            tx.fields().text.set("two".into())
+        },
+        |tx| {
+            _ = tx.savepoint(|tx| {
+                tx.fields().text.set("undone".into());
+                Err::<(), ()>(())
+            })
+        },
+    ];
+    let endings: [fn() -> Result<(), Error>; 3] = [
+        || Ok(()),
+        || Err(Error::TimedOut),
+        || std::panic::resume_unwind(Box::new(())),
+    ];
+    for (n, change) in changes.iter().enumerate() {
+        for ending in endings {
+            let run = || {
+                let (list, map, set) = (vec![0, 1, 2], [(1, 1)].into(), [1].into());
+                let lock = TxMutex::new(Small {
+                    list,
+                    map,
+                    set,
+                    text: "text".into(),
+                });
+                drop(unwound::catch(|| {
+                    lock.transact(|tx| {
+                        change(tx);
+                        ending()
+                    })
+                }));
+                assert!(!lock.is_poisoned());
+            };
+            assert_eq!(measure(run).bytes_current, 0, "change {n}");
+        }
+    }
+}
