@@ -22,6 +22,9 @@ pub mod tokio;
 
 pub mod guard;
 
+#[cfg(doctest)]
+mod manual;
+
 pub use error::{Error, PoisonError};
 pub use poison::{Section, policy};
 pub use report::{Cause, Outcome, Panic, Report, catch, install_panic_hook, observe};
