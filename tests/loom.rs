@@ -128,7 +128,8 @@ fn two_readers_have_an_rwlock_reset_once() {
         }
     }
 
-    model(None, || {
+    // Exhaustion takes a million interleavings.
+    model(Some(5), || {
         let resets = Arc::new(AtomicUsize::new(0));
         let lock = Arc::new(RwLock::with_policy(0, CountedReset(Arc::clone(&resets))));
         *lock.begin().unwrap() = 1;
