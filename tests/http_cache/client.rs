@@ -10,7 +10,7 @@ use std::time::Duration;
 use serde_json::Value;
 
 /// No step may take longer, so a hang fails the test.
-const PATIENCE: Duration = Duration::from_secs(60);
+pub const PATIENCE: Duration = Duration::from_secs(60);
 
 #[derive(Default)]
 struct Log {

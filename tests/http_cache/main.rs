@@ -16,9 +16,10 @@ mod control;
 
 use std::collections::HashMap;
 use std::thread;
+use std::time::Instant;
 
 use child::child;
-use client::Server;
+use client::{PATIENCE, Server};
 use server::MAX_BODY;
 
 const CLIENTS: usize = 8;
@@ -31,7 +32,9 @@ fn start_example(arguments: &[&str]) {
 /// should hold. Clients use separate keys, which together fit in the cache.
 fn run_client(server: &Server, client: usize, requests: usize) -> HashMap<String, Option<Vec<u8>>> {
     let (mut rng, mut expected) = (fastrand::Rng::with_seed(client as u64), HashMap::new());
+    let start = Instant::now();
     for n in 0..requests {
+        assert!(start.elapsed() < 2 * PATIENCE, "the server has stalled");
         let key = format!("{client}-{}", rng.u8(..40));
         let body = vec![rng.u8(..); rng.usize(1..32)];
         let known = expected.entry(key.clone()).or_insert(None);
