@@ -77,44 +77,23 @@ impl Server {
         server
     }
 
-    pub fn send(&self, method: &str, path: &str, body: &[u8]) -> TcpStream {
-        let mut stream = TcpStream::connect(&self.address).unwrap();
+    pub fn connect(&self) -> Connection {
+        let stream = TcpStream::connect(self.address.as_str()).unwrap();
         stream.set_read_timeout(Some(PATIENCE)).unwrap();
-        let head = format!(
-            "{method} {path} HTTP/1.1\r\nhost: test\r\nconnection: close\r\ncontent-length: {}\r\n\r\n",
-            body.len(),
-        );
-        stream.write_all(&[head.as_bytes(), body].concat()).unwrap();
-        stream
+        Connection(BufReader::new(stream))
     }
 
     pub fn request(&self, method: &str, path: &str, body: &[u8]) -> (u16, Vec<u8>) {
-        let mut reply = Vec::new();
-        self.send(method, path, body)
-            .read_to_end(&mut reply)
-            .unwrap();
-        let head = reply
-            .windows(4)
-            .position(|bytes| bytes == b"\r\n\r\n")
-            .unwrap();
-        let status = str::from_utf8(&reply[9..12]).unwrap().parse().unwrap();
-        (status, reply.split_off(head + 4))
+        self.connect().request(method, path, body)
     }
 
     /// Starts a slow put, and closes the connection once the log shows it inside the update.
     pub fn hang_up_mid_update(&self, key: &str, body: &[u8]) {
         let skip = self.log.lines.lock().unwrap().len();
-        let _connection = self.send("PUT", &format!("/cache/{key}?delay_ms=10000"), body);
+        let mut connection = self.connect();
+        connection.send("PUT", &format!("/cache/{key}?delay_ms=10000"), body);
         self.log
             .wait_for(&format!("waiting mid-update for {key}"), 1, skip);
-    }
-
-    pub fn get(&self, key: &str) -> Option<Vec<u8>> {
-        match self.request("GET", &format!("/cache/{key}"), b"") {
-            (200, value) => Some(value),
-            (404, _) => None,
-            other => panic!("{other:?}"),
-        }
     }
 
     pub fn stats(&self) -> Value {
@@ -146,5 +125,42 @@ impl Drop for Server {
     fn drop(&mut self) {
         let _ = self.process.kill();
         let _ = self.process.wait();
+    }
+}
+
+/// Serves any number of requests, one at a time. Dropping it hangs up.
+pub struct Connection(BufReader<TcpStream>);
+
+impl Connection {
+    pub fn send(&mut self, method: &str, path: &str, body: &[u8]) {
+        let head = format!(
+            "{method} {path} HTTP/1.1\r\nhost: localhost\r\ncontent-length: {}\r\n\r\n",
+            body.len()
+        );
+        (self
+            .0
+            .get_mut()
+            .write_all(&[head.as_bytes(), body].concat()))
+        .unwrap();
+    }
+
+    pub fn request(&mut self, method: &str, path: &str, body: &[u8]) -> (u16, Vec<u8>) {
+        self.send(method, path, body);
+        let lines = (&mut self.0).lines().map(Result::unwrap);
+        let head: Vec<_> = lines.take_while(|line| !line.is_empty()).collect();
+        let length = head
+            .iter()
+            .find_map(|line| line.strip_prefix("content-length: "));
+        let mut reply = vec![0; length.map_or(0, |length| length.parse().unwrap())];
+        self.0.read_exact(&mut reply).unwrap();
+        (head[0][9..12].parse().unwrap(), reply)
+    }
+
+    pub fn get(&mut self, key: &str) -> Option<Vec<u8>> {
+        match self.request("GET", &format!("/cache/{key}"), b"") {
+            (200, value) => Some(value),
+            (404, _) => None,
+            other => panic!("{other:?}"),
+        }
     }
 }

@@ -32,7 +32,7 @@ fn start_example(arguments: &[&str]) {
 /// should hold. Clients use separate keys, which together fit in the cache.
 fn run_client(server: &Server, client: usize, requests: usize) -> HashMap<String, Option<Vec<u8>>> {
     let (mut rng, mut expected) = (fastrand::Rng::with_seed(client as u64), HashMap::new());
-    let start = Instant::now();
+    let (start, mut connection) = (Instant::now(), server.connect());
     for n in 0..requests {
         assert!(start.elapsed() < 2 * PATIENCE, "the server has stalled");
         let key = format!("{client}-{}", rng.u8(..40));
@@ -40,15 +40,15 @@ fn run_client(server: &Server, client: usize, requests: usize) -> HashMap<String
         let known = expected.entry(key.clone()).or_insert(None);
         let path = format!("/cache/{key}");
         match n % 10 {
-            0 => assert_eq!(server.request("PUT", "/cache/burn", &body).0, 500),
+            0 => assert_eq!(connection.request("PUT", "/cache/burn", &body).0, 500),
             1 => server.hang_up_mid_update(&key, &body),
             2 => {
-                let status = server.request("DELETE", &path, b"").0;
+                let status = connection.request("DELETE", &path, b"").0;
                 assert_eq!(status == 204, known.take().is_some());
             }
-            3 | 4 => assert_eq!(server.get(&key), *known),
+            3 | 4 => assert_eq!(connection.get(&key), *known),
             _ => {
-                assert_eq!(server.request("PUT", &path, &body).0, 204);
+                assert_eq!(connection.request("PUT", &path, &body).0, 204);
                 *known = Some(body);
             }
         }
@@ -71,8 +71,9 @@ fn ten_thousand_requests_with_panics_and_hang_ups_leave_no_drift() {
             .collect()
     });
 
+    let mut connection = server.connect();
     for (key, value) in &expected {
-        assert_eq!(server.get(key), *value, "{key}");
+        assert_eq!(connection.get(key), *value, "{key}");
     }
     let (stats, bytes) = (
         server.stats(),
@@ -119,7 +120,7 @@ fn errors_reach_the_client_without_internals() {
     assert_eq!(server.request("PUT", "/cache/x?delay_ms=soon", b"1").0, 400);
     assert_eq!(server.request("PUT", "/cache/slow?delay_ms=1", b"1").0, 204);
     assert_eq!(
-        (server.get("slow"), server.drift()),
+        (server.connect().get("slow"), server.drift()),
         (Some(b"1".to_vec()), 0)
     );
 }
@@ -136,9 +137,9 @@ fn an_eviction_is_undone_with_its_put() {
         [204, 204, 204, 204, 500]
     );
     server.hang_up_mid_update("e", &body);
-    assert!(server.get("a").is_some());
+    assert!(server.connect().get("a").is_some());
     assert_eq!(put("e"), 204);
-    assert_eq!((server.get("a"), server.drift()), (None, 0));
+    assert_eq!((server.connect().get("a"), server.drift()), (None, 0));
 }
 
 #[test]
@@ -149,7 +150,8 @@ fn fail_stop_ends_the_process_at_the_first_panic() {
     let mut server = Server::start(command);
     server.hang_up_mid_update("slow", b"1");
     assert_eq!(server.drift(), 0);
-    let _connection = server.send("PUT", "/cache/burn", b"1");
+    let mut connection = server.connect();
+    connection.send("PUT", "/cache/burn", b"1");
     server.wait_for_lines("cause=Panicked", 1);
     assert_eq!(server.exit_code(), Some(1));
 }
