@@ -8,7 +8,7 @@ use crate::report::Report;
 ///
 /// It holds no guard and borrows nothing, so `?` can carry it anywhere. `Debug` prints the same
 /// sentence as `Display`, which makes the message of an `.unwrap()` readable.
-#[derive(Clone, thiserror::Error)]
+#[derive(Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A section or transaction left the state unfinished, and nobody has repaired it.

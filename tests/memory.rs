@@ -144,7 +144,7 @@ fn no_single_change_leaks_its_allocation() {
         text: String,
     }
 
-    let changes: [fn(&mut Edit<'_, Small>); 13] = [
+    let changes: [fn(&mut Edit<'_, Small>); 15] = [
         |tx| tx.fields().list.clear(),
         |tx| tx.fields().list.retain(|&n| n > 0),
         |tx| tx.fields().list.edit(0).unwrap().set(9),
@@ -154,6 +154,8 @@ fn no_single_change_leaks_its_allocation() {
             tx.fields().list.swap(0, 1);
             tx.fields().list.truncate(1)
         },
+        |tx| _ = tx.fields().list.claim(0),
+        |tx| _ = tx.fields().map.claim(&1),
         |tx| tx.fields().map.clear(),
         |tx| tx.fields().map.edit(&1).unwrap().set(9),
         |tx| tx.fields().set.clear(),

@@ -47,7 +47,7 @@ pub enum Outcome {
 /// One failure: which state, what happened, where, on which thread, and what became of the state.
 ///
 /// A lock keeps its first report until it is repaired. Cloning is cheap, and both `Display` and
-/// `Debug` print a sentence.
+/// `Debug` print a sentence. A report is equal only to its clones.
 ///
 /// ```
 /// use unwound::{Cause, Mutex};
@@ -157,6 +157,14 @@ impl Report {
         }))
     }
 }
+
+impl PartialEq for Report {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Report {}
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -18,7 +18,7 @@ use crate::report::{attempt, catch};
 /// | a map, set, `Vec` or `VecDeque` | std's method names, listed below; there is no `DerefMut` |
 ///
 /// A displaced value moves into the log, so `insert`, `remove` and `pop` lend it out as `&V`. It is
-/// dropped after the unlock.
+/// dropped after the unlock. To own it instead, see [`Claim`](super::Claim).
 ///
 /// ```
 /// use std::collections::HashMap;
@@ -108,6 +108,15 @@ impl<T, L: Log<T>> Edit<'_, T, L> {
             self.scope.mark_torn(UndoError::new(reason));
         }
         result.unwrap_or_else(|payload| resume_unwind(payload))
+    }
+}
+
+impl<'a, T, L> Edit<'a, T, L> {
+    /// Stops writing, and keeps the reference for as long as the `Edit` could have lived.
+    #[inline]
+    #[must_use]
+    pub fn into_ref(this: Self) -> &'a T {
+        this.value
     }
 }
 

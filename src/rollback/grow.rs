@@ -10,7 +10,12 @@ use crate::report::attempt;
 /// When std's table rehashes in place and the hasher panics, it drops the entries that it has not
 /// yet placed. No log can bring those back, so the transaction is marked as torn.
 #[cold]
-pub(super) fn grow<C>(table: &mut C, reserve: fn(&mut C), len: fn(&C) -> usize, scope: Scope<'_>) {
+pub(super) fn grow<C>(
+    table: &mut C,
+    reserve: impl FnOnce(&mut C),
+    len: fn(&C) -> usize,
+    scope: Scope<'_>,
+) {
     let before = len(table);
     if let Err(payload) = attempt(|| reserve(table)) {
         if len(table) != before {

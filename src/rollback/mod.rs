@@ -10,10 +10,12 @@
 #![doc = include_str!("../../docs/examples/own_log.rs")]
 //! ```
 
+mod claim;
 mod edit;
 #[cfg(feature = "testing")]
 mod fuse;
 mod grow;
+mod iterate;
 mod journal;
 mod kept;
 mod log;
@@ -28,6 +30,7 @@ mod snapshot;
 mod vacancy;
 mod visit;
 
+pub use claim::Claim;
 pub use edit::Edit;
 pub use log::{Log, Rollback, UndoError, View, Violation};
 pub use map::{Entry, OccupiedEntry, VacantEntry};

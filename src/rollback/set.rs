@@ -187,6 +187,19 @@ impl<S: Set<T>, T> Edit<'_, S, SetLog<S, T>> {
     }
 }
 
+/// # `HashSet`
+impl<T: Eq + Hash, S: BuildHasher> Edit<'_, HashSet<T, S>, SetLog<HashSet<T, S>, T>> {
+    /// Makes room for `more` values, at std's cost. A rollback keeps the room.
+    pub fn reserve(&mut self, more: usize) {
+        grow(
+            self.value,
+            |set| set.reserve(more),
+            HashSet::len,
+            self.scope,
+        );
+    }
+}
+
 /// # `BTreeSet`
 impl<T: Ord> Edit<'_, BTreeSet<T>, SetLog<BTreeSet<T>, T>> {
     /// Removes the least value, and lends it. O(log n).

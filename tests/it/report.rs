@@ -71,3 +71,12 @@ fn only_poison_and_violations_carry_a_report() {
         assert_eq!(format!("{error:?}"), error.to_string());
     }
 }
+
+#[test]
+fn errors_are_equal_if_they_tell_of_the_same_failure() {
+    let locks = [Mutex::new(0), Mutex::new(0)];
+    locks.iter().for_each(|lock| lock.poison("the same text"));
+    let error = |n: usize| locks[n].lock().unwrap_err();
+    assert_eq!(error(0), error(0));
+    assert_ne!(error(0), error(1));
+}

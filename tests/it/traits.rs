@@ -77,7 +77,7 @@ each_is! {
     unwound::Panic, Condvar, unwound::WaitTimeoutResult,
     policy::Refuse, policy::Strict, policy::Reset, policy::Ignore, policy::Abort, policy::Recovery,
     rollback::UndoError, rollback::Violation, rollback::Scope<'static>,
-    rollback::Snapshot<u8>, rollback::Poison, rollback::Skip
+    rollback::Claim<u8>, rollback::Snapshot<u8>, rollback::Poison, rollback::Skip
 }
 each_is!([std::error::Error, Clone]: Error, rollback::UndoError, rollback::Violation);
 each_is!([std::error::Error]: unwound::Panic, unwound::PoisonError<Neither>);
@@ -91,6 +91,7 @@ each_is! {
     Edit<'static, u8>, Edit<'static, Vec<u8>>, Edit<'static, Map>, Edit<'static, crate::cache::ByteCache>,
     Entry<'static, Map, u8, u8>, OccupiedEntry<'static, Map, u8, u8>, VacantEntry<'static, Map, u8, u8>
 }
+assert_not_impl_any!(rollback::Claim<Neither>: Send, Sync);
 assert_not_impl_any!(Edit<'static, Neither>: Send, Sync);
 assert_not_impl_any!(Edit<'static, u8>: UnwindSafe, Clone);
 

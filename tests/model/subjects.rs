@@ -102,12 +102,15 @@ macro_rules! sequence {
             $type, inner: 1, |len| (0..len).map(t).collect(), |$c, op, $a, b, $i, j|
             [$c.insert($i, t(b))]
             [$c.remove($i)]
+            [$c.claim($i).map(drop)] => [($i < $c.len()).then(|| drop($c.remove($i)))]
+            [{ $c.reserve(j); $c.capacity() >= $c.len() + j }]
+            [in_order(&*$c)]
             [$c.swap($i, j)]
             [$c.replace($i, t(b))] => [mem::replace(&mut $c[$i], t(b))]
             [$c.get_mut($i).map(Touchy::bump)]
             [$c[$i] = t(b)]
             [$c.edit($i).map(|mut e| e.bump())] => [$c.get_mut($i).map(Touchy::bump)]
-            [$c.edit($i).map(|e| e.seen())] => [$c.get($i).map(Seen::seen)]
+            [$c.edit($i).map(Edit::into_ref)] => [$c.get($i)]
             [$c.iter_mut().skip($i).take(j).for_each(Touchy::bump)]
             [$c.iter_mut().rev().skip($i).take(j).for_each(Touchy::bump)]
             [$c.iter_mut().len()]
@@ -171,6 +174,7 @@ macro_rules! map {
             [$c.insert(t($a), t($b))]
             [$c.remove(&t($a))]
             [$c.remove_entry(&t($a))]
+            [$c.claim(&t($a)).map(drop)] => [$c.remove(&t($a)).map(drop)]
             [$c.get_mut(&t($a)).map(Touchy::bump)]
             [$c.edit(&t($a)).map(|mut e| e.bump())] => [$c.get_mut(&t($a)).map(Touchy::bump)]
             [$c.entry(t($a)).key()]
@@ -192,7 +196,10 @@ macro_rules! map {
     };
 }
 
-map!(Table, hash_map, |c, a, b|);
+map! {
+    Table, hash_map, |c, a, b|
+    [{ c.reserve(20); c.capacity() >= c.len() + 20 }]
+}
 
 map! {
     Tree, btree_map, |c, a, b|
@@ -219,7 +226,10 @@ macro_rules! set {
     };
 }
 
-set!(Bag, |c|);
+set! {
+    Bag, |c|
+    [{ c.reserve(20); c.capacity() >= c.len() + 20 }]
+}
 
 set! {
     Sorted, |c|

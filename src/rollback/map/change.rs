@@ -4,6 +4,7 @@ use std::mem;
 
 use super::MapLog;
 use super::storage::Map;
+use crate::rollback::claim::Escrow;
 use crate::rollback::journal::{Change, Journal};
 use crate::rollback::kept::Kept;
 use crate::rollback::nested::Nested;
@@ -13,11 +14,12 @@ pub enum MapChange<K, V> {
     Inserted(Kept<K>),
     Overwritten(Kept<K>, Kept<V>),
     Removed(Kept<K>, Kept<V>),
+    Claimed(Kept<K>, Escrow<V>),
     Drained(Vec<(Kept<K>, Kept<V>)>),
     Edited(Kept<K>, Box<dyn Nested<V>>),
 }
 
-use MapChange::{Drained, Edited, Inserted, Overwritten, Removed};
+use MapChange::{Claimed, Drained, Edited, Inserted, Overwritten, Removed};
 
 impl<K, V> MapChange<K, V> {
     /// The entry that the change displaced, if it displaced one.
@@ -25,7 +27,7 @@ impl<K, V> MapChange<K, V> {
     pub(super) fn displaced(&self) -> Option<(&K, &V)> {
         match self {
             Overwritten(key, old) | Removed(key, old) => Some((key.get(), old.get())),
-            Inserted(_) | Drained(_) | Edited(..) => None,
+            Inserted(_) | Claimed(..) | Drained(_) | Edited(..) => None,
         }
     }
 }
@@ -52,6 +54,7 @@ impl<M: Map<K, V>, K, V> Change<M> for MapChange<K, V> {
                 journal.retire(Overwritten(key, old), needs_drop);
             }
             Removed(key, old) => put_back(map, key, old)?,
+            Claimed(key, old) => put_back(map, key, old.take_back())?,
             Drained(old) => (old.into_iter()).try_for_each(|(key, old)| put_back(map, key, old))?,
             Edited(key, mut log) => {
                 let undone = match map.find_mut(key.get()) {
@@ -76,7 +79,7 @@ impl<M: Map<K, V>, K, V> Change<M> for MapChange<K, V> {
 
     #[inline]
     fn needs_drop(&self) -> bool {
-        mem::needs_drop::<(K, V)>() || matches!(self, Drained(_) | Edited(..))
+        mem::needs_drop::<(K, V)>() || matches!(self, Claimed(..) | Drained(_) | Edited(..))
     }
 }
 

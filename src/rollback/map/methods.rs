@@ -3,15 +3,17 @@
 //! Each one runs all user code either before it changes anything or after the change is logged.
 
 use std::borrow::Borrow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::hash::{BuildHasher, Hash};
 use std::ops::RangeBounds;
 
-use super::change::MapChange::{Drained, Edited, Inserted, Overwritten, Removed};
+use super::change::MapChange::{Claimed, Drained, Edited, Inserted, Overwritten, Removed};
 use super::storage::{Lookup, Map};
 use super::{Entry, MapLog};
+use crate::rollback::grow::grow;
 use crate::rollback::kept::Kept;
 use crate::rollback::visit::Visit;
-use crate::rollback::{Edit, Rollback, Scope, nested};
+use crate::rollback::{Claim, Edit, Rollback, Scope, nested};
 
 type Pair<'a, K, V> = (&'a K, &'a mut V);
 
@@ -48,6 +50,19 @@ impl<M: Map<K, V>, K, V> Edit<'_, M, MapLog<M, K, V>> {
         M: Lookup<K, V, Q>,
     {
         (self.reborrow()).take_with(|map| <M as Lookup<K, V, Q>>::take(map, key))
+    }
+
+    /// Removes a key, so that its value is yours after the commit. One lookup and one allocation,
+    /// with no clone.
+    pub fn claim<Q: ?Sized>(&mut self, key: &Q) -> Option<Claim<V>>
+    where
+        M: Lookup<K, V, Q>,
+    {
+        self.scope.before_write();
+        let (key, value) = <M as Lookup<K, V, Q>>::take(self.value, key)?;
+        let (claim, escrow) = Claim::new(value);
+        self.log.pieces.push(Claimed(Kept::new(key), escrow));
+        Some(claim)
     }
 
     /// Gives `&mut` to one value. Two lookups, and each call clones the key and the value;
@@ -199,6 +214,19 @@ fn visitor<'e, M, K: Clone, V: Clone, R>(
         let change = Overwritten(Kept::new(key.clone()), Kept::new(value.clone()));
         log.pieces.push(change);
         shape(key, value)
+    }
+}
+
+/// # `HashMap`
+impl<K: Eq + Hash, V, S: BuildHasher> Edit<'_, HashMap<K, V, S>, MapLog<HashMap<K, V, S>, K, V>> {
+    /// Makes room for `more` pairs, at std's cost. A rollback keeps the room.
+    pub fn reserve(&mut self, more: usize) {
+        grow(
+            self.value,
+            |map| map.reserve(more),
+            HashMap::len,
+            self.scope,
+        );
     }
 }
 

@@ -4,6 +4,7 @@ use std::mem;
 
 use super::SequenceLog;
 use super::storage::Sequence;
+use crate::rollback::claim::Escrow;
 use crate::rollback::journal::{Change, Journal};
 use crate::rollback::kept::Kept;
 use crate::rollback::nested::Nested;
@@ -16,6 +17,7 @@ pub enum SequenceChange<T> {
     Inserted(usize),
     PoppedBack(Kept<T>),
     Removed(usize, Kept<T>),
+    Claimed(usize, Escrow<T>),
     SwapRemoved(usize, Kept<T>),
     Drained(usize, Vec<Kept<T>>),
     Overwritten(usize, Kept<T>),
@@ -25,7 +27,7 @@ pub enum SequenceChange<T> {
     Sifted(Vec<usize>),
 }
 
-use SequenceChange::{Drained, Edited, Extended, Inserted, Overwritten, PoppedBack};
+use SequenceChange::{Claimed, Drained, Edited, Extended, Inserted, Overwritten, PoppedBack};
 use SequenceChange::{PushedBack, Removed, Sifted, SwapRemoved, Swapped};
 
 /// The swaps that move the `rejected` elements behind all others, and keep the others in order.
@@ -48,6 +50,7 @@ impl<C: Sequence<T>, T> Change<C> for SequenceChange<T> {
             Inserted(index) => retire(PoppedBack(Kept::new(sequence.take(index)))),
             PoppedBack(old) => sequence.push(old.into_inner()),
             Removed(index, old) => sequence.insert(index, old.into_inner()),
+            Claimed(index, old) => sequence.insert(index, old.take_back().into_inner()),
             SwapRemoved(index, old) => {
                 sequence.push(old.into_inner());
                 sequence.swap(index, sequence.len() - 1);
@@ -81,7 +84,7 @@ impl<C: Sequence<T>, T> Change<C> for SequenceChange<T> {
 
     #[inline]
     fn needs_drop(&self) -> bool {
-        mem::needs_drop::<T>() || matches!(self, Drained(..) | Edited(..) | Sifted(_))
+        mem::needs_drop::<T>() || matches!(self, Claimed(..) | Drained(..) | Edited(..) | Sifted(_))
     }
 }
 
@@ -138,9 +141,9 @@ fn follow_edits<C: Sequence<T>, T>(
             Swapped(a, b) => swapped.extend(now(*a).into_iter().chain(now(*b))),
             SwapRemoved(index, _) => swapped.extend(now(*index)),
             Inserted(0) => shift += 1,
-            Removed(0, _) => shift -= 1,
+            Removed(0, _) | Claimed(0, _) => shift -= 1,
             Drained(0, old) => shift -= old.len().cast_signed(),
-            Inserted(_) | Removed(..) | Drained(..) | Sifted(_) => lost_track = true,
+            Inserted(_) | Removed(..) | Claimed(..) | Drained(..) | Sifted(_) => lost_track = true,
             PushedBack | Extended(_) | PoppedBack(_) | Overwritten(..) => {}
         }
     }

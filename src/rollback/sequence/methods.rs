@@ -7,7 +7,9 @@ use std::mem;
 use std::ops::{Bound, Index, IndexMut, RangeBounds};
 
 use super::SequenceLog;
-use super::change::SequenceChange::{self, Drained, Edited, Extended, Inserted, Overwritten};
+use super::change::SequenceChange::{
+    self, Claimed, Drained, Edited, Extended, Inserted, Overwritten,
+};
 use super::change::SequenceChange::{
     PoppedBack, PushedBack, Removed, Sifted, SwapRemoved, Swapped,
 };
@@ -15,7 +17,7 @@ use super::change::sift;
 use super::storage::Sequence;
 use crate::rollback::kept::Kept;
 use crate::rollback::visit::Visit;
-use crate::rollback::{Edit, Rollback, nested};
+use crate::rollback::{Claim, Edit, Rollback, nested};
 
 /// # `Vec` and `VecDeque`
 ///
@@ -75,6 +77,23 @@ impl<C: Sequence<T>, T> Edit<'_, C, SequenceLog<C, T>> {
         self.displace(|sequence| {
             Overwritten(index, Kept::new(mem::replace(&mut sequence[index], value)))
         })
+    }
+
+    /// Removes an element, so that it is yours after the commit. Costs what `remove` does, and one
+    /// allocation.
+    pub fn claim(&mut self, index: usize) -> Option<Claim<T>> {
+        if index >= self.value.len() {
+            return None;
+        }
+        self.scope.before_write();
+        let (claim, escrow) = Claim::new(self.value.take(index));
+        self.log.pieces.push(Claimed(index, escrow));
+        Some(claim)
+    }
+
+    /// Makes room for `more` elements, at std's cost. A rollback keeps the room.
+    pub fn reserve(&mut self, more: usize) {
+        self.value.reserve(more);
     }
 
     /// Swaps two elements. O(1).

@@ -12,6 +12,7 @@ pub trait Sequence<T>: Extend<T> + IndexMut<usize, Output = T> {
         T: 'a;
 
     fn len(&self) -> usize;
+    fn reserve(&mut self, more: usize);
     fn swap(&mut self, a: usize, b: usize);
     fn push(&mut self, value: T);
     fn insert(&mut self, index: usize, value: T);
@@ -31,6 +32,10 @@ impl<T> Sequence<T> for Vec<T> {
     #[inline]
     fn len(&self) -> usize {
         self.len()
+    }
+
+    fn reserve(&mut self, more: usize) {
+        self.reserve(more);
     }
 
     fn swap(&mut self, a: usize, b: usize) {
@@ -71,6 +76,10 @@ impl<T> Sequence<T> for VecDeque<T> {
     #[inline]
     fn len(&self) -> usize {
         self.len()
+    }
+
+    fn reserve(&mut self, more: usize) {
+        self.reserve(more);
     }
 
     fn swap(&mut self, a: usize, b: usize) {

@@ -103,7 +103,7 @@ fn an_edited_value_of_a_map_is_checked() {
 #[test]
 fn an_edited_element_is_checked_wherever_it_moves() {
     type Deque = VecDeque<Even>;
-    let moves: [fn(&mut Edit<'_, Deque>); 14] = [
+    let moves: [fn(&mut Edit<'_, Deque>); 16] = [
         |_| {},
         |tx| tx.push_front(Even(0)),
         |tx| tx.push_back(Even(0)),
@@ -115,6 +115,8 @@ fn an_edited_element_is_checked_wherever_it_moves() {
         |tx| _ = tx.swap_remove_front(2),
         |tx| tx.insert(1, Even(0)),
         |tx| _ = tx.remove(1),
+        |tx| _ = tx.claim(0),
+        |tx| _ = tx.claim(1),
         |tx| drop(tx.drain(..2)),
         |tx| tx.retain(|even| even.0 != 2),
         |tx| tx.to_mut().rotate_left(1),
