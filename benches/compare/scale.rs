@@ -38,7 +38,7 @@ pub fn run(suite: &mut Suite<'_>) {
         compare(suite, "`Vec` writes", commit, vec, |tx, n| {
             (0..n).for_each(|i| tx[i] += 1)
         });
-        compare(suite, "`HashMap` inserts", commit, map, |tx, n| {
+        compare(suite, "`HashMap` writes", commit, map, |tx, n| {
             tx.extend((0..n).zip(1..))
         });
     }
