@@ -118,3 +118,18 @@ fn a_destructor_cannot_take_over_from_the_closures_panic() {
         (Some("boom"), Some("boom"))
     );
 }
+
+#[test]
+fn a_destructor_that_panics_does_not_leak_the_other_locks_values() {
+    let value = Arc::new(());
+    let first = TxMutex::new(vec![OnDrop(boom)]);
+    let second = TxMutex::new(vec![Arc::clone(&value)]);
+    panics(|| {
+        transact_all((&first, &second), |(first, second)| {
+            first.clear();
+            second.clear();
+            Ok::<_, Error>(())
+        })
+    });
+    assert_eq!(Arc::strong_count(&value), 1);
+}

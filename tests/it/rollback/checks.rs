@@ -175,3 +175,39 @@ fn a_refused_commit_that_cannot_be_undone_says_so() {
     let report = violation_of(lax.update(|tx| tx.fields().0.0 = 1));
     assert_eq!(report.outcome(), unwound::Outcome::Ignored);
 }
+
+#[test]
+fn a_call_that_changes_nothing_runs_no_check() {
+    #[derive(Rollback)]
+    #[rollback(check = Self::never)]
+    struct Broken {
+        list: Vec<Even>,
+        map: HashMap<u8, Even>,
+        #[rollback(skip)]
+        metric: u8,
+    }
+
+    impl Broken {
+        fn never(&self) -> Result<(), &'static str> {
+            Err("it is never whole")
+        }
+    }
+
+    let broken = || Broken {
+        list: vec![Even(0)],
+        map: [(1, Even(0))].into(),
+        metric: 0,
+    };
+    assert!(!is_refused(broken(), |tx| {
+        let mut state = tx.fields();
+        *state.metric += 1;
+        state.list.truncate(1);
+        state.list.retain(|_| true);
+        state.list.extend([]);
+        state.list.edit(0);
+        state.map.remove(&2);
+        state.map.retain(|_, _| true);
+        state.map.edit(&1);
+    }));
+    assert!(is_refused(broken(), |tx| tx.fields().list.truncate(0)));
+}
