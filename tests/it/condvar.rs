@@ -65,6 +65,15 @@ fn poison_wakes_the_waiters_on_every_condvar() {
 }
 
 #[test]
+fn a_waiter_that_leaves_does_not_take_the_others_wake_up_with_it() {
+    let found = wake_three(policy::Refuse, |lock, [condvar, _]| {
+        drop(condvar.wait_timeout(lock.lock().unwrap(), SHORT));
+        lock.poison("broken");
+    });
+    assert!(found.iter().all(Result::is_err));
+}
+
+#[test]
 fn the_policy_decides_what_woken_waiters_find() {
     let found = wake_three(policy::Reset, |lock, _| *lock.begin().unwrap() = 2);
     assert!(matches!(found[..], [Ok(0), Ok(0), Ok(0)]));

@@ -192,3 +192,14 @@ fn destructors_that_panic_after_a_rollback_give_way_to_the_first_panic() {
     );
     assert!(lock.read().unwrap().is_empty());
 }
+
+#[test]
+fn an_edit_extends_by_reference_and_prints_as_its_value() {
+    let (list, count) = (TxMutex::new(vec![1]), TxMutex::new(7));
+    let mut tx = list.begin().unwrap();
+    tx.edit().extend(&[2, 3]);
+    assert_eq!(format!("{:?}", tx.edit()), "[1, 2, 3]");
+    drop(tx);
+    assert_eq!(*list.read().unwrap(), [1]);
+    assert_eq!(count.update(|tx| tx.to_string()).unwrap(), "7");
+}

@@ -185,6 +185,8 @@ fn a_call_that_changes_nothing_runs_no_check() {
         map: HashMap<u8, Even>,
         #[rollback(skip)]
         metric: u8,
+        #[rollback(poison)]
+        socket: u8,
     }
 
     impl Broken {
@@ -197,6 +199,7 @@ fn a_call_that_changes_nothing_runs_no_check() {
         list: vec![Even(0)],
         map: [(1, Even(0))].into(),
         metric: 0,
+        socket: 0,
     };
     assert!(!is_refused(broken(), |tx| {
         let mut state = tx.fields();

@@ -147,3 +147,40 @@ fn a_users_log_that_panics_poisons() {
     let merged = lock.update(|tx| tx.savepoint(|_| Ok::<(), Error>(())));
     assert_mentions(poison_of(merged).undo_error(), &["panicked: absorb"]);
 }
+
+#[test]
+fn a_users_log_is_dropped_and_its_panic_gives_way_to_the_first() {
+    struct Plain;
+    #[derive(Default)]
+    struct BombLog;
+
+    impl Rollback for Plain {
+        type Log = BombLog;
+    }
+
+    impl Log<Plain> for BombLog {
+        fn is_empty(&self) -> bool {
+            true
+        }
+
+        fn undo(&mut self, _: &mut Plain) -> Result<(), UndoError> {
+            Ok(())
+        }
+
+        fn absorb(&mut self, _: Self) {}
+    }
+
+    impl Drop for BombLog {
+        fn drop(&mut self) {
+            panic!("the log");
+        }
+    }
+
+    let locks = [TxMutex::new(Plain), TxMutex::new(Plain)];
+    assert_eq!(
+        panics(|| locks[0].update(|_| ())).message(),
+        Some("the log")
+    );
+    let both = panics(|| unwound::transact_all(&locks, |_| fail().inspect_err(|_| boom())));
+    assert_eq!(both.message(), Some("boom"));
+}
