@@ -2,7 +2,7 @@
 
 use super::replace::Replaceable;
 use super::vacancy::fill;
-use super::{Log, UndoError};
+use super::{Log, UndoError, Violation};
 
 /// One change to a `C`.
 pub trait Change<C>: Sized {
@@ -121,10 +121,22 @@ impl<E> Journal<E> {
 }
 
 impl<C, E: Change<C>> Replaceable<C, Journal<E>> {
-    /// A quick test that spares most commits a walk through their changes.
+    /// Like `check_pieces`, for a `check` that looks only at nested changes. Most commits have
+    /// none, and are spared the walk.
     #[inline(always)]
-    pub(super) fn may_nest(&self) -> bool {
-        self.pieces.may_have(E::is_nested) || self.is_replaced()
+    pub(super) fn check_nested(
+        &self,
+        check: impl Fn(&Journal<E>) -> Result<(), Violation>,
+    ) -> Result<(), Violation> {
+        if self.pieces.may_have(E::is_nested) || self.is_replaced() {
+            return self.walk(check);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn walk(&self, check: impl Fn(&Journal<E>) -> Result<(), Violation>) -> Result<(), Violation> {
+        self.check_pieces(check)
     }
 }
 

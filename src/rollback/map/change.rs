@@ -89,15 +89,7 @@ pub(super) fn check_edited<M: Map<K, V>, K, V>(
     map: &M,
     log: &MapLog<M, K, V>,
 ) -> Result<(), Violation> {
-    if !log.may_nest() {
-        return Ok(());
-    }
-    check_each(map, log)
-}
-
-#[inline(never)]
-fn check_each<M: Map<K, V>, K, V>(map: &M, log: &MapLog<M, K, V>) -> Result<(), Violation> {
-    log.check_pieces(|journal| {
+    log.check_nested(move |journal| {
         journal.iter().try_for_each(|change| match change {
             Edited(key, log) => (map.find(key.get())).map_or(Ok(()), |(_, v)| log.check_written(v)),
             _ => Ok(()),

@@ -94,15 +94,7 @@ pub(super) fn check_edited<C: Sequence<T>, T>(
     sequence: &C,
     log: &SequenceLog<C, T>,
 ) -> Result<(), Violation> {
-    if !log.may_nest() {
-        return Ok(());
-    }
-    check_each(sequence, log)
-}
-
-#[inline(never)]
-fn check_each<C: Sequence<T>, T>(sequence: &C, log: &SequenceLog<C, T>) -> Result<(), Violation> {
-    log.check_pieces(|journal| {
+    log.check_nested(move |journal| {
         let any_edit = journal.iter().find_map(|change| match change {
             Edited(_, nested) if !nested.is_empty() => Some(&**nested),
             _ => None,
