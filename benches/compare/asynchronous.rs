@@ -6,10 +6,7 @@ use unwound::tokio::{Mutex, TxMutex};
 
 use crate::harness::{Contender, Suite, timed};
 
-fn task<L: Default + 'static>(
-    name: &'static str,
-    work: impl AsyncFn(&L) + 'static,
-) -> Contender<'static> {
+fn task<L: Default + 'static>(name: &'static str, work: impl AsyncFn(&L) + 'static) -> Contender {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .build()
         .unwrap();

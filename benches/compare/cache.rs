@@ -162,7 +162,7 @@ fn puts<L: From<Cache> + 'static>(
     keys: &Keys,
     commit: bool,
     put: impl Fn(&L, &str, String, Vec<u8>, bool) -> Result<(), Error> + 'static,
-) -> Contender<'static> {
+) -> Contender {
     let (cache, mut keys) = (L::from(Cache::new(keys)), keys.clone());
     Contender::new(name, move || {
         let (evict, key) = if commit {

@@ -1,6 +1,6 @@
 //! The rows that have a target, as an SVG bar chart.
 
-use crate::harness::{Row, Target};
+use crate::harness::Row;
 
 const LEFT: f64 = 400.0;
 const TOP: f64 = 56.0;
@@ -30,7 +30,7 @@ pub fn draw(rows: &[Row]) -> String {
     )
 }
 
-fn bar(row: &Row, Target(bound): Target, top: f64) -> String {
+fn bar(row: &Row, bound: f64, top: f64) -> String {
     let (label, ratio) = (
         format!("{} / {}", row.work.replace('`', ""), row.peer),
         row.ratio,

@@ -10,26 +10,22 @@ const BUDGET: Duration = Duration::from_secs(4);
 const ROUNDS: std::ops::RangeInclusive<usize> = 11..=101;
 
 /// One way to do the work.
-pub struct Contender<'a> {
+pub struct Contender {
     name: &'static str,
-    target: Option<Target>,
-    time: Box<dyn FnMut(u64) -> Duration + 'a>,
+    target: Option<f64>,
+    time: Box<dyn FnMut(u64) -> Duration>,
 }
 
-/// A bound on our time, as a multiple of a peer's.
-#[derive(Clone, Copy)]
-pub struct Target(pub f64);
-
-impl<'a> Contender<'a> {
+impl Contender {
     /// Times `operation` in a loop.
-    pub fn new(name: &'static str, mut operation: impl FnMut() + 'a) -> Self {
+    pub fn new(name: &'static str, mut operation: impl FnMut() + 'static) -> Self {
         Self::batch(name, move |count| {
             timed(|| (0..count).for_each(|_| operation()))
         })
     }
 
     /// `time` does the work as many times as it is told, and says how long that took.
-    pub fn batch(name: &'static str, time: impl FnMut(u64) -> Duration + 'a) -> Self {
+    pub fn batch(name: &'static str, time: impl FnMut(u64) -> Duration + 'static) -> Self {
         Self {
             name,
             target: None,
@@ -40,7 +36,7 @@ impl<'a> Contender<'a> {
     /// Ours should take at most `ratio` times as long as this peer.
     pub fn target(self, ratio: f64) -> Self {
         Self {
-            target: Some(Target(ratio)),
+            target: Some(ratio),
             ..self
         }
     }
@@ -66,7 +62,8 @@ pub struct Row {
     pub work: String,
     pub peer: &'static str,
     pub ratio: f64,
-    pub target: Option<Target>,
+    /// The bound on `ratio`.
+    pub target: Option<f64>,
 }
 
 pub struct Suite<'f> {
@@ -85,7 +82,7 @@ impl<'f> Suite<'f> {
     }
 
     /// Measures the first contender, ours, against each of the others, and prints a row for each.
-    pub fn compare<'a>(&mut self, work: &str, contenders: impl FnOnce() -> Vec<Contender<'a>>) {
+    pub fn compare(&mut self, work: &str, contenders: impl FnOnce() -> Vec<Contender>) {
         if !work.contains(self.filter) {
             return;
         }
@@ -95,7 +92,7 @@ impl<'f> Suite<'f> {
             let ratios = samples[0].iter().zip(theirs).map(|(a, b)| a / b);
             let [low, ratio, high] = quartiles(ratios.collect());
             let [ours, theirs] = [&samples[0], theirs].map(|all| show(quartiles(all.clone())[1]));
-            let verdict = peer.target.map_or(String::new(), |Target(bound)| {
+            let verdict = peer.target.map_or(String::new(), |bound| {
                 format!(
                     "{bound:.2}, {}",
                     if ratio <= bound { "met" } else { "**missed**" }
@@ -119,7 +116,7 @@ impl<'f> Suite<'f> {
 }
 
 /// Nanoseconds per operation, for each contender in each round. Each round has a new order.
-fn sample(contenders: &mut [Contender<'_>]) -> Vec<Vec<f64>> {
+fn sample(contenders: &mut [Contender]) -> Vec<Vec<f64>> {
     let counts: Vec<u64> = contenders.iter_mut().map(Contender::calibrate).collect();
     let mut samples = vec![Vec::new(); contenders.len()];
     let mut order = Vec::from_iter(0..contenders.len());

@@ -13,10 +13,7 @@ use crate::harness::{Contender, Suite};
 #[repr(align(128))]
 struct Aligned<L>(L);
 
-fn alone<L: Default + 'static>(
-    name: &'static str,
-    work: impl Fn(&L) + 'static,
-) -> Contender<'static> {
+fn alone<L: Default + 'static>(name: &'static str, work: impl Fn(&L) + 'static) -> Contender {
     let lock = Box::<Aligned<L>>::default();
     Contender::new(name, move || work(black_box(&lock.0)))
 }
@@ -26,7 +23,7 @@ fn contended<L: Default + Sync + 'static>(
     name: &'static str,
     threads: u32,
     work: impl Fn(&L) + Sync + 'static,
-) -> Contender<'static> {
+) -> Contender {
     let (lock, ready) = (Box::<Aligned<L>>::default(), Barrier::new(threads as usize));
     Contender::batch(name, move |count| {
         let run = || {

@@ -14,7 +14,7 @@ use crate::harness::Contender;
 type Key = Arc<str>;
 type Value = Arc<[u8]>;
 
-pub fn all(keys: &Keys) -> [Contender<'static>; 3] {
+pub fn all(keys: &Keys) -> [Contender; 3] {
     [
         cloning(
             "imbl snapshot",
@@ -47,7 +47,7 @@ fn cloning<M: Clone + FromIterator<(Key, Value)> + 'static>(
     name: &'static str,
     keys: &Keys,
     replace: impl Fn(&mut M, &str, Key, Value) -> Option<Value> + 'static,
-) -> Contender<'static> {
+) -> Contender {
     let cache = Mutex::new((pairs(keys).len() * VALUE.len(), M::from_iter(pairs(keys))));
     let mut keys = keys.clone();
     Contender::new(name, move || {
@@ -62,7 +62,7 @@ fn cloning<M: Clone + FromIterator<(Key, Value)> + 'static>(
 }
 
 /// The size is kept outside the map, where it costs concread nothing.
-fn concread(keys: &Keys) -> Contender<'static> {
+fn concread(keys: &Keys) -> Contender {
     let map: concread::hashmap::HashMap<Key, Value> = pairs(keys).collect();
     let (mut size, mut keys) = (pairs(keys).len() * VALUE.len(), keys.clone());
     // Its `remove` takes no borrowed key, so the keys to evict are kept at hand.

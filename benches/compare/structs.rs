@@ -38,7 +38,7 @@ fn transfer_ours(ledger: &TxMutex<Ledger>, from: usize, to: usize) {
 fn transfers<L: From<Ledger> + 'static>(
     name: &'static str,
     transfer: impl Fn(&L, usize, usize) + 'static,
-) -> Contender<'static> {
+) -> Contender {
     let ledger = L::from(Ledger {
         balances: vec![0; SLOTS],
         transfers: 0,

@@ -41,7 +41,7 @@ fn it_hears_only_of_rollbacks_that_undid_something() {
         lock.transact(|_| fail()).unwrap_err();
         let undone = |tx: &mut unwound::Edit<'_, Even>| fail().inspect_err(|_| *tx.fields().0 = 4);
         lock.transact(|tx| tx.savepoint(undone)).unwrap_err();
-        let nested = TxMutex::new((vec![vec![1]]).clone());
+        let nested = TxMutex::new(vec![vec![1]]);
         nested.begin().unwrap().edit().edit(0).unwrap();
         nested.begin().unwrap().edit().retain(|_| true);
         let map = TxMutex::new(std::collections::BTreeMap::from([(1, 1)]));
