@@ -1,12 +1,10 @@
 //! One lock's part in a transaction.
 
-use std::mem;
-
 use super::group::{Aftermath, Edits, Group, Lend};
 use super::record::Record;
 use crate::poison::{Entry, Hold};
 use crate::report::{Cause, Failure, Report, contain, wants_rollback};
-use crate::rollback::{Edit, Log, Rollback, check_written, try_undo};
+use crate::rollback::{Edit, Rollback};
 
 const OPEN: &str = "a transaction holds its lock until it is consumed";
 
@@ -22,7 +20,7 @@ impl<T: Rollback, H: Hold<Target = T>> Member<T, H> {
     pub(crate) fn new(hold: H, entry: Entry) -> Self {
         Self {
             hold: Some(hold),
-            record: Record::new(),
+            record: Record::new(entry.is_strict()),
             entry,
         }
     }
@@ -46,11 +44,7 @@ impl<T: Rollback, H: Hold<Target = T>> Group for Member<T, H> {
 
     #[inline(always)]
     fn verify(&mut self) -> Result<(), Report> {
-        let (log, status) = self.record.parts();
-        if status.torn().is_some() {
-            return Err(refusal(self.entry, &"an earlier change failed half way"));
-        }
-        match check_written::<T>(self.hold.as_ref().expect(OPEN), log) {
+        match self.record.verify(self.hold.as_ref().expect(OPEN)) {
             Ok(()) => Ok(()),
             Err(violation) => Err(refusal(self.entry, &violation)),
         }
@@ -58,17 +52,11 @@ impl<T: Rollback, H: Hold<Target = T>> Group for Member<T, H> {
 
     fn undo(&mut self, failure: Failure<'_>, aftermath: &mut Aftermath) {
         let hold = self.hold.as_mut().expect(OPEN);
-        let (log, status) = self.record.parts();
-        let mut wrote = true;
-        contain(|| wrote = !log.is_empty());
-        let undone = try_undo(log, hold);
-        let reason = match mem::take(status).torn().or(undone.as_ref().err()) {
-            Some(reason) => Some(reason.to_string()),
-            None => (self.entry.is_strict()).then(|| "`Strict` allows for unlogged writes".into()),
-        };
-        if reason.is_some() {
+        let undone = self.record.undo(hold);
+        if let Err(reason) = &undone {
+            let reason = Some(reason.to_string());
             aftermath.push(self.entry.poison(hold.flag(), failure, reason));
-        } else if wrote && wants_rollback(failure.cause()) {
+        } else if matches!(undone, Ok(true)) && wants_rollback(failure.cause()) {
             aftermath.push(self.entry.rolled_back(failure));
         }
     }

@@ -16,6 +16,7 @@ mod every_lock;
 mod failures;
 mod hook;
 mod location;
+mod locking;
 mod mutex;
 mod observer;
 #[cfg(feature = "arc_lock")]

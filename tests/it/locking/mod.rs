@@ -1,0 +1,1 @@
+//! Self-deadlock, upgrades, and poison or wake-ups that a race could lose.
