@@ -1,49 +1,59 @@
-//! The async locks around one integer, uncontended, in a task on tokio's runtime.
+//! The async locks, uncontended, in a task on tokio's runtime.
 
 use std::hint::black_box;
 
 use unwound::tokio::{Mutex, TxMutex};
 
-use crate::harness::{Contender, Suite, timed};
+use crate::state::{CALLERS, State, four_callers, locked};
+use crate::work::{Contender, Work, timed};
 
-fn task<L: Default + 'static>(name: &'static str, work: impl AsyncFn(&L) + 'static) -> Contender {
+four_callers! {
+    async fn add_bare(lock: &tokio::sync::Mutex<State>) { field!(lock.lock().await) += 1; }
+    async fn add_in_section(lock: &Mutex<State>) {
+        let mut section = lock.begin().await.unwrap();
+        field!(section) += 1;
+        section.finish();
+    }
+    async fn add_by_guard(lock: &TxMutex<State>) {
+        let mut tx = lock.begin().await.unwrap();
+        *field!(tx.fields()) += 1;
+        tx.commit().unwrap();
+    }
+    async fn add_by_closure(lock: &TxMutex<State>) {
+        lock.update(async |tx| *field!(tx.fields()) += 1).await.unwrap();
+    }
+}
+
+fn task<L: From<State> + 'static>(
+    name: &'static str,
+    callers: impl AsyncFn(&L) + 'static,
+) -> Contender {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .build()
         .unwrap();
-    let lock = L::default();
-    Contender::batch(name, move |count| {
+    let lock = locked();
+    let repeat = move |count| {
         let all = async {
             for _ in 0..count {
-                work(black_box(&lock)).await;
+                callers(black_box(&lock.0)).await;
             }
         };
         timed(|| runtime.block_on(all))
-    })
+    };
+    Contender::batch(name, repeat).operations(CALLERS)
 }
 
-pub fn run(suite: &mut Suite<'_>) {
-    let peer = || {
-        let add = async |lock: &tokio::sync::Mutex<u64>| *lock.lock().await += 1;
-        task("tokio", add).target(1.15)
-    };
-    suite.compare("async section", || {
-        let add = async |lock: &Mutex<u64>| {
-            let mut section = lock.begin().await.unwrap();
-            *section += 1;
-            section.finish();
-        };
-        vec![task("", add), peer()]
-    });
-    suite.compare("async transaction, guard", || {
-        let add = async |lock: &TxMutex<u64>| {
-            let mut tx = lock.begin().await.unwrap();
-            *tx.edit() += 1;
-            tx.commit().unwrap();
-        };
-        vec![task("", add), peer()]
-    });
-    suite.compare("async transaction, closure", || {
-        let add = async |lock: &TxMutex<u64>| lock.update(async |tx| **tx += 1).await.unwrap();
-        vec![task("", add), peer()]
-    });
+pub fn works() -> Vec<Work> {
+    let peer = |ratio| task("tokio", add_bare).ratio(ratio);
+    vec![
+        Work::new("async section", move || {
+            vec![task("", add_in_section), peer(1.15)]
+        }),
+        Work::new("async transaction, guard", move || {
+            vec![task("", add_by_guard), peer(1.3)]
+        }),
+        Work::new("async transaction, closure", move || {
+            vec![task("", add_by_closure), peer(1.3)]
+        }),
+    ]
 }

@@ -7,8 +7,8 @@ use std::rc::Rc;
 use parking_lot::Mutex;
 use unwound::{Error, Rollback, TxMutex};
 
-use crate::harness::{Contender, Suite};
 use crate::snapshots;
+use crate::work::{Contender, Work, with_commas};
 
 pub const VALUE: [u8; 32] = [7; 32];
 
@@ -52,22 +52,62 @@ impl Keys {
     }
 }
 
-#[derive(Rollback)]
+#[derive(Default, Rollback)]
 struct Cache {
     size: usize,
     entries: HashMap<String, Vec<u8>>,
 }
 
-impl Cache {
-    fn new(keys: &Keys) -> Self {
-        let pairs = keys
-            .initial()
-            .iter()
-            .map(|key| (key.clone(), VALUE.to_vec()));
-        Self {
-            size: pairs.len() * VALUE.len(),
-            entries: pairs.collect(),
-        }
+/// The callers that a cache has besides its put. They fill it before each measurement.
+trait Locked: Default {
+    fn reserve(&self, entries: usize);
+    fn store(&self, key: &str);
+    fn recount(&self);
+
+    fn filled(keys: &Keys) -> Self {
+        let cache = Self::default();
+        cache.reserve(keys.initial().len());
+        keys.initial().iter().for_each(|key| cache.store(key));
+        cache.recount();
+        cache
+    }
+}
+
+impl Locked for Mutex<Cache> {
+    #[inline(never)]
+    fn reserve(&self, entries: usize) {
+        self.lock().entries.reserve(entries);
+    }
+
+    #[inline(never)]
+    fn store(&self, key: &str) {
+        self.lock().entries.insert(key.to_owned(), VALUE.to_vec());
+    }
+
+    #[inline(never)]
+    fn recount(&self) {
+        let mut cache = self.lock();
+        cache.size = cache.entries.values().map(Vec::len).sum();
+    }
+}
+
+impl Locked for TxMutex<Cache> {
+    #[inline(never)]
+    fn reserve(&self, entries: usize) {
+        self.update(|tx| tx.fields().entries.reserve(entries))
+            .unwrap();
+    }
+
+    #[inline(never)]
+    fn store(&self, key: &str) {
+        self.update(|tx| _ = tx.fields().entries.insert(key.to_owned(), VALUE.to_vec()))
+            .unwrap();
+    }
+
+    #[inline(never)]
+    fn recount(&self) {
+        self.update(|tx| *tx.fields().size = tx.entries.values().map(Vec::len).sum())
+            .unwrap();
     }
 }
 
@@ -157,13 +197,13 @@ fn verdict(commit: bool) -> Result<(), Error> {
     if commit { Ok(()) } else { Err(Error::TimedOut) }
 }
 
-fn puts<L: From<Cache> + 'static>(
+fn puts<L: Locked + 'static>(
     name: &'static str,
     keys: &Keys,
     commit: bool,
     put: impl Fn(&L, &str, String, Vec<u8>, bool) -> Result<(), Error> + 'static,
 ) -> Contender {
-    let (cache, mut keys) = (L::from(Cache::new(keys)), keys.clone());
+    let (cache, mut keys) = (L::filled(keys), keys.clone());
     Contender::new(name, move || {
         let (evict, key) = if commit {
             keys.next()
@@ -181,39 +221,51 @@ fn puts<L: From<Cache> + 'static>(
     })
 }
 
-pub fn run(suite: &mut Suite<'_>) {
-    let sizes = [
-        (1_000, "1,000"),
-        (100_000, "100,000"),
-        (1_000_000, "1,000,000"),
-    ];
-    for (entries, label) in sizes {
-        suite.compare(&format!("cache put, {label} entries"), || {
+pub fn works() -> Vec<Work> {
+    const SIZES: [usize; 3] = [1_000, 100_000, 1_000_000];
+    let beside_bare = SIZES.map(|entries| {
+        let contenders = move || {
             let keys = Keys::new(entries);
             let bare = puts("bare", &keys, true, put_bare);
-            let by_hand = puts("hand-written undo", &keys, true, put_by_hand);
-            let ours = puts("", &keys, true, put_ours);
-            match entries {
-                1_000 => vec![ours, bare.target(1.25), by_hand.target(1.05)],
-                _ => vec![ours, bare.target(1.1), by_hand],
-            }
-        });
-    }
-    for (entries, label) in sizes {
-        suite.compare(&format!("the same put, {label} entries"), || {
+            vec![
+                puts("", &keys, true, put_ours),
+                if entries == SIZES[0] {
+                    bare.ratio(1.3).extra(380)
+                } else {
+                    bare
+                },
+                puts("hand-written undo", &keys, true, put_by_hand),
+            ]
+        };
+        Work::new(
+            format!("cache put, {} entries", with_commas(entries)),
+            contenders,
+        )
+        .counted((entries == SIZES[0]).then_some(20_000))
+    });
+    let beside_snapshots = SIZES.map(|entries| {
+        let contenders = move || {
             let keys = Keys::new(entries);
-            let peers = snapshots::all(&keys).map(|peer| peer.target(0.1));
-            [puts("", &keys, true, put_ours)]
-                .into_iter()
-                .chain(peers)
-                .collect()
-        });
-    }
-    suite.compare("rollback of the put by `Err`", || {
-        let keys = Keys::new(1_000);
+            let mut all = vec![puts("", &keys, true, put_ours)];
+            all.extend(snapshots::all(&keys).map(|peer| peer.ratio(0.1)));
+            all
+        };
+        Work::new(
+            format!("the same put, {} entries", with_commas(entries)),
+            contenders,
+        )
+        .counted((entries == SIZES[0]).then_some(2_000))
+    });
+    let rollback = Work::new("rollback of the put by `Err`", || {
+        let keys = Keys::new(SIZES[0]);
         vec![
             puts("", &keys, false, put_ours),
-            puts("its commit", &keys, true, put_ours).target(2.5),
+            puts("its commit", &keys, true, put_ours),
         ]
     });
+    (beside_bare
+        .into_iter()
+        .chain(beside_snapshots)
+        .chain([rollback]))
+    .collect()
 }

@@ -1,18 +1,19 @@
 //! The rows that have a target, as an SVG bar chart.
 
-use crate::harness::Row;
+use crate::table::Row;
 
 const LEFT: f64 = 400.0;
 const TOP: f64 = 56.0;
 const ROW: f64 = 22.0;
 /// Pixels for a ratio of one.
-const UNIT: f64 = 150.0;
-const LONGEST: f64 = 3.0;
+const UNIT: f64 = 90.0;
+const LONGEST: f64 = 5.0;
 
 pub fn draw(rows: &[Row]) -> String {
-    let bars: Vec<String> = (rows.iter().filter_map(|row| Some((row, row.target?))))
+    let bars: Vec<String> = (rows.iter())
+        .filter_map(|row| Some((row, row.times.as_ref()?.ratios[1], row.target.ratio?)))
         .enumerate()
-        .map(|(n, (row, target))| bar(row, target, TOP + ROW * n as f64))
+        .map(|(n, (row, ratio, target))| bar(row, ratio, target, TOP + ROW * n as f64))
         .collect();
     let (width, height) = (
         LEFT + UNIT * LONGEST + 60.0,
@@ -30,11 +31,8 @@ pub fn draw(rows: &[Row]) -> String {
     )
 }
 
-fn bar(row: &Row, bound: f64, top: f64) -> String {
-    let (label, ratio) = (
-        format!("{} / {}", row.work.replace('`', ""), row.peer),
-        row.ratio,
-    );
+fn bar(row: &Row, ratio: f64, bound: f64, top: f64) -> String {
+    let label = format!("{} / {}", row.work.replace('`', ""), row.peer);
     let colour = if ratio <= bound { "#4c86b8" } else { "#e08a2e" };
     let (length, tick) = (UNIT * ratio.min(LONGEST), LEFT + UNIT * bound);
     let (before, after, baseline) = (LEFT - 8.0, tick.max(LEFT + length) + 6.0, top + 12.0);

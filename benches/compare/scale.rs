@@ -1,23 +1,16 @@
-//! One transaction of 1,000,000 changes beside one of 100,000. Linear time gives a ratio of 10.
+//! One transaction over 1,000,000 elements beside one over 100,000. Linear time gives a ratio of 10.
 
-use std::collections::HashMap;
+use unwound::{Edit, TxMutex};
 
-use unwound::{Edit, Rollback, TxMutex};
+use crate::state::{State, User};
+use crate::work::{Contender, Work};
 
-use crate::harness::{Contender, Suite};
-
-fn compare<T: Rollback + 'static>(
-    suite: &mut Suite<'_>,
-    work: &str,
-    commit: bool,
-    build: fn(usize) -> T,
-    change: fn(&mut Edit<'_, T>, usize),
-) {
-    let contender = |name, changes| {
-        let lock = TxMutex::new(build(changes));
+fn work(name: &str, commit: bool, change: fn(&mut Edit<'_, State>, usize)) -> Work {
+    let contender = move |name, len| {
+        let lock = TxMutex::new(State::new(len));
         Contender::new(name, move || {
             let mut tx = lock.begin().unwrap();
-            change(&mut tx.edit(), changes);
+            change(&mut tx.edit(), len);
             if commit {
                 tx.commit().unwrap()
             } else {
@@ -26,29 +19,31 @@ fn compare<T: Rollback + 'static>(
         })
     };
     let end = if commit { "committed" } else { "rolled back" };
-    suite.compare(&format!("1,000,000 {work}, {end}"), || {
-        vec![contender("", 1_000_000), contender("100,000", 100_000)]
-    });
+    let contenders = move || vec![contender("", 1_000_000), contender("100,000", 100_000)];
+    Work::new(format!("1,000,000 {name}, {end}"), contenders).counted(None)
 }
 
-pub fn run(suite: &mut Suite<'_>) {
-    let vec = |len| Vec::from_iter(0..len);
-    let map = |len| HashMap::<usize, usize>::from_iter((0..len).zip(0..));
+pub fn works() -> Vec<Work> {
+    let mut works = Vec::new();
     for commit in [true, false] {
-        compare(suite, "`Vec` writes", commit, vec, |tx, n| {
-            (0..n).for_each(|i| tx[i] += 1)
-        });
-        compare(suite, "`HashMap` writes", commit, map, |tx, n| {
-            tx.extend((0..n).zip(1..))
-        });
+        works.push(work("`Vec` writes", commit, |tx, len| {
+            let mut state = tx.fields();
+            (0..len).for_each(|i| state.balances[i] += 1);
+        }));
+        works.push(work("`HashMap` writes", commit, |tx, len| {
+            tx.fields()
+                .users
+                .extend((0..len as u64).map(|key| (key, User::default())));
+        }));
     }
-    compare(suite, "through `Vec::retain`", false, vec, |tx, _| {
-        tx.retain(|n| n % 2 == 0)
-    });
-    compare(suite, "through `Vec::drain`", false, vec, |tx, n| {
-        drop(tx.drain(..n / 2))
-    });
-    compare(suite, "through `HashMap::retain`", false, map, |tx, _| {
-        tx.retain(|n, _| n % 2 == 0)
-    });
+    works.push(work("through `VecDeque::retain`", false, |tx, _| {
+        tx.fields().queue.retain(|n| n % 2 == 0)
+    }));
+    works.push(work("through `Vec::drain`", false, |tx, len| {
+        drop(tx.fields().balances.drain(..len / 2))
+    }));
+    works.push(work("through `HashMap::retain`", false, |tx, _| {
+        tx.fields().users.retain(|n, _| n % 2 == 0)
+    }));
+    works
 }

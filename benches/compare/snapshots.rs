@@ -9,7 +9,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use crate::cache::{Keys, VALUE};
-use crate::harness::Contender;
+use crate::work::Contender;
 
 type Key = Arc<str>;
 type Value = Arc<[u8]>;

@@ -1,4 +1,4 @@
-//! Transactions that do almost nothing, so that their fixed cost shows.
+//! Small transactions, beside the same code on a bare parking_lot mutex.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::hint::black_box;
@@ -6,81 +6,129 @@ use std::hint::black_box;
 use parking_lot::Mutex;
 use unwound::{Rollback, TxMutex};
 
-use crate::harness::{Contender, Suite};
+use crate::state::{CALLERS, LEN, State, alone, four_callers};
+use crate::work::{Contender, Work};
 
-const SLOTS: usize = 10_000;
-
-#[derive(Rollback)]
-struct Ledger {
-    balances: Vec<i64>,
-    transfers: u64,
+#[inline(never)]
+fn transfer(lock: &TxMutex<State>, from: usize) {
+    let done = lock.update(|tx| {
+        let mut state = tx.fields();
+        state.balances[from] -= 1;
+        state.balances[LEN - 1 - from] += 1;
+        *state.transfers += 1;
+    });
+    done.unwrap();
 }
 
 #[inline(never)]
-fn transfer_bare(ledger: &Mutex<Ledger>, from: usize, to: usize) {
-    let mut ledger = ledger.lock();
-    ledger.balances[from] -= 1;
-    ledger.balances[to] += 1;
-    ledger.transfers += 1;
+fn transfer_bare(lock: &Mutex<State>, from: usize) {
+    let mut state = lock.lock();
+    state.balances[from] -= 1;
+    state.balances[LEN - 1 - from] += 1;
+    state.transfers += 1;
 }
 
 #[inline(never)]
-fn transfer_ours(ledger: &TxMutex<Ledger>, from: usize, to: usize) {
-    let transfer = ledger.update(|tx| {
-        let mut ledger = tx.fields();
-        ledger.balances[from] -= 1;
-        ledger.balances[to] += 1;
-        *ledger.transfers += 1;
+fn requeue(lock: &TxMutex<State>, _: usize) {
+    let done = lock.update(|tx| {
+        let mut state = tx.fields();
+        for _ in 0..4 {
+            let job = *state.queue.pop_front().unwrap();
+            state.queue.push_back(job + 1);
+        }
     });
-    transfer.unwrap();
+    done.unwrap();
 }
 
-fn transfers<L: From<Ledger> + 'static>(
-    name: &'static str,
-    transfer: impl Fn(&L, usize, usize) + 'static,
-) -> Contender {
-    let ledger = L::from(Ledger {
-        balances: vec![0; SLOTS],
-        transfers: 0,
+#[inline(never)]
+fn requeue_bare(lock: &Mutex<State>, _: usize) {
+    let mut state = lock.lock();
+    for _ in 0..4 {
+        let job = state.queue.pop_front().unwrap();
+        state.queue.push_back(job + 1);
+    }
+}
+
+#[inline(never)]
+fn visit(lock: &TxMutex<State>, key: usize) {
+    let done = lock.update(|tx| {
+        let mut state = tx.fields();
+        let mut user = state.users.edit(&(key as u64)).unwrap();
+        let mut user = user.fields();
+        *user.visits += 1;
+        *user.last_seen = key as u64;
     });
-    let mut rng = fastrand::Rng::with_seed(1);
-    Contender::new(name, move || {
-        transfer(&ledger, rng.usize(..SLOTS), rng.usize(..SLOTS))
-    })
+    done.unwrap();
+}
+
+#[inline(never)]
+fn visit_bare(lock: &Mutex<State>, key: usize) {
+    let mut state = lock.lock();
+    let user = state.users.get_mut(&(key as u64)).unwrap();
+    user.visits += 1;
+    user.last_seen = key as u64;
+}
+
+#[inline(never)]
+fn tally(lock: &TxMutex<State>, key: usize) {
+    lock.update(|tx| *tx.fields().counts.entry(key as u64).or_default() += 1)
+        .unwrap();
+}
+
+#[inline(never)]
+fn tally_bare(lock: &Mutex<State>, key: usize) {
+    *lock.lock().counts.entry(key as u64).or_default() += 1;
 }
 
 /// 30 fields, 10 of them collections.
 #[derive(Default, Rollback)]
 #[rustfmt::skip]
-struct Wide(
-    u64, u64, u64, u64, u64, u64, u32, u32, u32, u32,
-    usize, usize, f64, f64, bool, bool, String, String, Option<u64>, Option<String>,
-    Vec<u64>, Vec<String>, VecDeque<u64>, VecDeque<String>, HashMap<u64, u64>,
-    HashMap<String, Vec<u8>>, BTreeMap<u64, u64>, BTreeMap<String, String>, HashSet<String>, BTreeSet<u64>,
-);
-
-#[inline(never)]
-fn one_field_bare(wide: &Mutex<Wide>) {
-    wide.lock().0 += 1;
+struct Wide {
+    requests: u64, replies: u64, errors: u64, transfers: u64, a: u64, b: u64,
+    c: u32, d: u32, e: u32, f: u32, g: usize, h: usize, i: f64, j: f64, k: bool, l: bool,
+    m: String, n: String, o: Option<u64>, p: Option<String>,
+    q: Vec<u64>, r: Vec<String>, s: VecDeque<u64>, t: VecDeque<String>,
+    u: HashMap<u64, u64>, v: HashMap<String, Vec<u8>>, w: HashSet<String>,
+    x: BTreeMap<u64, u64>, y: BTreeMap<String, String>, z: BTreeSet<u64>,
 }
 
-#[inline(never)]
-fn one_field_ours(wide: &TxMutex<Wide>) {
-    wide.update(|tx| *tx.fields().0 += 1).unwrap();
+four_callers! {
+    fn add_wide(lock: &TxMutex<Wide>) { lock.update(|tx| *field!(tx.fields()) += 1).unwrap(); }
+    fn add_wide_bare(lock: &Mutex<Wide>) { field!(lock.lock()) += 1; }
 }
 
-pub fn run(suite: &mut Suite<'_>) {
-    suite.compare("transfer between `Vec` slots", || {
-        vec![
-            transfers("", transfer_ours),
-            transfers("bare", transfer_bare).target(1.5),
-        ]
-    });
-    suite.compare("one field of 30", || {
-        let (ours, bare) = (TxMutex::default(), Mutex::default());
-        vec![
-            Contender::new("", move || one_field_ours(black_box(&ours))),
-            Contender::new("bare", move || one_field_bare(black_box(&bare))).target(2.0),
-        ]
-    });
+pub fn works() -> Vec<Work> {
+    vec![
+        Work::new("one field of 30", || {
+            let (ours, bare) = (TxMutex::default(), Mutex::default());
+            vec![
+                Contender::new("", move || add_wide(black_box(&ours))).operations(CALLERS),
+                Contender::new("bare", move || add_wide_bare(black_box(&bare))).operations(CALLERS),
+            ]
+        }),
+        Work::new("two `Vec` slots and a counter", || {
+            vec![
+                alone("", transfer),
+                alone("bare", transfer_bare).ratio(2.0).extra(100),
+            ]
+        }),
+        Work::new("four `pop_front` and four `push_back`", || {
+            vec![
+                alone("", requeue),
+                alone("bare", requeue_bare).ratio(4.0).extra(350),
+            ]
+        }),
+        Work::new("`edit(&key)`, then two fields", || {
+            vec![
+                alone("", visit),
+                alone("bare", visit_bare).ratio(3.5).extra(600),
+            ]
+        }),
+        Work::new("`entry(key).or_default()` on a `BTreeMap`", || {
+            vec![
+                alone("", tally),
+                alone("bare", tally_bare).ratio(1.3).extra(80),
+            ]
+        }),
+    ]
 }
