@@ -23,7 +23,7 @@ pub enum Error {
     /// A `try_*_for` or `try_*_until` call ran out of time.
     #[error("the lock was still held when the time ran out; try again, or allow more time")]
     TimedOut,
-    /// The caller holds this lock already, or named it twice in `transact_all`.
+    /// The caller would wait for a guard of its own, or named the lock twice in `transact_all`.
     #[error("the caller already holds this lock, so waiting would never end; take it only once")]
     AlreadyHeld,
 }

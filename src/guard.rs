@@ -9,11 +9,44 @@
 //! | [`Section`](crate::Section) | `&mut T` | it poisons if it wrote and was not finished |
 //! | [`Transaction`](crate::Transaction) | `&T` and [`Edit`](crate::Edit) | it rolls back unless committed |
 //!
-//! Each has a last parameter `H`, which says how the lock is held. It is private, so use the
-//! aliases here, and those in `unwound::tokio` for the async locks.
+//! Each has a last parameter `H`, its [`hold`], which says what lock it has and how. The aliases
+//! here fill it in, and those in `unwound::tokio` do for the async locks. An
+//! [`RwLockUpgradableReadGuard`] reads until it becomes a write guard or a transaction.
 //!
 //! The guards of blocking locks are never `Send`.
 
 pub use crate::poison::{ReadGuard, WriteGuard};
-pub use crate::sync::aliases::*;
+#[cfg(feature = "arc_lock")]
+pub use crate::sync::mutex::{ArcMutexGuard, ArcSection};
+pub use crate::sync::mutex::{MappedMutexGuard, MappedSection, MutexGuard};
+#[cfg(feature = "arc_lock")]
+pub use crate::sync::rwlock::{ArcRwLockReadGuard, ArcRwLockSection, ArcRwLockWriteGuard};
+pub use crate::sync::rwlock::{MappedRwLockReadGuard, MappedRwLockSection, MappedRwLockWriteGuard};
+pub use crate::sync::rwlock::{RwLockReadGuard, RwLockSection, RwLockWriteGuard};
+pub use crate::sync::tx_mutex::MutexReadGuard;
+#[cfg(feature = "arc_lock")]
+pub use crate::sync::tx_mutex::{ArcTransaction, ArcTxMutexReadGuard};
+#[cfg(feature = "arc_lock")]
+pub use crate::sync::tx_rwlock::{ArcRwLockTransaction, ArcTxRwLockReadGuard};
+pub use crate::sync::tx_rwlock::{RwLockTransaction, TxRwLockUpgradableReadGuard};
+pub use crate::sync::upgradable::RwLockUpgradableReadGuard;
 pub use crate::transaction::CellTransaction;
+
+pub mod hold {
+    //! The last type parameter of a guard: which lock it has, and how.
+    //!
+    //! A hold keeps its lock locked, and the guard around it decides what a drop means. You never
+    //! get one by itself. Name these only to write code for the guards of several locks.
+
+    #[cfg(any(feature = "arc_lock", feature = "tokio"))]
+    pub use crate::poison::{Exclusive, OwnedHold, Shared};
+    pub use crate::poison::{Hold, Map, MapMut, MappedMutexHold, MutexHold};
+    pub use crate::sync::hold::{MappedReadHold, MappedWriteHold, ReadHold, WriteHold};
+    pub use crate::sync::mutex::WaitableHold;
+    pub use crate::sync::upgradable::Upgraded;
+    #[cfg(feature = "tokio")]
+    pub use crate::tokio::hold::{
+        AsyncMutexHold, AsyncReadHold, AsyncWriteHold, MappedAsyncMutexHold, MappedAsyncWriteHold,
+    };
+    pub use crate::transaction::CellHold;
+}

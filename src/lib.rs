@@ -26,11 +26,12 @@ pub mod guard;
 mod manual;
 
 pub use error::{Error, PoisonError};
+#[doc(inline)]
+pub use guard::{MutexGuard, RwLockReadGuard, RwLockUpgradableReadGuard, RwLockWriteGuard};
 pub use poison::{Section, policy};
 pub use report::{Cause, Outcome, Panic, Report, catch, install_panic_hook, observe};
 #[doc(inline)]
 pub use rollback::{Edit, Log, Rollback};
-pub use sync::aliases::{MutexGuard, RwLockReadGuard, RwLockWriteGuard};
 pub use sync::{Condvar, Mutex, RwLock, TxMutex, TxRwLock, WaitTimeoutResult, transact_all};
 pub use transaction::{Transaction, TxCell};
 #[cfg(feature = "derive")]

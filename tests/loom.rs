@@ -6,11 +6,12 @@
 
 use std::panic::resume_unwind;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering, Ordering::Relaxed};
 
 use loom::thread::{self, JoinHandle};
 use unwound::policy::{self, Policy, Recovery};
-use unwound::{Condvar, Error, Mutex, Report, RwLock, TxMutex, TxRwLock, transact_all};
+use unwound::{Condvar, Error, Mutex, Report, RwLock, RwLockUpgradableReadGuard};
+use unwound::{TxMutex, TxRwLock, transact_all};
 
 /// Runs to exhaustion, or to a preemption bound. loom's other caps would end a model as a pass.
 fn model(preemption_bound: Option<usize>, f: impl Fn() + Send + Sync + 'static) {
@@ -128,8 +129,7 @@ fn two_readers_have_an_rwlock_reset_once() {
         }
     }
 
-    // Exhaustion takes a million interleavings.
-    model(Some(5), || {
+    model(None, || {
         let resets = Arc::new(AtomicUsize::new(0));
         let lock = Arc::new(RwLock::with_policy(0, CountedReset(Arc::clone(&resets))));
         *lock.begin().unwrap() = 1;
@@ -204,4 +204,109 @@ fn a_transaction_that_cannot_be_undone_poisons_before_it_unlocks() {
         }
         breaker.join().unwrap().unwrap();
     });
+}
+
+#[test]
+fn a_job_that_is_rolled_back_reaches_the_other_worker() {
+    // Three threads and two waits are too many to exhaust, so at most four preemptions.
+    model(Some(4), || {
+        let shared = Arc::new((TxMutex::new(false), Condvar::new(), AtomicUsize::new(0)));
+        let work = |(job, added, attempts): &(TxMutex<bool>, Condvar, AtomicUsize)| {
+            let mut tx = job.begin_when(added, |job| *job).unwrap();
+            tx.edit().set(false);
+            if attempts.fetch_add(1, Relaxed) > 0 {
+                tx.commit().unwrap();
+            }
+        };
+        let workers = [spawn(&shared, work), spawn(&shared, work)];
+        shared.0.update(|job| job.set(true)).unwrap();
+        shared.1.notify_one();
+        for worker in workers {
+            worker.join().unwrap();
+        }
+        assert!(!*shared.0.read().unwrap());
+    });
+}
+
+#[test]
+fn a_repair_clears_no_poison_that_came_after_it_began() {
+    model(None, || {
+        let lock = Arc::new(Mutex::new(0));
+        lock.poison("first");
+        let repairing = Arc::new(loom::sync::atomic::AtomicBool::new(false));
+        let seen = Arc::clone(&repairing);
+        let breaker = spawn(&lock, move |lock| {
+            let is_late = seen.load(Ordering::Acquire);
+            lock.poison("second");
+            is_late
+        });
+        let repair = lock.repair(|_, _| {
+            repairing.store(true, Ordering::Release);
+            Ok::<(), Error>(())
+        });
+        repair.unwrap();
+        if breaker.join().unwrap() {
+            let error = lock.lock().unwrap_err();
+            assert_eq!(error.report().unwrap().message(), Some("second"));
+        }
+    });
+}
+
+#[test]
+fn a_reader_reads_again_behind_a_waiting_writer() {
+    model(None, || {
+        let lock = Arc::new(RwLock::new(0));
+        let first = lock.read().unwrap();
+        let writer = spawn(&lock, |lock| *lock.write().unwrap() = 1);
+        let second = lock.read().unwrap();
+        drop(first);
+        assert_eq!((*second, lock.write().err()), (0, Some(Error::AlreadyHeld)));
+        drop(second);
+        writer.join().unwrap();
+        assert_eq!(*lock.read().unwrap(), 1);
+    });
+}
+
+#[test]
+#[should_panic = "deadlock"]
+fn a_new_reader_blocks_behind_a_waiting_writer() {
+    model(None, || {
+        let lock = Arc::new(RwLock::new(0));
+        let first = lock.read().unwrap();
+        let writer = spawn(&lock, |lock| drop(lock.write()));
+        spawn(&lock, |lock| drop(lock.read())).join().unwrap();
+        drop(first);
+        writer.join().unwrap();
+    });
+}
+
+#[test]
+fn a_reader_that_has_repaired_the_lock_can_join_another() {
+    model(None, || {
+        let lock = Arc::new(RwLock::with_policy(1, policy::Reset));
+        lock.poison("broken");
+        let other = spawn(&lock, |lock| *lock.read().unwrap());
+        let value = lock.read().unwrap();
+        assert_eq!((*value, other.join().unwrap()), (0, 0));
+    });
+}
+
+#[test]
+fn an_upgrade_loses_no_write() {
+    fn upgrade(lock: &RwLock<u8>) {
+        let guard = lock.upgradable_read().unwrap();
+        let next = *guard + 1;
+        *RwLockUpgradableReadGuard::upgrade(guard).unwrap() = next;
+    }
+
+    let rivals: [fn(&RwLock<u8>); 2] = [upgrade, |lock| *lock.write().unwrap() += 1];
+    for rival in rivals {
+        model(None, move || {
+            let lock = Arc::new(RwLock::new(0));
+            let rival = spawn(&lock, rival);
+            upgrade(&lock);
+            rival.join().unwrap();
+            assert_eq!(*lock.read().unwrap(), 2);
+        });
+    }
 }

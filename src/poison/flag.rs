@@ -1,69 +1,94 @@
 //! What every lock keeps beside its value: who holds it, its poison, and its waiters.
 
 use std::mem;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
-use crate::raw::{self, AtomicBool, Signal, const_unless_loom};
+use crate::raw::{self, AtomicBool, Signal, const_unless_loom, lazy_box, thread_token};
 use crate::report::Report;
 
 const NOBODY: usize = 0;
-/// The holder of a lock whose guards may change threads. Thread tokens are even.
-pub(crate) const ANONYMOUS: usize = 1;
+/// Added to a holder whose guard gives only `&T`, and so does no harm if it is leaked.
+const READ_ONLY: usize = 1;
+/// The holder of a lock whose guards may change threads. Thread tokens are multiples of four.
+pub(crate) const ANONYMOUS: usize = 2;
 
 pub struct Flag {
     /// The exclusive holder. Only that holder writes it, and a thread only asks "is it me?", so
     /// relaxed accesses are enough and loom has no need to see them.
     holder: AtomicUsize,
-    /// Whether `rare` has a report. Changed only while `rare` is locked.
-    poisoned: AtomicBool,
-    /// Whether a leaked guard, which holds the lock for good, has been reported.
-    leak_reported: bool,
-    rare: raw::Mutex<Unaligned>,
+    /// Empty until the lock is first poisoned or waited on.
+    rare: OnceLock<Box<Rare>>,
 }
 
-/// Packed, so that the bytes of the mutex and of the flags above share a word.
-#[repr(C, packed)]
-#[derive(Default)]
-struct Unaligned(Option<Box<Rare>>);
-
-/// The part that a healthy lock with no waiters never touches.
-#[derive(Default)]
 struct Rare {
+    /// Whether `state` has a report. Changed only while `state` is locked.
+    poisoned: AtomicBool,
+    state: raw::Mutex<State>,
+    #[cfg(feature = "tokio")]
+    cleared: tokio::sync::Notify,
+}
+
+#[derive(Default)]
+struct State {
     report: Option<Report>,
+    /// The first poison since a repair last began, which that repair knows nothing of.
+    unseen: Option<Report>,
+    /// Whether a leaked guard, which holds the lock for good, has been reported.
+    leak_reported: bool,
     waiters: Vec<Arc<Signal>>,
+}
+
+impl Default for Rare {
+    fn default() -> Self {
+        Self {
+            poisoned: AtomicBool::new(false),
+            state: raw::Mutex::new(State::default()),
+            #[cfg(feature = "tokio")]
+            cleared: tokio::sync::Notify::new(),
+        }
+    }
 }
 
 impl Flag {
     const_unless_loom! {
         pub(super) fn new() -> Self {
-            Self {
-                holder: AtomicUsize::new(NOBODY),
-                poisoned: AtomicBool::new(false),
-                leak_reported: false,
-                rare: raw::Mutex::new(Unaligned(None)),
-            }
+            Self { holder: AtomicUsize::new(NOBODY), rare: lazy_box() }
         }
     }
 
+    fn rare(&self) -> &Rare {
+        self.rare.get_or_init(Box::default)
+    }
+}
+
+// The holder.
+impl Flag {
     #[inline]
-    pub(super) fn enter(&self, holder: usize) {
+    pub(crate) fn set_holder(&self, holder: usize) {
         self.holder.store(holder, Ordering::Relaxed);
     }
 
     #[inline]
-    pub(super) fn leave(&self) {
-        self.holder.store(NOBODY, Ordering::Relaxed);
+    pub(crate) fn clear_holder(&self) {
+        self.set_holder(NOBODY);
     }
 
     #[inline]
-    pub(super) fn is_held_by(&self, holder: usize) -> bool {
-        self.holder.load(Ordering::Relaxed) == holder
+    pub(crate) fn mark_read_only(&self) {
+        self.set_holder(self.holder.load(Ordering::Relaxed) | READ_ONLY);
     }
 
-    /// Whether a guard was leaked. Answers `true` only once, so that the poison can be cleared.
+    pub(crate) fn is_held_by_this_thread(&self) -> bool {
+        self.holder.load(Ordering::Relaxed) & !READ_ONLY == thread_token()
+    }
+
+    /// Whether a guard that could write was leaked. Answers `true` only once, so that the poison
+    /// can be cleared.
     pub(super) fn has_new_leak(&mut self) -> bool {
-        !self.is_held_by(NOBODY) && !mem::replace(&mut self.leak_reported, true)
+        let holder = *self.holder.get_mut();
+        let is_new = |state: &mut State| !mem::replace(&mut state.leak_reported, true);
+        holder != NOBODY && holder & READ_ONLY == 0 && self.rare().state.with(is_new)
     }
 
     /// For a cell, which has no lock to stay stuck: runs `poison` on a leak, then frees the cell.
@@ -75,64 +100,109 @@ impl Flag {
             self.holder.store(NOBODY, Ordering::Release);
         }
     }
+}
 
+// The poison.
+impl Flag {
     #[inline]
     pub(crate) fn is_poisoned(&self) -> bool {
-        self.poisoned.load(Ordering::Acquire)
+        self.rare.get().is_some_and(|rare| {
+            std::hint::cold_path();
+            rare.poisoned.load(Ordering::Acquire)
+        })
     }
 
+    /// The report, if the lock is poisoned.
     #[inline]
-    pub(crate) fn report(&self) -> Option<Report> {
-        let read = || self.with_rare(|rare| rare.report.clone());
-        self.is_poisoned().then(read)?
+    pub(crate) fn check(&self) -> Result<(), Report> {
+        #[cold]
+        fn read(flag: &Flag) -> Option<Report> {
+            flag.rare().state.with(|state| state.report.clone())
+        }
+
+        let report = self.is_poisoned().then(|| read(self));
+        report.flatten().map_or(Ok(()), Err)
     }
 
     /// Poisons the lock, unless an earlier report stands, and wakes its waiters.
     pub(super) fn set(&self, report: &Report) {
-        self.with_rare(|rare| {
-            rare.report.get_or_insert_with(|| report.clone());
-            self.poisoned.store(true, Ordering::Release);
+        let rare = self.rare();
+        let waiters = rare.state.with(|state| {
+            state.report.get_or_insert_with(|| report.clone());
+            state.unseen.get_or_insert_with(|| report.clone());
+            rare.poisoned.store(true, Ordering::Release);
+            mem::take(&mut state.waiters)
         });
-        self.wake_waiters();
+        fire_all(waiters);
     }
 
+    /// Clears all poison, and returns its report.
     pub(super) fn clear(&self) -> Option<Report> {
-        self.with_rare(|rare| {
-            self.poisoned.store(false, Ordering::Release);
-            rare.report.take()
+        self.replace_report(|unseen| {
+            *unseen = None;
+            None
         })
     }
 
-    pub(super) fn wake_waiters(&self) {
-        for waiter in self.with_rare(|rare| mem::take(&mut rare.waiters)) {
-            waiter.fire();
+    /// The poison to repair, if there is any. The caller holds the lock.
+    #[cold]
+    pub(super) fn begin_repair(&self) -> Option<Report> {
+        self.rare().state.with(|state| {
+            state.unseen = None;
+            state.report.clone()
+        })
+    }
+
+    /// Clears the poison that `begin_repair` returned. Any that came since takes its place.
+    pub(super) fn finish_repair(&self) {
+        self.replace_report(Option::take);
+    }
+
+    fn replace_report(&self, by: fn(&mut Option<Report>) -> Option<Report>) -> Option<Report> {
+        let rare = self.rare.get()?;
+        let replaced = rare.state.with(|state| {
+            let report = by(&mut state.unseen);
+            rare.poisoned.store(report.is_some(), Ordering::Release);
+            mem::replace(&mut state.report, report)
+        });
+        #[cfg(feature = "tokio")]
+        rare.cleared.notify_waiters();
+        replaced
+    }
+
+    /// Completes when the poison is next cleared or replaced, counting from this call.
+    #[cfg(feature = "tokio")]
+    pub(crate) fn cleared(&self) -> tokio::sync::futures::Notified<'_> {
+        self.rare().cleared.notified()
+    }
+}
+
+// The threads that wait on a `Condvar` for this lock.
+impl Flag {
+    pub(crate) fn wake_waiters(&self) {
+        if let Some(rare) = self.rare.get() {
+            fire_all(rare.state.with(|state| mem::take(&mut state.waiters)));
         }
     }
 
-    /// Has poison fire `waiter`: at once, if the lock is poisoned already.
-    pub(crate) fn watch(&self, waiter: &Arc<Signal>) {
-        let poisoned = self.with_rare(|rare| {
-            rare.waiters.push(Arc::clone(waiter));
-            rare.report.is_some()
-        });
-        if poisoned {
-            waiter.fire();
-        }
+    /// Has the next poison fire `waiter`. Returns whether the lock is poisoned already.
+    pub(crate) fn watch(&self, waiter: &Arc<Signal>) -> bool {
+        self.rare().state.with(|state| {
+            state.waiters.push(Arc::clone(waiter));
+            state.report.is_some()
+        })
     }
 
     pub(crate) fn unwatch(&self, waiter: &Arc<Signal>) {
-        self.with_rare(|rare| rare.waiters.retain(|other| !Arc::ptr_eq(other, waiter)));
+        let is_other = |other: &Arc<Signal>| !Arc::ptr_eq(other, waiter);
+        self.rare()
+            .state
+            .with(|state| state.waiters.retain(is_other));
     }
+}
 
-    #[cold]
-    fn with_rare<R>(&self, f: impl FnOnce(&mut Rare) -> R) -> R {
-        self.rare.with(|slot| {
-            let mut rare = mem::take(slot).0.unwrap_or_default();
-            let result = f(&mut rare);
-            if rare.report.is_some() || !rare.waiters.is_empty() {
-                *slot = Unaligned(Some(rare));
-            }
-            result
-        })
+fn fire_all(waiters: Vec<Arc<Signal>>) {
+    for waiter in waiters {
+        waiter.fire();
     }
 }

@@ -1,81 +1,169 @@
-//! Exclusive possession of a lock, with no opinion on how it ends.
+//! Possession of a lock, with no opinion on how it ends.
 
+use std::any::type_name;
 use std::ops::{Deref, DerefMut};
 
 use super::Flag;
-use crate::raw::{self, ProjectMut};
+use crate::raw;
 
-/// Access to a locked value and to its lock's flag. Dropping it unlocks.
+/// Exclusive possession of a lock, which ends when the hold is dropped.
+///
+/// This trait is sealed. Name it to accept the guards of any lock:
+///
+/// ```
+/// use unwound::guard::hold::Hold;
+/// use unwound::{Mutex, RwLock, Section};
+///
+/// fn count(mut section: Section<'_, u32, impl Hold<Target = u32>>) {
+///     *section += 1;
+///     section.finish();
+/// }
+///
+/// count(Mutex::new(0).begin()?);
+/// count(RwLock::new(0).begin()?);
+/// # Ok::<(), unwound::Error>(())
+/// ```
 pub trait Hold: DerefMut {
+    // Other crates cannot name `Flag`, which seals the trait.
+    #[doc(hidden)]
     fn flag(&self) -> &Flag;
+
+    /// Names the lock's whole value, even if the hold is mapped.
+    #[doc(hidden)]
+    fn state_name(&self, _: Seal) -> fn() -> &'static str {
+        type_name::<Self::Target>
+    }
 }
 
-pub type MutexHold<'a, T> = Held<'a, raw::MutexGuard<'a, T>>;
+/// A hold whose [`ReadGuard`](crate::guard::ReadGuard) can be narrowed to a `U`. Sealed.
+pub trait Map<U: ?Sized>: Deref + Sized {
+    /// The hold of the narrowed guard.
+    type Mapped: Deref<Target = U>;
 
-/// The [`Hold`] over a borrowed lock's raw guard.
-pub struct Held<'a, G> {
-    // Dropped first: after the unlock, the holder's name is the next thread's to write.
-    tenure: Tenure<'a>,
-    guard: G,
+    #[doc(hidden)]
+    fn try_map(
+        self,
+        f: impl FnOnce(&Self::Target) -> Option<&U>,
+        _: Seal,
+    ) -> Result<Self::Mapped, Self>;
 }
 
-struct Tenure<'a>(&'a Flag);
+/// A hold whose [`WriteGuard`](crate::guard::WriteGuard) or [`Section`](crate::Section) can be
+/// narrowed to a `U`. Sealed.
+pub trait MapMut<U: ?Sized>: Hold + Sized {
+    /// The hold of the narrowed guard.
+    type Mapped: Hold<Target = U>;
 
-impl Drop for Tenure<'_> {
+    #[doc(hidden)]
+    fn try_map(
+        self,
+        f: impl FnOnce(&mut Self::Target) -> Option<&mut U>,
+        _: Seal,
+    ) -> Result<Self::Mapped, Self>;
+}
+
+/// Other crates cannot name this, so they can neither call nor implement a method that takes it.
+pub struct Seal;
+
+/// Names the lock's holder in its flag, until it is dropped.
+pub(crate) struct Holder<'a>(pub(crate) &'a Flag);
+
+impl Drop for Holder<'_> {
     #[inline]
     fn drop(&mut self) {
-        self.0.leave();
+        self.0.clear_holder();
     }
 }
 
-impl<'a, G> Held<'a, G> {
-    #[inline]
-    pub(crate) fn new(flag: &'a Flag, holder: usize, guard: G) -> Self {
-        flag.enter(holder);
-        let tenure = Tenure(flag);
-        Self { tenure, guard }
-    }
-
-    /// Stops being the exclusive holder, but keeps the raw lock.
-    pub(crate) fn into_raw(self) -> G {
-        self.guard
-    }
-}
-
-impl<G: DerefMut> Hold for Held<'_, G> {
-    #[inline]
-    fn flag(&self) -> &Flag {
-        self.tenure.0
-    }
-}
-
-impl<G: Deref> Deref for Held<'_, G> {
-    type Target = G::Target;
-
-    #[inline]
-    fn deref(&self) -> &G::Target {
-        &self.guard
-    }
-}
-
-impl<G: DerefMut> DerefMut for Held<'_, G> {
-    #[inline]
-    fn deref_mut(&mut self) -> &mut G::Target {
-        &mut self.guard
-    }
-}
-
-impl<'a, U: ?Sized, G: ProjectMut<U>> ProjectMut<U> for Held<'a, G> {
-    type Mapped = Held<'a, G::Mapped>;
-
-    fn project(
-        self,
-        f: impl FnOnce(&mut G::Target) -> Option<&mut U>,
-    ) -> Result<Self::Mapped, Self> {
-        let tenure = self.tenure;
-        match self.guard.project(f) {
-            Ok(guard) => Ok(Held { tenure, guard }),
-            Err(guard) => Err(Held { tenure, guard }),
+/// Declares a [`Hold`] over a raw guard. Each has a name of its own, which is all that users see of
+/// it in rustdoc and in errors. A mapped one has the field `$state_name`.
+macro_rules! exclusive_hold {
+    ($(#[$doc:meta])* $name:ident($guard:ty $(, $state_name:ident)?)) => {
+        $(#[$doc])*
+        pub struct $name<'a, T: ?Sized> {
+            // Dropped first: after the unlock, the holder is the next thread's to name.
+            pub(crate) holder: $crate::poison::Holder<'a>,
+            pub(crate) guard: $guard,
+            $($state_name: fn() -> &'static str,)?
         }
-    }
+
+        impl<T: ?Sized> $crate::poison::Hold for $name<'_, T> {
+            #[inline]
+            fn flag(&self) -> &$crate::poison::Flag {
+                self.holder.0
+            }
+
+            $(fn state_name(&self, _: $crate::poison::Seal) -> fn() -> &'static str {
+                self.$state_name
+            })?
+        }
+
+        impl<T: ?Sized> std::ops::Deref for $name<'_, T> {
+            type Target = T;
+
+            #[inline]
+            fn deref(&self) -> &T {
+                &self.guard
+            }
+        }
+
+        impl<T: ?Sized> std::ops::DerefMut for $name<'_, T> {
+            #[inline]
+            fn deref_mut(&mut self) -> &mut T {
+                &mut self.guard
+            }
+        }
+    };
+}
+pub(crate) use exclusive_hold;
+
+/// Declares a lock's [`Hold`], and the one that it is mapped to. `$part` bounds what the second can
+/// be mapped to in turn.
+macro_rules! mappable_holds {
+    (
+        $(#[$doc:meta])* $name:ident($guard:ty);
+        $(#[$mapped_doc:meta])* $mapped:ident($mapped_guard:ty), U: [$($part:tt)*];
+    ) => {
+        $crate::poison::exclusive_hold!($(#[$doc])* $name($guard));
+        $crate::poison::exclusive_hold!($(#[$mapped_doc])* $mapped($mapped_guard, state_name));
+        $crate::poison::mappable_holds!(@map $name($guard) => $mapped, [?Sized]);
+        $crate::poison::mappable_holds!(@map $mapped($mapped_guard) => $mapped, [$($part)*]);
+
+        impl<'a, T: ?Sized> $name<'a, T> {
+            #[inline]
+            pub(crate) fn new(flag: &'a $crate::poison::Flag, holder: usize, guard: $guard) -> Self {
+                flag.set_holder(holder);
+                Self { holder: $crate::poison::Holder(flag), guard }
+            }
+        }
+    };
+    (@map $name:ident($guard:ty) => $mapped:ident, [$($part:tt)*]) => {
+        impl<'a, T: ?Sized, U: $($part)* + 'a> $crate::poison::MapMut<U> for $name<'a, T> {
+            type Mapped = $mapped<'a, U>;
+
+            fn try_map(
+                mut self,
+                f: impl FnOnce(&mut T) -> Option<&mut U>,
+                seal: $crate::poison::Seal,
+            ) -> Result<Self::Mapped, Self> {
+                let state_name = $crate::poison::Hold::state_name(&self, seal);
+                match <$guard>::try_map(self.guard, f) {
+                    Ok(guard) => Ok($mapped { holder: self.holder, guard, state_name }),
+                    Err(guard) => {
+                        self.guard = guard;
+                        Err(self)
+                    }
+                }
+            }
+        }
+    };
+}
+pub(crate) use mappable_holds;
+
+// Here and not in `sync`, because it is the default hold of `Section` and `Transaction`.
+mappable_holds! {
+    /// The hold of a [`Mutex`](crate::Mutex) or a [`TxMutex`](crate::TxMutex).
+    MutexHold(raw::MutexGuard<'a, T>);
+    /// The hold of a [`Mutex`](crate::Mutex), after `map`.
+    MappedMutexHold(raw::MappedMutexGuard<'a, T>), U: [?Sized];
 }

@@ -1,9 +1,10 @@
 //! The inside of every lock type, and the calls on it that take no lock.
 
+use std::any::type_name;
 use std::panic::Location;
 
 use super::policy::Policy;
-use super::{Entry, Flag, Repair};
+use super::{Flag, Origin, Repair};
 use crate::PoisonError;
 use crate::raw::const_unless_loom;
 use crate::report::{Cause, Failure, announce};
@@ -11,6 +12,8 @@ use crate::report::{Cause, Failure, announce};
 /// Where a lock keeps its value.
 pub trait Storage {
     type Value: ?Sized;
+    /// What the raw lock needs kept beside it, or `()`.
+    type Gate;
 
     /// Whether guards borrow it exclusively, so that none is alive while `&self` is.
     const IS_CELL: bool = false;
@@ -19,38 +22,42 @@ pub trait Storage {
 }
 
 /// A public lock type.
-pub trait Shell {
+pub trait Lock {
     type Value: ?Sized;
     type Raw: ?Sized + Storage<Value = Self::Value>;
     type Policy: Policy<Self::Value>;
 
-    fn core(&self) -> &Core<Self::Raw, Self::Policy>;
+    fn core(&self) -> &CoreOf<Self::Raw, Self::Policy>;
 }
 
-pub struct Core<R: ?Sized, P> {
+pub type CoreOf<R, P> = Core<R, P, <R as Storage>::Gate>;
+
+/// `G` is always `R::Gate`. If it were written so, the lock could not coerce to an unsized one.
+pub struct Core<R: ?Sized, P, G = ()> {
     pub(crate) flag: Flag,
+    pub(crate) gate: G,
     pub(super) policy: P,
     // Last, so that the lock can coerce to an unsized one.
     pub(crate) raw: R,
 }
 
-impl<R, P> Core<R, P> {
+impl<R, P, G> Core<R, P, G> {
     const_unless_loom! {
-        pub(crate) fn new(raw: R, policy: P) -> Self {
-            Self { flag: Flag::new(), policy, raw }
+        pub(crate) fn new(raw: R, gate: G, policy: P) -> Self {
+            Self { flag: Flag::new(), gate, policy, raw }
         }
     }
 }
 
-impl<R: ?Sized + Storage, P: Policy<R::Value>> Core<R, P> {
+impl<R: ?Sized + Storage, P: Policy<R::Value>> CoreOf<R, P> {
     #[inline]
-    pub(crate) fn closure_entry(&self, at: &'static Location<'static>) -> Entry {
-        Entry::closure::<R::Value, P>(at)
+    pub(crate) fn closure_origin(&self, at: &'static Location<'static>) -> Origin {
+        Origin::of_closure::<R::Value, P>(at)
     }
 
     #[inline]
-    pub(crate) fn guard_entry(&self, at: &'static Location<'static>) -> Entry {
-        self.closure_entry(at).for_guard()
+    pub(crate) fn guard_origin(&self, at: &'static Location<'static>) -> Origin {
+        Origin::of_guard::<R::Value, P>(at)
     }
 
     /// The flag, once a cell's leaked guard has been turned into poison.
@@ -67,7 +74,8 @@ impl<R: ?Sized + Storage, P: Policy<R::Value>> Core<R, P> {
     #[cold]
     fn poison_unlocked(&self, at: &'static Location<'static>, cause: Cause, text: Option<&str>) {
         let failure = Failure::Other(cause, text);
-        announce(&self.closure_entry(at).poison(&self.flag, failure, None));
+        let (origin, state) = (self.closure_origin(at), type_name::<R::Value>());
+        announce(&origin.poison(&self.flag, state, failure, None));
     }
 
     #[track_caller]

@@ -1,32 +1,35 @@
-//! The flag, the policies and the section state machine, generic over any guard.
+//! The flag, the policies and the section state machine, generic over any hold.
 //!
-//! Whether a section poisons its lock is decided in `Open::end`, in `open.rs`.
+//! Whether a section finished is decided in `OpenSection::end`, in `open_section.rs`.
 
 mod acquire;
-mod entry;
 mod flag;
 mod hold;
 mod lock;
-mod open;
+mod macros;
+mod open_section;
+mod origin;
 #[cfg(any(feature = "arc_lock", feature = "tokio"))]
 mod owned;
 pub mod policy;
 mod read_guard;
 mod repair;
 mod section;
-mod shell;
 mod write_guard;
 
+pub use hold::{Hold, Map, MapMut, MappedMutexHold, MutexHold};
+#[cfg(any(feature = "arc_lock", feature = "tokio"))]
+pub use owned::{Exclusive, OwnedHold, Shared};
 pub use read_guard::ReadGuard;
 pub use section::Section;
 pub use write_guard::WriteGuard;
 
-pub(crate) use acquire::{Exclusive, RawLock, RawRwLock};
-pub(crate) use entry::Entry;
+pub(crate) use acquire::{HoldOf, RawLock, RawRwLock};
 pub(crate) use flag::{ANONYMOUS, Flag};
-pub(crate) use hold::{Held, Hold, MutexHold};
-pub(crate) use lock::{Core, Shell, Storage};
+pub(crate) use hold::{Holder, Seal, exclusive_hold, mappable_holds};
+pub(crate) use lock::{Core, CoreOf, Lock, Storage};
+pub(crate) use macros::{debug_lock, guard_traits, lock_basics, lock_debug};
+pub(crate) use origin::{Arrival, Origin};
 #[cfg(any(feature = "arc_lock", feature = "tokio"))]
-pub(crate) use owned::{Alone, Lends, OwnedHold, OwnedRead, Shared};
+pub(crate) use owned::Lends;
 pub(crate) use repair::Repair;
-pub(crate) use shell::{debug_lock, guard_traits, lock_basics, lock_debug};

@@ -10,32 +10,31 @@ use std::sync::Arc;
 
 use ouroboros::self_referencing;
 
-use super::{Flag, Hold, Shell};
+use super::{Flag, Hold, Lock};
 use crate::Error;
 
-/// The guard that a reference to a raw lock gives, in the manner `How`.
+/// The hold that a reference to a raw lock gives, in the manner `How`.
 ///
-/// This repeats the guard types of `RawLock`, without their `where Self: 'a`. That clause stops
+/// This repeats the hold types of `RawLock`, without their `where Self: 'a`. That clause stops
 /// rustc from proving a future `Send` if it holds an owned guard of, say, a `Box<dyn Trait>`.
 pub trait Lends<T: ?Sized, How> {
     type Guard: Deref<Target = T>;
 }
 
-/// Exclusive access.
+/// Marks an [`OwnedHold`] that keeps everyone else out.
 #[derive(Debug)]
-pub enum Alone {}
+pub enum Exclusive {}
 
-/// Access beside other readers.
+/// Marks an [`OwnedHold`] that reads beside others.
 #[derive(Debug)]
 pub enum Shared {}
 
-type Guard<'a, L, How> = <&'a <L as Shell>::Raw as Lends<<L as Shell>::Value, How>>::Guard;
+type Guard<'a, L, How> = <&'a <L as Lock>::Raw as Lends<<L as Lock>::Value, How>>::Guard;
 
-pub type OwnedHold<L> = Owned<L, Alone>;
-pub type OwnedRead<L> = Owned<L, Shared>;
-
+/// The hold of a lock `L` that it keeps alive through an `Arc`. `How` is [`Exclusive`] or
+/// [`Shared`]. Its bounds say only that `L` is a lock of this crate that can be held in that way.
 #[self_referencing]
-pub struct Owned<L: ?Sized + Shell + 'static, How: 'static>
+pub struct OwnedHold<L: ?Sized + Lock + 'static, How: 'static>
 where
     for<'a> &'a L::Raw: Lends<L::Value, How>,
 {
@@ -46,7 +45,7 @@ where
     guard: Guard<'this, L, How>,
 }
 
-impl<L: ?Sized + Shell, How> Owned<L, How>
+impl<L: ?Sized + Lock, How> OwnedHold<L, How>
 where
     for<'a> &'a L::Raw: Lends<L::Value, How>,
 {
@@ -66,15 +65,15 @@ where
     }
 
     #[cfg(feature = "tokio")]
-    pub(crate) fn guard_entry(&self, at: &'static std::panic::Location<'static>) -> super::Entry {
-        L::core(self.borrow_lock()).guard_entry(at)
+    pub(crate) fn guard_origin(&self, at: &'static std::panic::Location<'static>) -> super::Origin {
+        L::core(self.borrow_lock()).guard_origin(at)
     }
 }
 
 #[cfg(feature = "tokio")]
 type Acquiring<'a, G> = std::pin::Pin<Box<dyn Future<Output = Result<G, Error>> + Send + 'a>>;
 
-impl<L: ?Sized + Shell, How> Deref for Owned<L, How>
+impl<L: ?Sized + Lock, How> Deref for OwnedHold<L, How>
 where
     for<'a> &'a L::Raw: Lends<L::Value, How>,
 {
@@ -85,18 +84,18 @@ where
     }
 }
 
-impl<L: ?Sized + Shell> DerefMut for OwnedHold<L>
+impl<L: ?Sized + Lock> DerefMut for OwnedHold<L, Exclusive>
 where
-    for<'a> &'a L::Raw: Lends<L::Value, Alone, Guard: DerefMut>,
+    for<'a> &'a L::Raw: Lends<L::Value, Exclusive, Guard: DerefMut>,
 {
     fn deref_mut(&mut self) -> &mut L::Value {
         self.with_guard_mut(|guard| &mut **guard)
     }
 }
 
-impl<L: ?Sized + Shell> Hold for OwnedHold<L>
+impl<L: ?Sized + Lock> Hold for OwnedHold<L, Exclusive>
 where
-    for<'a> &'a L::Raw: Lends<L::Value, Alone, Guard: DerefMut>,
+    for<'a> &'a L::Raw: Lends<L::Value, Exclusive, Guard: DerefMut>,
 {
     fn flag(&self) -> &Flag {
         &L::core(self.borrow_lock()).flag

@@ -3,13 +3,13 @@
 use std::marker::PhantomData;
 use std::ops::Deref;
 
-use super::shell::guard_traits;
-use crate::raw::Project;
+use super::macros::guard_traits;
+use super::{Map, Seal};
 
 /// Access to `&T`. It never poisons the lock, however it ends.
 ///
 /// Name it as [`RwLockReadGuard`](crate::RwLockReadGuard) or another alias in
-/// [`guard`](crate::guard). They differ only in the private parameter `H`.
+/// [`guard`](crate::guard). They differ only in the [hold](crate::guard::hold) `H`.
 #[must_use = "dropping the guard unlocks at once"]
 #[clippy::has_significant_drop]
 pub struct ReadGuard<'a, T: ?Sized, H: Deref<Target = T>> {
@@ -27,7 +27,7 @@ impl<'a, T: ?Sized, H: Deref<Target = T>> ReadGuard<'a, T, H> {
     /// Narrows the guard to a part of the value. For borrowed guards of reader-writer locks.
     pub fn map<U: ?Sized>(this: Self, f: impl FnOnce(&T) -> &U) -> ReadGuard<'a, U, H::Mapped>
     where
-        H: Project<U>,
+        H: Map<U>,
     {
         Self::try_map(this, |value| Some(f(value))).unwrap_or_else(|_| unreachable!())
     }
@@ -42,9 +42,12 @@ impl<'a, T: ?Sized, H: Deref<Target = T>> ReadGuard<'a, T, H> {
         f: impl FnOnce(&T) -> Option<&U>,
     ) -> Result<ReadGuard<'a, U, H::Mapped>, Self>
     where
-        H: Project<U>,
+        H: Map<U>,
     {
-        this.hold.project(f).map(ReadGuard::new).map_err(Self::new)
+        this.hold
+            .try_map(f, Seal)
+            .map(ReadGuard::new)
+            .map_err(Self::new)
     }
 }
 

@@ -23,7 +23,7 @@ struct Pending<'a> {
 impl Drop for Pending<'_> {
     fn drop(&mut self) {
         if self.succeeded {
-            self.flag.clear();
+            self.flag.finish_repair();
         } else {
             // `clear_poison` takes no lock, so it may have run while the repair was half done.
             self.flag.set(&self.report);
@@ -37,7 +37,7 @@ impl<'a, G: DerefMut> Repair<'a, G> {
     pub(crate) fn start(flag: &'a Flag, access: G) -> Option<Self> {
         let pending = Pending {
             flag,
-            report: flag.report()?,
+            report: flag.is_poisoned().then(|| flag.begin_repair())??,
             succeeded: false,
         };
         Some(Self { pending, access })

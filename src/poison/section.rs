@@ -5,9 +5,9 @@ use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
 use std::panic::resume_unwind;
 
-use super::open::Open;
-use super::shell::{guard_traits, writer_methods};
-use super::{Entry, Hold, MutexHold};
+use super::macros::{guard_traits, writer_methods};
+use super::open_section::OpenSection;
+use super::{Hold, MapMut, MutexHold, Origin};
 use crate::report::{Failure, Payload};
 
 /// Exclusive access that counts as finished only after [`finish`](Self::finish).
@@ -16,7 +16,7 @@ use crate::report::{Failure, Payload};
 /// a `?`, or a dropped future.
 ///
 /// `Section<'_, T>` is the section of a [`Mutex`](crate::Mutex). The [`guard`](crate::guard) module
-/// names those of the other locks, which differ only in the private parameter `H`.
+/// names those of the other locks, which differ only in the [hold](crate::guard::hold) `H`.
 ///
 /// ```
 /// fn add(totals: &unwound::Mutex<(u32, u32)>, amount: &str) -> anyhow::Result<()> {
@@ -33,7 +33,7 @@ use crate::report::{Failure, Payload};
 /// ```
 #[must_use = "dropping a section without `finish()` poisons the lock if it wrote"]
 pub struct Section<'a, T: ?Sized, H: Hold<Target = T> = MutexHold<'a, T>> {
-    open: Open<H>,
+    open: OpenSection<H>,
     borrow: PhantomData<fn() -> &'a T>,
 }
 
@@ -62,7 +62,7 @@ impl<T: ?Sized, H: Hold<Target = T>> Drop for Section<'_, T, H> {
     #[inline]
     fn drop(&mut self) {
         if self.open.is_open() {
-            self.open.end(Some(self.open.entry.dropped()), drop);
+            self.open.end(Some(self.open.origin.dropped()), drop);
         }
     }
 }

@@ -3,9 +3,9 @@
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
-use super::open::Open;
-use super::shell::{guard_traits, writer_methods};
-use super::{Entry, Hold};
+use super::macros::{guard_traits, writer_methods};
+use super::open_section::OpenSection;
+use super::{Hold, MapMut, Origin};
 use crate::report::Failure;
 
 /// Exclusive access that counts as finished unless a panic drops it, as in std.
@@ -14,11 +14,11 @@ use crate::report::Failure;
 /// normal end; to catch those, use a [`Section`](crate::Section).
 ///
 /// Name it as [`MutexGuard`](crate::MutexGuard), [`RwLockWriteGuard`](crate::RwLockWriteGuard) or
-/// another alias in [`guard`](crate::guard). They differ only in the private parameter `H`.
+/// another alias in [`guard`](crate::guard). They differ only in the [hold](crate::guard::hold) `H`.
 #[must_use = "dropping the guard unlocks at once"]
 #[clippy::has_significant_drop]
 pub struct WriteGuard<'a, T: ?Sized, H: Hold<Target = T>> {
-    open: Open<H>,
+    open: OpenSection<H>,
     borrow: PhantomData<fn() -> &'a T>,
 }
 
@@ -27,10 +27,14 @@ impl<T: ?Sized, H: Hold<Target = T>> WriteGuard<'_, T, H> {
         this.open.hold()
     }
 
+    pub(crate) fn origin(this: &Self) -> Origin {
+        this.open.origin
+    }
+
     /// Ends the section as a drop would, and passes the lock to `release`.
     #[inline]
-    pub(crate) fn end<R>(this: &mut Self, release: impl FnOnce(H) -> R) -> R {
-        let panicked = this.open.entry.panic_began_inside();
+    pub(crate) fn end<R>(this: &mut Self, release: impl FnOnce(H) -> R) -> Option<R> {
+        let panicked = this.open.origin.panic_began_inside();
         (this.open).end(panicked.then_some(Failure::Unwinding), release)
     }
 }
@@ -38,9 +42,7 @@ impl<T: ?Sized, H: Hold<Target = T>> WriteGuard<'_, T, H> {
 impl<T: ?Sized, H: Hold<Target = T>> Drop for WriteGuard<'_, T, H> {
     #[inline]
     fn drop(&mut self) {
-        if self.open.is_open() {
-            Self::end(self, drop);
-        }
+        Self::end(self, drop);
     }
 }
 

@@ -1,21 +1,28 @@
-//! parking_lot or loom: the only place that knows which.
+//! Locks that know nothing of poison, on parking_lot or loom: the only place that knows which.
 //!
-//! In both builds the data lives in a parking_lot lock, behind a `Gate`. Natively the gate is
-//! empty. Under loom it does all the blocking, and the parking_lot lock is never contended. That
-//! keeps loom's own guards out of user code, where a panic would break the model.
+//! In both builds the data lives in a parking_lot lock, behind a gate that hands out passes.
+//! Natively the gate of a mutex is empty, and that of a reader-writer lock only orders readers and
+//! writers. Under loom the gate does all the blocking, and the parking_lot lock is never contended.
+//! That keeps loom's own guards out of user code, where a panic would break the model.
 
-mod locks;
-mod project;
+mod guard;
+#[cfg(all(loom, feature = "loom"))]
+mod model;
+mod mutex;
+#[cfg(not(all(loom, feature = "loom")))]
+mod native;
+mod recursive;
+mod rwlock;
 mod wait;
 
-#[cfg_attr(all(loom, feature = "loom"), path = "model.rs")]
-#[cfg_attr(not(all(loom, feature = "loom")), path = "native.rs")]
-mod backend;
+#[cfg(all(loom, feature = "loom"))]
+use model as backend;
+#[cfg(not(all(loom, feature = "loom")))]
+use native as backend;
 
-pub(crate) use backend::{AtomicBool, Signal, const_unless_loom, thread_token};
-pub(crate) use locks::{MappedMutexGuard, MappedReadGuard, MappedWriteGuard};
-pub(crate) use locks::{Mutex, MutexGuard, ReadGuard, RwLock, WriteGuard};
-#[cfg(feature = "tokio")]
-pub(crate) use project::projections;
-pub(crate) use project::{Project, ProjectMut};
+pub(crate) use backend::{AtomicBool, RwGate, Signal, const_unless_loom, lazy_box};
+pub(crate) use backend::{known_thread_token, thread_token};
+pub(crate) use mutex::{MappedMutexGuard, Mutex, MutexGuard};
+pub(crate) use rwlock::{MappedReadGuard, MappedWriteGuard};
+pub(crate) use rwlock::{ReadGuard, RwLock, UpgradableGuard, WriteGuard};
 pub(crate) use wait::Wait;

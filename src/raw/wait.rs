@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use parking_lot::{Mutex, MutexGuard};
+
 use crate::Error;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,6 +11,9 @@ pub enum Wait {
     Forever,
     Never,
     Until(Instant),
+    /// One slice of a reader's wait to repair the lock, after which it looks again whether it still
+    /// has to. It is the only timed wait that ends under loom.
+    Briefly(Instant),
 }
 
 impl Wait {
@@ -18,11 +23,27 @@ impl Wait {
         deadline.map_or(Self::Forever, Self::Until)
     }
 
+    /// A slice of this wait.
+    pub(crate) fn briefly(self) -> Self {
+        match self {
+            Self::Never => Self::Never,
+            _ => Self::Briefly(Instant::now() + Duration::from_millis(1)),
+        }
+    }
+
+    pub(super) fn lock<T: ?Sized>(self, mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
+        match self {
+            Self::Forever => Some(mutex.lock()),
+            Self::Never => mutex.try_lock(),
+            Self::Until(deadline) | Self::Briefly(deadline) => mutex.try_lock_until(deadline),
+        }
+    }
+
     pub(crate) fn is_over(self) -> bool {
         match self {
             Self::Forever => false,
             Self::Never => true,
-            Self::Until(deadline) => deadline <= Instant::now(),
+            Self::Until(deadline) | Self::Briefly(deadline) => deadline <= Instant::now(),
         }
     }
 
@@ -31,7 +52,7 @@ impl Wait {
     pub(crate) fn error(self) -> Error {
         match self {
             Self::Never => Error::WouldBlock,
-            Self::Forever | Self::Until(_) => Error::TimedOut,
+            Self::Forever | Self::Until(_) | Self::Briefly(_) => Error::TimedOut,
         }
     }
 }

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Once};
 use std::thread;
 
-use super::panic::text_of;
+use super::payload::text_of;
 
 static PANICS_SEEN: AtomicU32 = AtomicU32::new(0);
 
@@ -21,11 +21,11 @@ thread_local! {
 /// `resume_unwind` skips the hook, so the thread's last sighting may belong to a panic that is
 /// long over. A section therefore accepts only sightings made after its own epoch.
 #[derive(Clone, Copy)]
-pub(super) struct Epoch(u32);
+pub(crate) struct Epoch(u32);
 
 impl Epoch {
     #[inline]
-    pub(super) fn now() -> Self {
+    pub(crate) fn now() -> Self {
         Self(PANICS_SEEN.load(Ordering::Relaxed))
     }
 }

@@ -1,18 +1,21 @@
 //! What happened, and telling people.
 
+mod contents;
+mod failure;
 mod hook;
 mod observer;
-mod origin;
 mod panic;
-mod record;
+mod payload;
 #[cfg(feature = "tracing")]
 mod trace;
 
+pub use contents::{Cause, Outcome, Report};
 pub use hook::install_panic_hook;
 pub use observer::observe;
 pub use panic::{Panic, catch};
-pub use record::{Cause, Outcome, Report};
 
-pub(crate) use observer::{announce, wants_rollback};
-pub(crate) use origin::{Failure, Origin};
-pub(crate) use panic::{Payload, attempt, contain};
+pub(crate) use failure::Failure;
+pub(crate) use hook::Epoch;
+pub(crate) use observer::{announce, announce_lazily};
+pub(crate) use panic::contain;
+pub(crate) use payload::{Payload, attempt};

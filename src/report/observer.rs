@@ -1,11 +1,11 @@
 //! The process-wide observer.
 
-use std::cell::Cell;
+use std::cell::{Cell, LazyCell};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, PoisonError, RwLock};
 
+use super::contents::{Cause, Outcome, Report};
 use super::panic::contain;
-use super::record::{Cause, Report};
 
 type Observer = Arc<dyn Fn(&Report) + Send + Sync>;
 
@@ -40,31 +40,31 @@ pub fn observe(observer: impl Fn(&Report) + Send + Sync + 'static) {
     drop(previous);
 }
 
-/// Whether anyone would hear of a rollback with this cause. If not, no report is built.
-pub(crate) fn wants_rollback(
-    #[cfg_attr(not(feature = "tracing"), expect(unused_variables))] cause: Cause,
-) -> bool {
-    #[cfg(feature = "tracing")]
-    if super::trace::wants_rollback(cause) {
-        return true;
-    }
-    IS_SET.load(Ordering::Acquire)
-}
-
 /// Tells the listeners. Call it after the unlock. Never panics.
 #[cold]
 pub(crate) fn announce(report: &Report) {
+    announce_lazily(report.outcome(), report.cause(), &|| report.clone());
+}
+
+/// Like [`announce`], but builds the report only if somebody reads it.
+#[cfg_attr(not(feature = "tracing"), expect(unused_variables))]
+pub(crate) fn announce_lazily(outcome: Outcome, cause: Cause, build: &dyn Fn() -> Report) {
     let depth = DEPTH.get();
     if depth >= MAX_DEPTH {
         return;
     }
     DEPTH.set(depth + 1);
+    let report = LazyCell::new(build);
     #[cfg(feature = "tracing")]
-    contain(|| super::trace::emit(report));
-    let observer = Option::clone(&OBSERVER.read().unwrap_or_else(PoisonError::into_inner));
-    if let Some(observer) = observer {
-        contain(move || observer(report));
+    contain(|| super::trace::emit(outcome, cause, &report));
+    if let Some(observer) = current_observer() {
+        contain(move || observer(&report));
     }
     // Not `set(depth)`: under loom, the model's threads share this counter.
     DEPTH.set(DEPTH.get() - 1);
+}
+
+fn current_observer() -> Option<Observer> {
+    let read = || Option::clone(&OBSERVER.read().unwrap_or_else(PoisonError::into_inner));
+    IS_SET.load(Ordering::Acquire).then(read)?
 }

@@ -1,24 +1,12 @@
 //! Catching panics: as values for users, and to contain those that must not go on.
 
 use std::any::Any;
-use std::panic::{self, AssertUnwindSafe};
+use std::panic;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::{fmt, mem};
 
 use super::hook;
-
-pub(crate) type Payload = Box<dyn Any + Send>;
-
-pub(super) fn text_of(payload: &(dyn Any + Send)) -> Option<&str> {
-    let literal = payload.downcast_ref::<&'static str>().copied();
-    literal.or_else(|| payload.downcast_ref::<String>().map(String::as_str))
-}
-
-/// Runs `f`, and holds its panic for the caller to resume.
-#[inline]
-pub(crate) fn attempt<R>(f: impl FnOnce() -> R) -> Result<R, Payload> {
-    panic::catch_unwind(AssertUnwindSafe(f))
-}
+use super::payload::{Payload, attempt, text_of};
 
 /// Runs `f`, and ends its panic here. Safe to call during an unwind.
 pub(crate) fn contain(f: impl FnOnce()) {

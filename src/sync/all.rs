@@ -3,12 +3,10 @@
 use std::panic::Location;
 
 use crate::Error;
-use crate::poison::{Exclusive, RawLock, Shell};
+use crate::poison::{HoldOf, RawLock};
 use crate::raw::Wait;
-use crate::transaction::{Edits, Group, Lend, Member, Running, TxLock, for_each_tuple, lock_order};
-
-type At = &'static Location<'static>;
-type MemberOf<'a, L> = Member<<L as Shell>::Value, Exclusive<'a, <L as Shell>::Raw>>;
+use crate::transaction::{At, Edits, Group, Lend, MemberOf, Running, TxLock};
+use crate::transaction::{for_each_tuple, join, lock_order};
 
 /// Marks the locks that this `transact_all` accepts.
 #[derive(Debug)]
@@ -26,7 +24,7 @@ pub enum Blocking {}
 /// # Errors
 ///
 /// The error of `f`; [`Error::Violated`] if any check refused the commit; [`Error::Poisoned`] if any
-/// lock is; or [`Error::AlreadyHeld`] if a lock is named twice, or this thread holds it.
+/// lock is; or [`Error::AlreadyHeld`] if a lock is named twice, or this thread has a guard of it.
 ///
 /// # Examples
 ///
@@ -62,20 +60,26 @@ pub trait LockSet {
     fn lock_all(self, at: At) -> Result<Self::Group, Error>;
 }
 
-fn join<L: TxLock<Blocking, Raw: RawLock>>(lock: &L, at: At) -> Result<MemberOf<'_, L>, Error> {
-    let hold = lock.core().hold(Wait::Forever)?;
-    Ok(Member::new(hold, lock.core().closure_entry(at)))
-}
-
 impl<'a, L: TxLock<Blocking, Raw: RawLock>> LockSet for &'a [L] {
     type Group = Vec<MemberOf<'a, L>>;
 
     fn lock_all(self, at: At) -> Result<Self::Group, Error> {
-        let mut members: Vec<_> = self.iter().map(|_| None).collect();
-        for position in lock_order(self.iter().map(|lock| &lock.core().flag))? {
-            members[position] = Some(join(&self[position], at)?);
+        'again: loop {
+            let mut holds: Vec<_> = self.iter().map(|_| None).collect();
+            for position in lock_order(self.iter().map(|lock| &lock.core().flag))? {
+                let core = self[position].core();
+                let hold = core.hold_ignoring_poison(Wait::Forever)?;
+                if core.flag.is_poisoned() {
+                    // The observer of a repair must find every lock free.
+                    drop(holds);
+                    core.recover(hold)?;
+                    continue 'again;
+                }
+                holds[position] = Some(hold);
+            }
+            let locked = self.iter().zip(holds);
+            return Ok(locked.map(|(lock, hold)| join(lock, hold, at)).collect());
         }
-        Ok(members.into_iter().flatten().collect())
     }
 }
 
@@ -101,13 +105,22 @@ macro_rules! tuple_lock_set {
             type Group = ($(MemberOf<$life, $lock>,)*);
 
             fn lock_all(self, at: At) -> Result<Self::Group, Error> {
-                let mut members = ($(None::<MemberOf<$life, $lock>>,)*);
-                for position in lock_order([$(&self.$n.core().flag),*])? {
-                    $(if position == $n {
-                        members.$n = Some(join(self.$n, at)?);
-                    })*
+                'again: loop {
+                    let mut holds = ($(None::<HoldOf<$life, $lock::Raw>>,)*);
+                    for position in lock_order([$(&self.$n.core().flag),*])? {
+                        $(if position == $n {
+                            let core = self.$n.core();
+                            let hold = core.hold_ignoring_poison(Wait::Forever)?;
+                            if core.flag.is_poisoned() {
+                                drop(holds);
+                                core.recover(hold)?;
+                                continue 'again;
+                            }
+                            holds.$n = Some(hold);
+                        })*
+                    }
+                    return Ok(($(join(self.$n, holds.$n, at),)*));
                 }
-                Ok(($(members.$n.expect("every position is in the order"),)*))
             }
         }
     };

@@ -8,18 +8,20 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
-use std::time::Duration;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
 
-use super::aliases::MutexGuard;
+use super::mutex::MutexGuard;
 use crate::Error;
-use crate::poison::Flag;
 use crate::poison::policy::Policy;
-use crate::raw::{self, Signal, Wait, const_unless_loom};
+use crate::poison::{Arrival, Flag};
+use crate::raw::{self, AtomicBool, Signal, Wait, const_unless_loom};
 
 /// A condition variable whose waiters also wake when their lock is poisoned.
 ///
-/// A wait ends one section and starts the next. So it takes a [`MutexGuard`], whose section is
-/// finished by default, and never a [`Section`](crate::Section). For transactions, see
+/// Others see the state during a wait, so it must be whole then. That is why a wait takes a
+/// [`MutexGuard`], and never a [`Section`](crate::Section). The guard that comes back still counts
+/// as having written, if it did before. For transactions, see
 /// [`TxMutex::begin_when`](crate::TxMutex::begin_when). One `Condvar` may serve several locks. As
 /// in std, a wait can end with no notification: check the condition again.
 ///
@@ -34,6 +36,9 @@ use crate::raw::{self, Signal, Wait, const_unless_loom};
 /// });
 /// ```
 pub struct Condvar {
+    /// Whether `waiters` has any. A waiter sets it before it unlocks, so the user's lock orders it
+    /// before any notification that the waiter is owed.
+    has_waiters: AtomicBool,
     waiters: raw::Mutex<VecDeque<Arc<Signal>>>,
 }
 
@@ -54,7 +59,10 @@ impl Condvar {
         /// A condition variable with no waiters.
         #[must_use]
         pub fn new() -> Self {
-            Self { waiters: raw::Mutex::new(VecDeque::new()) }
+            Self {
+                has_waiters: AtomicBool::new(false),
+                waiters: raw::Mutex::new(VecDeque::new()),
+            }
         }
     }
 
@@ -101,6 +109,20 @@ impl Condvar {
         self.wait_once(guard, Wait::at_most(timeout))
     }
 
+    /// Like [`wait`](Self::wait), but sleeps until `deadline` at the latest.
+    ///
+    /// # Errors
+    ///
+    /// As for [`wait`](Self::wait). Running out of time is not an error.
+    #[track_caller]
+    pub fn wait_until<'a, T: ?Sized, P: Policy<T>>(
+        &self,
+        guard: MutexGuard<'a, T, P>,
+        deadline: Instant,
+    ) -> Result<(MutexGuard<'a, T, P>, WaitTimeoutResult), Error> {
+        self.wait_once(guard, Wait::Until(deadline))
+    }
+
     /// Like [`wait_while`](Self::wait_while), but gives up after `timeout`.
     ///
     /// # Errors
@@ -117,16 +139,38 @@ impl Condvar {
     }
 
     /// Wakes one waiter, if there is any.
+    #[inline]
     pub fn notify_one(&self) {
-        // A waiter that timed out, or that poison woke, must not use up the notification.
-        while (self.waiters.with(VecDeque::pop_front)).is_some_and(|waiter| !waiter.fire()) {}
+        if self.has_waiters.load(Relaxed) {
+            self.wake_one();
+        }
     }
 
     /// Wakes every waiter.
+    #[inline]
     pub fn notify_all(&self) {
-        for waiter in self.waiters.with(std::mem::take) {
+        if self.has_waiters.load(Relaxed) {
+            self.wake_all();
+        }
+    }
+
+    fn wake_one(&self) {
+        // A waiter that timed out, or that poison woke, must not use up the notification.
+        while (self.with_waiters(VecDeque::pop_front)).is_some_and(|waiter| !waiter.fire()) {}
+    }
+
+    fn wake_all(&self) {
+        for waiter in self.with_waiters(std::mem::take) {
             waiter.fire();
         }
+    }
+
+    fn with_waiters<R>(&self, f: impl FnOnce(&mut VecDeque<Arc<Signal>>) -> R) -> R {
+        self.waiters.with(|waiters| {
+            let result = f(waiters);
+            self.has_waiters.store(!waiters.is_empty(), Relaxed);
+            result
+        })
     }
 
     #[track_caller]
@@ -135,9 +179,12 @@ impl Condvar {
         guard: MutexGuard<'a, T, P>,
         wait: Wait,
     ) -> Result<(MutexGuard<'a, T, P>, WaitTimeoutResult), Error> {
-        let mutex = MutexGuard::hold(&guard).mutex;
-        let woken = self.sleep(&mutex.core.flag, guard, wait);
-        Ok((mutex.lock()?, WaitTimeoutResult(!woken)))
+        let (mutex, origin) = (MutexGuard::hold(&guard).mutex(), MutexGuard::origin(&guard));
+        let woken = self.sleep(&mutex.core.flag, guard, origin.arrival, wait);
+        Ok((
+            mutex.lock_after_wait(origin, woken)?,
+            WaitTimeoutResult(!woken),
+        ))
     }
 
     #[track_caller]
@@ -158,15 +205,33 @@ impl Condvar {
     }
 
     /// Drops `guard`, which holds the lock of `flag`, and sleeps. `false` if the time ran out.
-    pub(super) fn sleep(&self, flag: &Flag, guard: impl Sized, wait: Wait) -> bool {
-        let signal = Arc::new(Signal::default());
-        (self.waiters).with(|waiters| waiters.push_back(Arc::clone(&signal)));
-        flag.watch(&signal);
+    pub(super) fn sleep(
+        &self,
+        flag: &Flag,
+        guard: impl Sized,
+        arrival: Arrival,
+        wait: Wait,
+    ) -> bool {
+        let signal = self.enlist(flag, arrival);
         drop(guard);
         let woken = signal.sleep(wait);
-        flag.unwatch(&signal);
-        (self.waiters).with(|waiters| waiters.retain(|other| !Arc::ptr_eq(other, &signal)));
+        self.delist(flag, &signal);
         woken
+    }
+
+    fn enlist(&self, flag: &Flag, arrival: Arrival) -> Arc<Signal> {
+        let signal = Arc::new(Signal::default());
+        self.with_waiters(|waiters| waiters.push_back(Arc::clone(&signal)));
+        let is_poisoned = flag.watch(&signal);
+        if is_poisoned && arrival != Arrival::IgnoringPoison {
+            signal.fire();
+        }
+        signal
+    }
+
+    fn delist(&self, flag: &Flag, signal: &Arc<Signal>) {
+        flag.unwatch(signal);
+        self.with_waiters(|waiters| waiters.retain(|other| !Arc::ptr_eq(other, signal)));
     }
 }
 

@@ -66,7 +66,7 @@ pub(super) use forms;
 macro_rules! arc_forms {
     (
         $like:literal: $name:ident / $try:ident / $for:ident / $until:ident -> $guard:ident
-            by $hold:ident::$take:ident $(+ $entry:ident)?
+            by $take:ident $(+ $origin:ident)?
     ) => {
         $crate::sync::forms::forms! {
             /// Like
@@ -75,13 +75,12 @@ macro_rules! arc_forms {
             /// allocation.
             #[cfg(feature = "arc_lock")]
             fn $name / $try / $for / $until [](lock: &std::sync::Arc<Self>, wait)
-                -> Result<$crate::sync::aliases::$guard<T, P>, $crate::Error>
+                -> Result<$guard<T, P>, $crate::Error>
                 where [T: 'static, P: 'static]
             {
                 let owner = std::sync::Arc::clone(lock);
-                let hold = $crate::poison::$hold::acquire(owner, |lock| lock.core.$take(wait))?;
-                let guard = $crate::sync::aliases::$guard::new;
-                Ok(guard(hold $(, lock.core.$entry(std::panic::Location::caller()))?))
+                let hold = OwnedHold::acquire(owner, |lock| lock.core.$take(wait))?;
+                Ok($guard::new(hold $(, lock.core.$origin(std::panic::Location::caller()))?))
             }
         }
     };
@@ -100,8 +99,8 @@ macro_rules! section_methods {
             fn begin / try_begin / try_begin_for / try_begin_until [](lock: &Self, wait)
                 -> Result<$section<'_, T>, Error>
             {
-                let hold = lock.core.hold(wait)?;
-                Ok($section::new(hold, lock.core.guard_entry(Location::caller())))
+                let origin = lock.core.guard_origin(Location::caller());
+                Ok($section::new(lock.core.hold(wait)?, origin))
             }
 
             /// Waits for the lock, and runs `f` as a section, which is finished when `f` returns.
@@ -120,7 +119,7 @@ macro_rules! section_methods {
                 (lock: &Self, wait, f: impl FnOnce(&mut $section<'_, T>) -> R) -> Result<R, Error>
             {
                 let hold = lock.core.hold(wait)?;
-                let mut section = $section::new(hold, lock.core.closure_entry(Location::caller()));
+                let mut section = $section::new(hold, lock.core.closure_origin(Location::caller()));
                 let result = $crate::report::attempt(|| f(&mut section));
                 Ok(section.settle(result))
             }
@@ -129,7 +128,7 @@ macro_rules! section_methods {
         $crate::sync::forms::arc_forms! {
             "[`begin`](Self::begin),":
             begin_arc / try_begin_arc / try_begin_arc_for / try_begin_arc_until
-                -> $arc_section by OwnedHold::hold + guard_entry
+                -> $arc_section by hold + guard_origin
         }
 
         $crate::sync::forms::repair_method!();
@@ -180,15 +179,15 @@ macro_rules! transaction_methods {
             fn begin / try_begin / try_begin_for / try_begin_until [](lock: &Self, wait)
                 -> Result<$transaction<'_, T>, Error>
             {
-                let hold = lock.core.hold(wait)?;
-                Ok($transaction::new(hold, lock.core.guard_entry(Location::caller())))
+                let origin = lock.core.guard_origin(Location::caller());
+                Ok($transaction::new(lock.core.hold(wait)?, origin))
             }
         }
 
         $crate::sync::forms::arc_forms! {
             "[`begin`](Self::begin),":
             begin_arc / try_begin_arc / try_begin_arc_for / try_begin_arc_until
-                -> $arc_transaction by OwnedHold::hold + guard_entry
+                -> $arc_transaction by hold + guard_origin
         }
 
         /// Begins a transaction even on poisoned state, for shutdown. The policy does not run, and
@@ -202,7 +201,7 @@ macro_rules! transaction_methods {
             let hold = self.core.hold_ignoring_poison($crate::raw::Wait::Forever)?;
             Ok($transaction::new(
                 hold,
-                self.core.guard_entry(Location::caller()),
+                self.core.guard_origin(Location::caller()),
             ))
         }
 
@@ -231,30 +230,52 @@ macro_rules! repair_method {
 }
 pub(super) use repair_method;
 
-/// `read`, for a lock with parallel readers.
+/// `read` and `upgradable_read`, for a lock with parallel readers.
 macro_rules! shared_read_methods {
-    ($arc_guard:ident) => {
+    ($arc_guard:ident, $upgradable:ident) => {
         $crate::sync::forms::forms! {
             /// Waits until no writer holds the lock, and gives `&T`. Readers see poison and never
             /// cause it.
             ///
-            /// A thread that already holds a read guard must not lock again: if it asks to write,
-            /// or another writer is waiting, it deadlocks.
+            /// A waiting writer goes before new readers. A thread that has a read guard already is
+            /// not new, and can always read again.
             ///
             /// # Errors
             ///
-            /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the write lock.
+            /// [`Error::Poisoned`]. [`Error::AlreadyHeld`] if this thread holds the write lock, or
+            /// has a read guard that keeps the policy from repairing the lock.
             fn read / try_read / try_read_for / try_read_until [](lock: &Self, wait)
                 -> Result<RwLockReadGuard<'_, T>, Error>
             {
                 lock.core.share(wait).map(RwLockReadGuard::new)
+            }
+
+            /// Like [`read`](Self::read), but it also keeps out other upgradable readers, so that
+            /// the guard can [`upgrade`](crate::RwLockUpgradableReadGuard::upgrade).
+            ///
+            /// # Errors
+            ///
+            /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if it would have to wait while this
+            /// thread has any guard of the lock.
+            fn upgradable_read / try_upgradable_read / try_upgradable_read_for
+                / try_upgradable_read_until [](lock: &Self, wait)
+                -> Result<$upgradable<'_, T>, Error>
+            {
+                $upgradable::acquire(&lock.core, wait)
             }
         }
 
         $crate::sync::forms::arc_forms! {
             "[`read`](Self::read),":
             read_arc / try_read_arc / try_read_arc_for / try_read_arc_until
-                -> $arc_guard by OwnedRead::share
+                -> $arc_guard by share
+        }
+
+        /// Whether any thread has a guard of this lock. It never waits, and ignores poison. The answer
+        /// may be out of date at once, so use it for assertions and metrics.
+        #[must_use]
+        pub fn is_locked(&self) -> bool {
+            self.core.raw.is_locked(&self.core.gate)
         }
     };
 }

@@ -1,13 +1,14 @@
-//! The blocking locks: thin shells over `poison` and `transaction`.
+//! The blocking locks, each in a file with the names of its guards.
 
 mod all;
-mod backing;
 mod condvar;
 mod forms;
-mod mutex;
-mod rwlock;
-mod tx_mutex;
-mod tx_rwlock;
+pub(crate) mod hold;
+pub(crate) mod mutex;
+pub(crate) mod rwlock;
+pub(crate) mod tx_mutex;
+pub(crate) mod tx_rwlock;
+pub(crate) mod upgradable;
 
 pub use all::transact_all;
 pub use condvar::{Condvar, WaitTimeoutResult};
@@ -15,5 +16,3 @@ pub use mutex::Mutex;
 pub use rwlock::RwLock;
 pub use tx_mutex::TxMutex;
 pub use tx_rwlock::TxRwLock;
-
-pub mod aliases;

@@ -1,14 +1,33 @@
 //! [`Mutex`].
 
+use std::mem;
 use std::ops::{Deref, DerefMut};
 use std::panic::Location;
 
-use super::aliases::MutexGuard;
 use super::forms::{arc_forms, forms, lock_serialize, section_methods};
 use crate::Error;
 use crate::poison::policy::{Policy, Refuse};
-use crate::poison::{Core, Flag, Hold, MutexHold, Section, lock_basics, lock_debug};
-use crate::raw::{self, ProjectMut, Wait};
+use crate::poison::{
+    Arrival, Core, Flag, Hold, Holder, MapMut, MappedMutexHold, MutexHold, Origin,
+};
+#[cfg(feature = "arc_lock")]
+use crate::poison::{Exclusive, OwnedHold};
+use crate::poison::{Seal, Section, WriteGuard, lock_basics, lock_debug};
+use crate::raw::{self, Wait};
+
+/// The guard of [`Mutex::lock`]. It knows the lock's policy `P`, so that a
+/// [`Condvar`](crate::Condvar) can take the lock again.
+pub type MutexGuard<'a, T, P = Refuse> = WriteGuard<'a, T, WaitableHold<'a, T, P>>;
+/// A [`MutexGuard`] after `map`.
+pub type MappedMutexGuard<'a, T> = WriteGuard<'a, T, MappedMutexHold<'a, T>>;
+/// The section of a [`Mutex`] after `map`.
+pub type MappedSection<'a, T> = Section<'a, T, MappedMutexHold<'a, T>>;
+/// The guard of [`Mutex::lock_arc`].
+#[cfg(feature = "arc_lock")]
+pub type ArcMutexGuard<T, P = Refuse> = WriteGuard<'static, T, OwnedHold<Mutex<T, P>, Exclusive>>;
+/// The section of [`Mutex::begin_arc`].
+#[cfg(feature = "arc_lock")]
+pub type ArcSection<T, P = Refuse> = Section<'static, T, OwnedHold<Mutex<T, P>, Exclusive>>;
 
 /// A mutex whose guards record whether their section finished.
 ///
@@ -51,74 +70,134 @@ impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
         fn lock / try_lock / try_lock_for / try_lock_until [](lock: &Self, wait)
             -> Result<MutexGuard<'_, T, P>, Error>
         {
-            Ok(lock.guard(lock.core.hold(wait)?))
+            let hold = WaitableHold::new(lock, lock.core.hold(wait)?);
+            Ok(MutexGuard::new(hold, lock.core.guard_origin(Location::caller())))
         }
     }
 
     arc_forms! {
         "[`lock`](Self::lock),":
         lock_arc / try_lock_arc / try_lock_arc_for / try_lock_arc_until
-            -> ArcMutexGuard by OwnedHold::hold + guard_entry
+            -> ArcMutexGuard by hold + guard_origin
     }
 
     section_methods!(Section, ArcSection);
 
     /// Locks even poisoned state, for shutdown. The policy does not run, and the poison stays.
+    /// The same goes for each [`Condvar`](crate::Condvar) wait with this guard.
     ///
     /// # Errors
     ///
     /// [`Error::AlreadyHeld`] if this thread holds the lock.
     #[track_caller]
     pub fn lock_ignoring_poison(&self) -> Result<MutexGuard<'_, T, P>, Error> {
-        Ok(self.guard(self.core.hold_ignoring_poison(Wait::Forever)?))
+        let hold = self.core.hold_ignoring_poison(Wait::Forever)?;
+        let origin = self.core.guard_origin(Location::caller());
+        let origin = origin.arriving(Arrival::IgnoringPoison);
+        Ok(MutexGuard::new(WaitableHold::new(self, hold), origin))
     }
 
-    #[inline]
+    /// Whether any thread has a guard of this lock. It never waits, and ignores poison. The answer
+    /// may be out of date at once, so use it for assertions and metrics.
+    #[must_use]
+    pub fn is_locked(&self) -> bool {
+        self.core.raw.is_locked()
+    }
+
+    /// Takes the lock again for a guard that has waited. What it wrote before still counts.
     #[track_caller]
-    fn guard<'a>(&'a self, hold: MutexHold<'a, T>) -> MutexGuard<'a, T, P> {
-        let entry = self.core.guard_entry(Location::caller());
-        MutexGuard::new(Waitable { hold, mutex: self }, entry)
+    pub(super) fn lock_after_wait(
+        &self,
+        before: Origin,
+        woken: bool,
+    ) -> Result<MutexGuard<'_, T, P>, Error> {
+        let (hold, arrival) = match before.arrival {
+            Arrival::IgnoringPoison => (
+                self.core.hold_ignoring_poison(Wait::Forever)?,
+                before.arrival,
+            ),
+            _ if woken => (self.core.hold(Wait::Forever)?, Arrival::Woken),
+            _ => (self.core.hold(Wait::Forever)?, Arrival::Direct),
+        };
+        let origin = before.renewed(Location::caller()).arriving(arrival);
+        Ok(MutexGuard::new(WaitableHold::new(self, hold), origin))
     }
 }
 
-lock_basics!(Mutex<T: [?Sized], [Sized]>, raw::Mutex<T>, raw::Mutex::new, raw::Mutex::into_inner);
+lock_basics!(Mutex<T: [?Sized], [Sized]>, raw::Mutex<T>, raw::Mutex::new, raw::Mutex::into_inner, ());
 lock_debug!(Mutex<T: [?Sized]>, hold_ignoring_poison);
 lock_serialize!(Mutex<T: [?Sized]>, hold);
 
-/// A hold that remembers its mutex, so that a `Condvar` can let go of it and take it again.
-pub struct Waitable<'a, T: ?Sized, P> {
-    hold: MutexHold<'a, T>,
-    pub(super) mutex: &'a Mutex<T, P>,
+/// The hold of a [`MutexGuard`]. It knows its [`Mutex`], so that a [`Condvar`](crate::Condvar) can
+/// let go of it and take it again.
+pub struct WaitableHold<'a, T: ?Sized, P> {
+    // Dropped first, as in every hold.
+    holder: MutexHolder<'a, T, P>,
+    guard: raw::MutexGuard<'a, T>,
 }
 
-impl<T: ?Sized, P> Hold for Waitable<'_, T, P> {
+/// A `Holder` that reaches the flag through the mutex, which saves the guard a word.
+struct MutexHolder<'a, T: ?Sized, P>(&'a Mutex<T, P>);
+
+impl<T: ?Sized, P> Drop for MutexHolder<'_, T, P> {
     #[inline]
-    fn flag(&self) -> &Flag {
-        self.hold.flag()
+    fn drop(&mut self) {
+        self.0.core.flag.clear_holder();
     }
 }
 
-impl<T: ?Sized, P> Deref for Waitable<'_, T, P> {
+impl<'a, T: ?Sized, P> WaitableHold<'a, T, P> {
+    #[inline]
+    fn new(mutex: &'a Mutex<T, P>, hold: MutexHold<'a, T>) -> Self {
+        mem::forget(hold.holder);
+        Self {
+            holder: MutexHolder(mutex),
+            guard: hold.guard,
+        }
+    }
+
+    pub(super) fn mutex(&self) -> &'a Mutex<T, P> {
+        self.holder.0
+    }
+}
+
+impl<T: ?Sized, P> Hold for WaitableHold<'_, T, P> {
+    #[inline]
+    fn flag(&self) -> &Flag {
+        &self.mutex().core.flag
+    }
+}
+
+impl<T: ?Sized, P> Deref for WaitableHold<'_, T, P> {
     type Target = T;
 
     #[inline]
     fn deref(&self) -> &T {
-        &self.hold
+        &self.guard
     }
 }
 
-impl<T: ?Sized, P> DerefMut for Waitable<'_, T, P> {
+impl<T: ?Sized, P> DerefMut for WaitableHold<'_, T, P> {
     #[inline]
     fn deref_mut(&mut self) -> &mut T {
-        &mut self.hold
+        &mut self.guard
     }
 }
 
-impl<'a, T: ?Sized, U: ?Sized + 'a, P> ProjectMut<U> for Waitable<'a, T, P> {
-    type Mapped = <MutexHold<'a, T> as ProjectMut<U>>::Mapped;
+impl<'a, T: ?Sized, U: ?Sized + 'a, P> MapMut<U> for WaitableHold<'a, T, P> {
+    type Mapped = MappedMutexHold<'a, U>;
 
-    fn project(self, f: impl FnOnce(&mut T) -> Option<&mut U>) -> Result<Self::Mapped, Self> {
-        let mutex = self.mutex;
-        self.hold.project(f).map_err(|hold| Self { hold, mutex })
+    fn try_map(
+        self,
+        f: impl FnOnce(&mut T) -> Option<&mut U>,
+        seal: Seal,
+    ) -> Result<Self::Mapped, Self> {
+        let mutex = self.mutex();
+        mem::forget(self.holder);
+        let hold = MutexHold {
+            holder: Holder(&mutex.core.flag),
+            guard: self.guard,
+        };
+        hold.try_map(f, seal).map_err(|hold| Self::new(mutex, hold))
     }
 }

@@ -2,12 +2,38 @@
 
 use std::panic::Location;
 
-use super::aliases::{RwLockReadGuard, RwLockSection, RwLockWriteGuard};
 use super::forms::{arc_forms, forms, lock_serialize, section_methods, shared_read_methods};
+use super::hold::{MappedReadHold, MappedWriteHold, ReadHold, WriteHold};
+use super::upgradable::RwLockUpgradableReadGuard;
 use crate::Error;
 use crate::poison::policy::{Policy, Refuse};
-use crate::poison::{Core, lock_basics, lock_debug};
+use crate::poison::{Core, ReadGuard, Section, WriteGuard, lock_basics, lock_debug};
+#[cfg(feature = "arc_lock")]
+use crate::poison::{Exclusive, OwnedHold, Shared};
 use crate::raw::{self, Wait};
+
+/// The guard of `read` on an [`RwLock`] or a [`TxRwLock`](crate::TxRwLock).
+pub type RwLockReadGuard<'a, T> = ReadGuard<'a, T, ReadHold<'a, T>>;
+/// An [`RwLockReadGuard`] after `map`.
+pub type MappedRwLockReadGuard<'a, T> = ReadGuard<'a, T, MappedReadHold<'a, T>>;
+/// The guard of [`RwLock::write`].
+pub type RwLockWriteGuard<'a, T> = WriteGuard<'a, T, WriteHold<'a, T>>;
+/// An [`RwLockWriteGuard`] after `map`.
+pub type MappedRwLockWriteGuard<'a, T> = WriteGuard<'a, T, MappedWriteHold<'a, T>>;
+/// The section of an [`RwLock`].
+pub type RwLockSection<'a, T> = Section<'a, T, WriteHold<'a, T>>;
+/// An [`RwLockSection`] after `map`.
+pub type MappedRwLockSection<'a, T> = Section<'a, T, MappedWriteHold<'a, T>>;
+/// The guard of [`RwLock::read_arc`].
+#[cfg(feature = "arc_lock")]
+pub type ArcRwLockReadGuard<T, P = Refuse> = ReadGuard<'static, T, OwnedHold<RwLock<T, P>, Shared>>;
+/// The guard of [`RwLock::write_arc`].
+#[cfg(feature = "arc_lock")]
+pub type ArcRwLockWriteGuard<T, P = Refuse> =
+    WriteGuard<'static, T, OwnedHold<RwLock<T, P>, Exclusive>>;
+/// The section of [`RwLock::begin_arc`].
+#[cfg(feature = "arc_lock")]
+pub type ArcRwLockSection<T, P = Refuse> = Section<'static, T, OwnedHold<RwLock<T, P>, Exclusive>>;
 
 /// A [`Mutex`](crate::Mutex) with parallel readers, who see poison and never cause it.
 ///
@@ -23,30 +49,30 @@ use crate::raw::{self, Wait};
 /// # Ok::<(), unwound::Error>(())
 /// ```
 pub struct RwLock<T: ?Sized, P = Refuse> {
-    core: Core<raw::RwLock<T>, P>,
+    core: Core<raw::RwLock<T>, P, raw::RwGate>,
 }
 
 impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
-    shared_read_methods!(ArcRwLockReadGuard);
+    shared_read_methods!(ArcRwLockReadGuard, RwLockUpgradableReadGuard);
 
     forms! {
         /// Waits for the write lock. The guard's section is finished unless a panic drops it.
         ///
         /// # Errors
         ///
-        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the write lock.
+        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread has any guard of the lock.
         fn write / try_write / try_write_for / try_write_until [](lock: &Self, wait)
             -> Result<RwLockWriteGuard<'_, T>, Error>
         {
-            let hold = lock.core.hold(wait)?;
-            Ok(RwLockWriteGuard::new(hold, lock.core.guard_entry(Location::caller())))
+            let origin = lock.core.guard_origin(Location::caller());
+            Ok(RwLockWriteGuard::new(lock.core.hold(wait)?, origin))
         }
     }
 
     arc_forms! {
         "[`write`](Self::write),":
         write_arc / try_write_arc / try_write_arc_for / try_write_arc_until
-            -> ArcRwLockWriteGuard by OwnedHold::hold + guard_entry
+            -> ArcRwLockWriteGuard by hold + guard_origin
     }
 
     section_methods!(RwLockSection, ArcRwLockSection);
@@ -56,22 +82,23 @@ impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
     ///
     /// # Errors
     ///
-    /// [`Error::AlreadyHeld`] if this thread holds the write lock.
+    /// [`Error::AlreadyHeld`] if this thread has any guard of the lock.
     #[track_caller]
     pub fn lock_ignoring_poison(&self) -> Result<RwLockWriteGuard<'_, T>, Error> {
         let hold = self.core.hold_ignoring_poison(Wait::Forever)?;
-        let entry = self.core.guard_entry(Location::caller());
-        Ok(RwLockWriteGuard::new(hold, entry))
+        let origin = self.core.guard_origin(Location::caller());
+        Ok(RwLockWriteGuard::new(hold, origin))
     }
 }
 
 impl<'a, T: ?Sized> RwLockWriteGuard<'a, T> {
     /// Ends the section, and keeps the lock for reading, with no other writer in between.
     pub fn downgrade(mut this: Self) -> RwLockReadGuard<'a, T> {
-        RwLockReadGuard::new(Self::end(&mut this, |hold| hold.into_raw().downgrade()))
+        let hold = Self::end(&mut this, WriteHold::downgrade);
+        RwLockReadGuard::new(hold.expect("a guard holds its lock until it is consumed"))
     }
 }
 
-lock_basics!(RwLock<T: [?Sized], [Sized]>, raw::RwLock<T>, raw::RwLock::new, raw::RwLock::into_inner);
+lock_basics!(RwLock<T: [?Sized], [Sized]>, raw::RwLock<T>, raw::RwLock::new, raw::RwLock::into_inner, raw::RwGate::new());
 lock_debug!(RwLock<T: [?Sized]>, share_ignoring_poison);
 lock_serialize!(RwLock<T: [?Sized]>, share);

@@ -1,17 +1,30 @@
 //! [`TxMutex`].
 
-use std::panic::Location;
+use std::panic::{Location, resume_unwind};
 
 use super::Condvar;
-use super::aliases::MutexReadGuard;
 use super::all::Blocking;
 use super::forms::{arc_forms, forms, lock_serialize, transaction_methods};
 use crate::Error;
 use crate::poison::policy::{Policy, Refuse};
-use crate::poison::{Core, lock_basics, lock_debug};
+use crate::poison::{Arrival, Core, MutexHold, ReadGuard, lock_basics, lock_debug};
+#[cfg(feature = "arc_lock")]
+use crate::poison::{Exclusive, OwnedHold};
 use crate::raw::{self, Wait};
+use crate::report::attempt;
 use crate::rollback::{Edit, Rollback};
 use crate::transaction::{Transaction, TxLock};
+
+/// The guard of [`TxMutex::read`].
+pub type MutexReadGuard<'a, T> = ReadGuard<'a, T, MutexHold<'a, T>>;
+/// The guard of [`TxMutex::read_arc`].
+#[cfg(feature = "arc_lock")]
+pub type ArcTxMutexReadGuard<T, P = Refuse> =
+    ReadGuard<'static, T, OwnedHold<TxMutex<T, P>, Exclusive>>;
+/// The transaction of [`TxMutex::begin_arc`].
+#[cfg(feature = "arc_lock")]
+pub type ArcTransaction<T, P = Refuse> =
+    Transaction<'static, T, OwnedHold<TxMutex<T, P>, Exclusive>>;
 
 /// A mutex whose writes are transactions: a panic, an `Err` or a dropped guard undoes them.
 ///
@@ -56,20 +69,28 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
         fn read / try_read / try_read_for / try_read_until [](lock: &Self, wait)
             -> Result<MutexReadGuard<'_, T>, Error>
         {
-            lock.core.hold(wait).map(MutexReadGuard::new)
+            lock.core.hold_to_read(wait).map(MutexReadGuard::new)
         }
     }
 
     arc_forms! {
         "[`read`](Self::read),":
         read_arc / try_read_arc / try_read_arc_for / try_read_arc_until
-            -> ArcTxMutexReadGuard by OwnedHold::hold
+            -> ArcTxMutexReadGuard by hold_to_read
+    }
+
+    /// Whether any thread has a guard of this lock. It never waits, and ignores poison. The answer
+    /// may be out of date at once, so use it for assertions and metrics.
+    #[must_use]
+    pub fn is_locked(&self) -> bool {
+        self.core.raw.is_locked()
     }
 
     /// Waits on `condvar` until `ready` accepts the state, and then begins a transaction, without
     /// unlocking in between. A transaction thus never spans a wait.
     ///
-    /// Whoever changes the state must notify `condvar`. Poison wakes the waiter by itself.
+    /// Whoever changes the state must notify `condvar`. Poison wakes the waiter by itself. If a
+    /// waiter was woken and does not commit, the others are woken too, so that its job is not lost.
     ///
     /// # Errors
     ///
@@ -91,19 +112,25 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
         condvar: &Condvar,
         mut ready: impl FnMut(&T) -> bool,
     ) -> Result<Transaction<'_, T>, Error> {
+        let mut arrival = Arrival::Direct;
         loop {
             let hold = self.core.hold(Wait::Forever)?;
-            if ready(&hold) {
-                let entry = self.core.guard_entry(Location::caller());
-                return Ok(Transaction::new(hold, entry));
-            }
-            condvar.sleep(&self.core.flag, hold, Wait::Forever);
+            let origin = self.core.guard_origin(Location::caller()).arriving(arrival);
+            match attempt(|| ready(&hold)) {
+                Ok(true) => return Ok(Transaction::new(hold, origin)),
+                Ok(false) => condvar.sleep(&self.core.flag, hold, arrival, Wait::Forever),
+                Err(payload) => {
+                    origin.pass_on_wakeup(&self.core.flag);
+                    resume_unwind(payload)
+                }
+            };
+            arrival = Arrival::Woken;
         }
     }
 }
 
 impl<T: Rollback, P: Policy<T>> TxLock<Blocking> for TxMutex<T, P> {}
 
-lock_basics!(TxMutex<T: [Rollback], [Rollback]>, raw::Mutex<T>, raw::Mutex::new, raw::Mutex::into_inner);
+lock_basics!(TxMutex<T: [Rollback], [Rollback]>, raw::Mutex<T>, raw::Mutex::new, raw::Mutex::into_inner, ());
 lock_debug!(TxMutex<T: [Rollback]>, hold_ignoring_poison);
 lock_serialize!(TxMutex<T: [Rollback]>, hold);

@@ -2,15 +2,33 @@
 
 use std::panic::Location;
 
-use super::aliases::{RwLockReadGuard, RwLockTransaction};
 use super::all::Blocking;
 use super::forms::{lock_serialize, shared_read_methods, transaction_methods};
+use super::hold::WriteHold;
+use super::rwlock::RwLockReadGuard;
+use super::upgradable::RwLockUpgradableReadGuard;
 use crate::Error;
 use crate::poison::policy::{Policy, Refuse};
 use crate::poison::{Core, lock_basics, lock_debug};
+#[cfg(feature = "arc_lock")]
+use crate::poison::{Exclusive, OwnedHold, ReadGuard, Shared};
 use crate::raw;
 use crate::rollback::{Edit, Rollback};
-use crate::transaction::TxLock;
+use crate::transaction::{Transaction, TxLock};
+
+/// The transaction of a [`TxRwLock`].
+pub type RwLockTransaction<'a, T> = Transaction<'a, T, WriteHold<'a, T>>;
+/// The guard of [`TxRwLock::upgradable_read`], which upgrades to a transaction.
+pub type TxRwLockUpgradableReadGuard<'a, T> =
+    RwLockUpgradableReadGuard<'a, T, RwLockTransaction<'a, T>>;
+/// The guard of [`TxRwLock::read_arc`].
+#[cfg(feature = "arc_lock")]
+pub type ArcTxRwLockReadGuard<T, P = Refuse> =
+    ReadGuard<'static, T, OwnedHold<TxRwLock<T, P>, Shared>>;
+/// The transaction of [`TxRwLock::begin_arc`].
+#[cfg(feature = "arc_lock")]
+pub type ArcRwLockTransaction<T, P = Refuse> =
+    Transaction<'static, T, OwnedHold<TxRwLock<T, P>, Exclusive>>;
 
 /// A [`TxMutex`](crate::TxMutex) with parallel readers, who see only committed state.
 ///
@@ -27,16 +45,16 @@ use crate::transaction::TxLock;
 /// # Ok::<(), unwound::Error>(())
 /// ```
 pub struct TxRwLock<T, P = Refuse> {
-    core: Core<raw::RwLock<T>, P>,
+    core: Core<raw::RwLock<T>, P, raw::RwGate>,
 }
 
 impl<T: Rollback, P: Policy<T>> TxRwLock<T, P> {
     transaction_methods!(RwLockTransaction, ArcRwLockTransaction);
-    shared_read_methods!(ArcTxRwLockReadGuard);
+    shared_read_methods!(ArcTxRwLockReadGuard, TxRwLockUpgradableReadGuard);
 }
 
 impl<T: Rollback, P: Policy<T>> TxLock<Blocking> for TxRwLock<T, P> {}
 
-lock_basics!(TxRwLock<T: [Rollback], [Rollback]>, raw::RwLock<T>, raw::RwLock::new, raw::RwLock::into_inner);
+lock_basics!(TxRwLock<T: [Rollback], [Rollback]>, raw::RwLock<T>, raw::RwLock::new, raw::RwLock::into_inner, raw::RwGate::new());
 lock_debug!(TxRwLock<T: [Rollback]>, share_ignoring_poison);
 lock_serialize!(TxRwLock<T: [Rollback]>, share);

@@ -3,15 +3,13 @@
 use std::panic::Location;
 use std::pin::pin;
 
-use super::backing::Queue;
-use super::unwind::attempt_async;
+use super::closure::run_closure;
+use super::queue::Queue;
 use crate::Error;
-use crate::poison::{Exclusive, Hold, Shell};
+use crate::poison::{Hold, HoldOf};
 use crate::rollback::{Edit, Rollback};
-use crate::transaction::{Edits, Group, Lend, Member, Running, TxLock, for_each_tuple, lock_order};
-
-type At = &'static Location<'static>;
-type MemberOf<'a, L> = Member<<L as Shell>::Value, Exclusive<'a, <L as Shell>::Raw>>;
+use crate::transaction::{At, Edits, Group, Lend, Member, MemberOf, Running, TxLock};
+use crate::transaction::{for_each_tuple, join, lock_order};
 
 /// Marks the locks that this `transact_all` accepts.
 #[derive(Debug)]
@@ -25,7 +23,8 @@ pub enum Async {}
 /// # Errors
 ///
 /// The error of `f`; [`Error::Violated`] if any check refused the commit; [`Error::Poisoned`] if any
-/// lock is; or [`Error::AlreadyHeld`] if a lock is named twice.
+/// lock is; or [`Error::AlreadyHeld`] if a lock is named twice, or this is inside a closure form
+/// of one.
 ///
 /// # Cancel safety
 ///
@@ -55,15 +54,20 @@ where
     F: for<'r, 'e> AsyncFnOnce(<S::Group as Lend<'r, 'e>>::Lent) -> Result<R, E>,
     E: From<Error>,
 {
-    run(locks.lock_all(Location::caller()), f)
+    run(
+        locks.lock_all(Location::caller()),
+        move |holder| locks.set_holder(holder),
+        f,
+    )
 }
 
 async fn run<G: Drive<F, Output = Result<R, E>>, F, R, E: From<Error>>(
     queue: impl Future<Output = Result<G, Error>>,
+    set_holder: impl Fn(usize),
     f: F,
 ) -> Result<R, E> {
     let mut running = Running(queue.await?);
-    let result = attempt_async(pin!(running.0.drive(f))).await;
+    let result = run_closure(set_holder, pin!(running.0.drive(f))).await;
     running.settle(result)
 }
 
@@ -92,26 +96,40 @@ where
     message = "`{Self}` is not a set of transactional locks",
     note = "pass a tuple of references, as in `(&a, &b)`, or a borrowed slice, array or `Vec`"
 )]
-pub trait LockSet {
+pub trait LockSet: Copy {
     type Group: Group + for<'r, 'e> Lend<'r, 'e> + for<'e> Edits<'e>;
 
     fn lock_all(self, at: At) -> impl Future<Output = Result<Self::Group, Error>>;
-}
 
-async fn join<L: TxLock<Async, Raw: Queue>>(lock: &L, at: At) -> Result<MemberOf<'_, L>, Error> {
-    let hold = Queue::queue(lock.core()).await?;
-    Ok(Member::new(hold, lock.core().closure_entry(at)))
+    fn set_holder(self, holder: usize);
 }
 
 impl<'a, L: TxLock<Async, Raw: Queue>> LockSet for &'a [L] {
     type Group = Vec<MemberOf<'a, L>>;
 
     async fn lock_all(self, at: At) -> Result<Self::Group, Error> {
-        let mut members: Vec<_> = self.iter().map(|_| None).collect();
-        for position in lock_order(self.iter().map(|lock| &lock.core().flag))? {
-            members[position] = Some(join(&self[position], at).await?);
+        'again: loop {
+            let mut holds: Vec<_> = self.iter().map(|_| None).collect();
+            for position in lock_order(self.iter().map(|lock| &lock.core().flag))? {
+                let core = self[position].core();
+                let hold = Queue::queue_ignoring_poison(core).await?;
+                if core.flag.is_poisoned() {
+                    // The observer of a repair must find every lock free.
+                    drop(holds);
+                    core.recover(hold)?;
+                    continue 'again;
+                }
+                holds[position] = Some(hold);
+            }
+            let locked = self.iter().zip(holds);
+            return Ok(locked.map(|(lock, hold)| join(lock, hold, at)).collect());
         }
-        Ok(members.into_iter().flatten().collect())
+    }
+
+    fn set_holder(self, holder: usize) {
+        for lock in self {
+            lock.core().flag.set_holder(holder);
+        }
     }
 }
 
@@ -121,6 +139,10 @@ impl<'a, L: TxLock<Async, Raw: Queue>, const N: usize> LockSet for &'a [L; N] {
     async fn lock_all(self, at: At) -> Result<Self::Group, Error> {
         self.as_slice().lock_all(at).await
     }
+
+    fn set_holder(self, holder: usize) {
+        self.as_slice().set_holder(holder);
+    }
 }
 
 impl<'a, L: TxLock<Async, Raw: Queue>> LockSet for &'a Vec<L> {
@@ -128,6 +150,10 @@ impl<'a, L: TxLock<Async, Raw: Queue>> LockSet for &'a Vec<L> {
 
     async fn lock_all(self, at: At) -> Result<Self::Group, Error> {
         self.as_slice().lock_all(at).await
+    }
+
+    fn set_holder(self, holder: usize) {
+        self.as_slice().set_holder(holder);
     }
 }
 
@@ -152,13 +178,26 @@ macro_rules! tuple_lock_set {
             type Group = ($(MemberOf<$life, $lock>,)*);
 
             async fn lock_all(self, at: At) -> Result<Self::Group, Error> {
-                let mut members = ($(None::<MemberOf<$life, $lock>>,)*);
-                for position in lock_order([$(&self.$n.core().flag),*])? {
-                    $(if position == $n {
-                        members.$n = Some(join(self.$n, at).await?);
-                    })*
+                'again: loop {
+                    let mut holds = ($(None::<HoldOf<$life, $lock::Raw>>,)*);
+                    for position in lock_order([$(&self.$n.core().flag),*])? {
+                        $(if position == $n {
+                            let core = self.$n.core();
+                            let hold = Queue::queue_ignoring_poison(core).await?;
+                            if core.flag.is_poisoned() {
+                                drop(holds);
+                                core.recover(hold)?;
+                                continue 'again;
+                            }
+                            holds.$n = Some(hold);
+                        })*
+                    }
+                    return Ok(($(join(self.$n, holds.$n, at),)*));
                 }
-                Ok(($(members.$n.expect("every position is in the order"),)*))
+            }
+
+            fn set_holder(self, holder: usize) {
+                $(self.$n.core().flag.set_holder(holder);)*
             }
         }
 

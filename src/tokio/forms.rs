@@ -9,9 +9,9 @@ pub(super) use std::panic::Location;
 pub(super) use std::pin::pin;
 pub(super) use std::sync::Arc;
 
-pub(super) use super::unwind::{attempt_async, run_section};
+pub(super) use super::closure::{holder_of, run_closure, run_section};
 pub(super) use crate::Error;
-pub(super) use crate::poison::{OwnedHold, OwnedRead};
+pub(super) use crate::poison::{Exclusive, OwnedHold};
 pub(super) use crate::raw::Wait;
 pub(super) use crate::rollback::Edit;
 pub(super) use crate::transaction::{Member, Running};
@@ -24,7 +24,7 @@ macro_rules! begin_methods {
         ///
         /// # Errors
         ///
-        /// [`Error::Poisoned`].
+        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] inside a closure form of this lock.
         ///
         /// # Cancel safety
         ///
@@ -36,7 +36,7 @@ macro_rules! begin_methods {
             let at = Location::caller();
             async move {
                 let hold = self.core.queue().await?;
-                Ok($guard::new(hold, self.core.guard_entry(at)))
+                Ok($guard::new(hold, self.core.guard_origin(at)))
             }
         }
 
@@ -44,7 +44,7 @@ macro_rules! begin_methods {
         #[track_caller]
         pub fn try_begin(&self) -> Result<$guard<'_, T>, Error> {
             let hold = self.core.hold(Wait::Never)?;
-            Ok($guard::new(hold, self.core.guard_entry(Location::caller())))
+            Ok($guard::new(hold, self.core.guard_origin(Location::caller())))
         }
 
         /// Like [`begin`](Self::begin), but the guard keeps the lock alive, and so has no lifetime.
@@ -61,9 +61,12 @@ macro_rules! begin_methods {
         {
             let at = Location::caller();
             async move {
-                let hold = OwnedHold::acquire_async(self, |lock| Box::pin(lock.core.queue())).await?;
-                let entry = hold.guard_entry(at);
-                Ok($owned::new(hold, entry))
+                let hold = OwnedHold::<Self, Exclusive>::acquire_async(self, |lock| {
+                    Box::pin(lock.core.queue())
+                });
+                let hold = hold.await?;
+                let origin = hold.guard_origin(at);
+                Ok($owned::new(hold, origin))
             }
         }
 
@@ -76,8 +79,8 @@ macro_rules! begin_methods {
             P: 'static,
         {
             let hold = OwnedHold::acquire(self, |lock| lock.core.hold(Wait::Never))?;
-            let entry = hold.guard_entry(Location::caller());
-            Ok($owned::new(hold, entry))
+            let origin = hold.guard_origin(Location::caller());
+            Ok($owned::new(hold, origin))
         }
 
         /// Like [`begin`](Self::begin), even on poisoned state, for shutdown. The policy does not
@@ -85,7 +88,7 @@ macro_rules! begin_methods {
         ///
         /// # Errors
         ///
-        /// None: it returns a `Result` as the same method of the blocking locks does.
+        /// [`Error::AlreadyHeld`] inside a closure form of this lock.
         ///
         /// # Cancel safety
         ///
@@ -94,8 +97,8 @@ macro_rules! begin_methods {
         pub fn lock_ignoring_poison(&self) -> impl Future<Output = Result<$guard<'_, T>, Error>> {
             let at = Location::caller();
             async move {
-                let hold = self.core.queue_ignoring_poison().await;
-                Ok($guard::new(hold, self.core.guard_entry(at)))
+                let hold = self.core.queue_ignoring_poison().await?;
+                Ok($guard::new(hold, self.core.guard_origin(at)))
             }
         }
 
@@ -104,7 +107,8 @@ macro_rules! begin_methods {
         ///
         /// # Errors
         ///
-        /// The error of `f`. After an error or a panic, the poison stays, with its first report.
+        /// The error of `f`, or [`Error::AlreadyHeld`] inside a closure form of this lock. After an
+        /// error or a panic in `f`, the poison stays, with its first report.
         ///
         /// # Cancel safety
         ///
@@ -113,12 +117,13 @@ macro_rules! begin_methods {
             &self,
             f: impl AsyncFnOnce(&mut T, &$crate::Report) -> Result<(), E>,
         ) -> Result<(), E> {
-            let hold = self.core.queue_ignoring_poison().await;
+            let hold = self.core.queue_ignoring_poison().await?;
             let Some(mut repair) = $crate::poison::Repair::start(&self.core.flag, hold) else {
                 return Ok(());
             };
             let (value, report) = repair.parts();
-            let result = attempt_async(pin!(async move { f(value, report).await })).await;
+            let holder = holder_of(&self.core.flag);
+            let result = run_closure(holder, pin!(async move { f(value, report).await })).await;
             repair.settle(result)
         }
     };
@@ -127,12 +132,12 @@ pub(super) use begin_methods;
 
 /// `read` in all its forms. `$queue` and `$try` are methods of `Core`.
 macro_rules! read_methods {
-    ($guard:ident, $owned:ident, $hold:ident, [$($send:tt)*], $queue:ident, $try:ident) => {
+    ($guard:ident, $owned:ident, $how:ident, [$($send:tt)*], $queue:ident, $try:ident) => {
         /// Waits for the lock, and gives `&T`. The guard never poisons.
         ///
         /// # Errors
         ///
-        /// [`Error::Poisoned`].
+        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] inside a closure form of this lock.
         ///
         /// # Cancel safety
         ///
@@ -158,7 +163,9 @@ macro_rules! read_methods {
             T: $($send)* + 'static,
             P: Send + Sync + 'static,
         {
-            let hold = $hold::<Self>::acquire_async(self, |lock| Box::pin(lock.core.$queue()));
+            let hold = OwnedHold::<Self, $how>::acquire_async(self, |lock| {
+                Box::pin(lock.core.$queue())
+            });
             async move { hold.await.map($owned::new) }
         }
 
@@ -169,7 +176,7 @@ macro_rules! read_methods {
             T: 'static,
             P: 'static,
         {
-            $hold::acquire(self, |lock| lock.core.$try(Wait::Never)).map($owned::new)
+            OwnedHold::acquire(self, |lock| lock.core.$try(Wait::Never)).map($owned::new)
         }
     };
 }
@@ -190,7 +197,7 @@ macro_rules! section_methods {
         ///
         /// # Errors
         ///
-        /// [`Error::Poisoned`].
+        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] inside a closure form of this lock.
         ///
         /// # Panics
         ///
@@ -207,8 +214,8 @@ macro_rules! section_methods {
             f: impl AsyncFnOnce(&mut $section<'_, T>) -> R,
         ) -> impl Future<Output = Result<R, Error>> {
             let at = Location::caller();
-            let begin = move |hold| $section::new(hold, self.core.closure_entry(at));
-            run_section(self.core.queue(), begin, f, $section::settle)
+            let begin = move |hold| $section::new(hold, self.core.closure_origin(at));
+            run_section(&self.core.flag, || self.core.queue(), begin, f, $section::settle)
         }
     };
 }
@@ -222,8 +229,8 @@ macro_rules! transaction_methods {
         ///
         /// # Errors
         ///
-        /// The error of `f`; [`Error::Violated`] if a check refused the commit; or
-        /// [`Error::Poisoned`].
+        /// The error of `f`; [`Error::Violated`] if a check refused the commit;
+        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] inside a closure form of this lock.
         ///
         /// # Panics
         ///
@@ -242,8 +249,9 @@ macro_rules! transaction_methods {
             let at = Location::caller();
             async move {
                 let hold = self.core.queue().await?;
-                let mut running = Running(Member::new(hold, self.core.closure_entry(at)));
-                let result = attempt_async(pin!(async { f(&mut running.edit()).await })).await;
+                let mut running = Running(Member::new(hold, self.core.closure_origin(at)));
+                let holder = holder_of(&self.core.flag);
+                let result = run_closure(holder, pin!(async { f(&mut running.edit()).await })).await;
                 let result = running.settle(result);
                 std::mem::forget(running);
                 result
@@ -255,7 +263,7 @@ macro_rules! transaction_methods {
         ///
         /// # Errors
         ///
-        /// [`Error::Violated`] or [`Error::Poisoned`].
+        /// [`Error::Violated`], [`Error::Poisoned`] or [`Error::AlreadyHeld`].
         ///
         /// # Cancel safety
         ///

@@ -1,18 +1,18 @@
 #![doc = include_str!("../../docs/async.md")]
 
-mod aliases;
 mod all;
-mod backing;
+mod closure;
 mod forms;
+pub(crate) mod hold;
 mod mutex;
+mod queue;
 mod rwlock;
 mod tx_mutex;
 mod tx_rwlock;
-mod unwind;
 
-pub use aliases::*;
 pub use all::transact_all;
-pub use mutex::Mutex;
-pub use rwlock::RwLock;
-pub use tx_mutex::TxMutex;
-pub use tx_rwlock::TxRwLock;
+pub use mutex::{MappedSection, Mutex, MutexReadGuard, OwnedMutexReadGuard, OwnedSection, Section};
+pub use rwlock::{MappedRwLockSection, OwnedRwLockReadGuard, OwnedRwLockSection};
+pub use rwlock::{RwLock, RwLockReadGuard, RwLockSection};
+pub use tx_mutex::{OwnedTransaction, OwnedTxMutexReadGuard, Transaction, TxMutex};
+pub use tx_rwlock::{OwnedRwLockTransaction, OwnedTxRwLockReadGuard, RwLockTransaction, TxRwLock};

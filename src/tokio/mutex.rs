@@ -2,10 +2,23 @@
 
 use tokio::sync::Mutex as Raw;
 
-use super::aliases::{MutexReadGuard, OwnedMutexReadGuard, OwnedSection, Section};
 use super::forms::*;
+use super::hold::{AsyncMutexHold, MappedAsyncMutexHold};
 use crate::poison::policy::{Policy, Refuse};
-use crate::poison::{Core, lock_basics, lock_debug};
+use crate::poison::{self, Core, ReadGuard, lock_basics, lock_debug};
+
+/// The section of a [`Mutex`].
+pub type Section<'a, T> = poison::Section<'a, T, AsyncMutexHold<'a, T>>;
+/// A [`Section`] after `map`.
+pub type MappedSection<'a, T> = poison::Section<'a, T, MappedAsyncMutexHold<'a, T>>;
+/// The guard of `read` on a [`Mutex`] or a [`TxMutex`](super::TxMutex).
+pub type MutexReadGuard<'a, T> = ReadGuard<'a, T, AsyncMutexHold<'a, T>>;
+/// The section of [`Mutex::begin_owned`].
+pub type OwnedSection<T, P = Refuse> =
+    poison::Section<'static, T, OwnedHold<Mutex<T, P>, Exclusive>>;
+/// The guard of [`Mutex::read_owned`].
+pub type OwnedMutexReadGuard<T, P = Refuse> =
+    ReadGuard<'static, T, OwnedHold<Mutex<T, P>, Exclusive>>;
 
 /// An async mutex whose sections poison it if they are cut short, by a dropped future too.
 ///
@@ -34,12 +47,12 @@ impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
     read_methods!(
         MutexReadGuard,
         OwnedMutexReadGuard,
-        OwnedHold,
+        Exclusive,
         [Send],
-        queue,
-        hold
+        queue_to_read,
+        hold_to_read
     );
 }
 
-lock_basics!(Mutex<T: [?Sized], [Sized]>, Raw<T>, Raw::const_new, Raw::into_inner);
+lock_basics!(Mutex<T: [?Sized], [Sized]>, Raw<T>, Raw::const_new, Raw::into_inner, ());
 lock_debug!(Mutex<T: [?Sized]>, hold_ignoring_poison);

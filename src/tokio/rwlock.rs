@@ -2,10 +2,23 @@
 
 use tokio::sync::RwLock as Raw;
 
-use super::aliases::{OwnedRwLockReadGuard, OwnedRwLockSection, RwLockReadGuard, RwLockSection};
 use super::forms::*;
+use super::hold::{AsyncReadHold, AsyncWriteHold, MappedAsyncWriteHold};
 use crate::poison::policy::{Policy, Refuse};
-use crate::poison::{Core, lock_basics, lock_debug};
+use crate::poison::{Core, ReadGuard, Section, Shared, lock_basics, lock_debug};
+
+/// The section of an [`RwLock`].
+pub type RwLockSection<'a, T> = Section<'a, T, AsyncWriteHold<'a, T>>;
+/// An [`RwLockSection`] after `map`.
+pub type MappedRwLockSection<'a, T> = Section<'a, T, MappedAsyncWriteHold<'a, T>>;
+/// The guard of `read` on an [`RwLock`] or a [`TxRwLock`](super::TxRwLock), before and after `map`.
+pub type RwLockReadGuard<'a, T> = ReadGuard<'a, T, AsyncReadHold<'a, T>>;
+/// The section of [`RwLock::begin_owned`].
+pub type OwnedRwLockSection<T, P = Refuse> =
+    Section<'static, T, OwnedHold<RwLock<T, P>, Exclusive>>;
+/// The guard of [`RwLock::read_owned`].
+pub type OwnedRwLockReadGuard<T, P = Refuse> =
+    ReadGuard<'static, T, OwnedHold<RwLock<T, P>, Shared>>;
 
 /// An async [`Mutex`](super::Mutex) with parallel readers, who see poison and never cause it.
 ///
@@ -25,12 +38,12 @@ impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
     read_methods!(
         RwLockReadGuard,
         OwnedRwLockReadGuard,
-        OwnedRead,
+        Shared,
         [Send + Sync],
         queue_shared,
         share
     );
 }
 
-lock_basics!(RwLock<T: [?Sized], [Sized]>, Raw<T>, Raw::const_new, Raw::into_inner);
+lock_basics!(RwLock<T: [?Sized], [Sized]>, Raw<T>, Raw::const_new, Raw::into_inner, ());
 lock_debug!(RwLock<T: [?Sized]>, share_ignoring_poison);

@@ -2,13 +2,23 @@
 
 use tokio::sync::Mutex as Raw;
 
-use super::aliases::{MutexReadGuard, OwnedTransaction, OwnedTxMutexReadGuard, Transaction};
 use super::all::Async;
 use super::forms::*;
+use super::hold::AsyncMutexHold;
+use super::mutex::MutexReadGuard;
 use crate::poison::policy::{Policy, Refuse};
-use crate::poison::{Core, lock_basics, lock_debug};
+use crate::poison::{Core, ReadGuard, lock_basics, lock_debug};
 use crate::rollback::Rollback;
-use crate::transaction::TxLock;
+use crate::transaction::{self, TxLock};
+
+/// The transaction of a [`TxMutex`].
+pub type Transaction<'a, T> = transaction::Transaction<'a, T, AsyncMutexHold<'a, T>>;
+/// The transaction of [`TxMutex::begin_owned`].
+pub type OwnedTransaction<T, P = Refuse> =
+    transaction::Transaction<'static, T, OwnedHold<TxMutex<T, P>, Exclusive>>;
+/// The guard of [`TxMutex::read_owned`].
+pub type OwnedTxMutexReadGuard<T, P = Refuse> =
+    ReadGuard<'static, T, OwnedHold<TxMutex<T, P>, Exclusive>>;
 
 /// An async mutex whose writes are transactions: a dropped future undoes them, as a panic or an
 /// `Err` does.
@@ -34,14 +44,14 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
     read_methods!(
         MutexReadGuard,
         OwnedTxMutexReadGuard,
-        OwnedHold,
+        Exclusive,
         [Send],
-        queue,
-        hold
+        queue_to_read,
+        hold_to_read
     );
 }
 
 impl<T: Rollback, P: Policy<T>> TxLock<Async> for TxMutex<T, P> {}
 
-lock_basics!(TxMutex<T: [Rollback], [Rollback]>, Raw<T>, Raw::const_new, Raw::into_inner);
+lock_basics!(TxMutex<T: [Rollback], [Rollback]>, Raw<T>, Raw::const_new, Raw::into_inner, ());
 lock_debug!(TxMutex<T: [Rollback]>, hold_ignoring_poison);

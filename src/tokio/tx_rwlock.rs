@@ -2,15 +2,23 @@
 
 use tokio::sync::RwLock as Raw;
 
-use super::aliases::{
-    OwnedRwLockTransaction, OwnedTxRwLockReadGuard, RwLockReadGuard, RwLockTransaction,
-};
 use super::all::Async;
 use super::forms::*;
+use super::hold::AsyncWriteHold;
+use super::rwlock::RwLockReadGuard;
 use crate::poison::policy::{Policy, Refuse};
-use crate::poison::{Core, lock_basics, lock_debug};
+use crate::poison::{Core, ReadGuard, Shared, lock_basics, lock_debug};
 use crate::rollback::Rollback;
-use crate::transaction::TxLock;
+use crate::transaction::{Transaction, TxLock};
+
+/// The transaction of a [`TxRwLock`].
+pub type RwLockTransaction<'a, T> = Transaction<'a, T, AsyncWriteHold<'a, T>>;
+/// The transaction of [`TxRwLock::begin_owned`].
+pub type OwnedRwLockTransaction<T, P = Refuse> =
+    Transaction<'static, T, OwnedHold<TxRwLock<T, P>, Exclusive>>;
+/// The guard of [`TxRwLock::read_owned`].
+pub type OwnedTxRwLockReadGuard<T, P = Refuse> =
+    ReadGuard<'static, T, OwnedHold<TxRwLock<T, P>, Shared>>;
 
 /// An async [`TxMutex`](super::TxMutex) with parallel readers, who see only committed state.
 ///
@@ -32,7 +40,7 @@ impl<T: Rollback, P: Policy<T>> TxRwLock<T, P> {
     read_methods!(
         RwLockReadGuard,
         OwnedTxRwLockReadGuard,
-        OwnedRead,
+        Shared,
         [Send + Sync],
         queue_shared,
         share
@@ -41,5 +49,5 @@ impl<T: Rollback, P: Policy<T>> TxRwLock<T, P> {
 
 impl<T: Rollback, P: Policy<T>> TxLock<Async> for TxRwLock<T, P> {}
 
-lock_basics!(TxRwLock<T: [Rollback], [Rollback]>, Raw<T>, Raw::const_new, Raw::into_inner);
+lock_basics!(TxRwLock<T: [Rollback], [Rollback]>, Raw<T>, Raw::const_new, Raw::into_inner, ());
 lock_debug!(TxRwLock<T: [Rollback]>, share_ignoring_poison);

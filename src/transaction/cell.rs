@@ -6,12 +6,19 @@ use std::panic::Location;
 use super::{Running, Transaction};
 use crate::Error;
 use crate::poison::policy::{Policy, Refuse};
-use crate::poison::{ANONYMOUS, Core, Held, Repair, Storage, debug_lock, lock_basics};
+use crate::poison::{
+    ANONYMOUS, Core, Holder, Repair, Storage, debug_lock, exclusive_hold, lock_basics,
+};
 use crate::report::Report;
 use crate::rollback::{Edit, Rollback};
 
 /// The [`Transaction`] of a [`TxCell`].
-pub type CellTransaction<'a, T> = Transaction<'a, T, Held<'a, &'a mut T>>;
+pub type CellTransaction<'a, T> = Transaction<'a, T, CellHold<'a, T>>;
+
+exclusive_hold! {
+    /// The hold of a [`TxCell`]: a mutable borrow.
+    CellHold(&'a mut T)
+}
 
 /// Transactions with no lock, for one thread or for use inside any other lock.
 ///
@@ -36,6 +43,7 @@ pub struct Slot<T>(T);
 
 impl<T> Storage for Slot<T> {
     type Value = T;
+    type Gate = ();
     const IS_CELL: bool = true;
 
     #[inline]
@@ -44,7 +52,7 @@ impl<T> Storage for Slot<T> {
     }
 }
 
-lock_basics!(TxCell<T: [Rollback], [Rollback]>, Slot<T>, Slot, |slot: Slot<T>| slot.0);
+lock_basics!(TxCell<T: [Rollback], [Rollback]>, Slot<T>, Slot, |slot: Slot<T>| slot.0, ());
 
 impl<T: Rollback, P: Policy<T>> TxCell<T, P> {
     /// Borrows the state.
@@ -55,8 +63,8 @@ impl<T: Rollback, P: Policy<T>> TxCell<T, P> {
     #[inline]
     #[track_caller]
     pub fn read(&self) -> Result<&T, Error> {
-        let poison = self.core.audited_flag().report();
-        poison.map_or(Ok(&self.core.raw.0), |report| Err(Error::Poisoned(report)))
+        self.core.audited_flag().check().map_err(Error::Poisoned)?;
+        Ok(&self.core.raw.0)
     }
 
     /// Begins a transaction, which any drop undoes.
@@ -83,8 +91,8 @@ impl<T: Rollback, P: Policy<T>> TxCell<T, P> {
         f: impl FnOnce(&mut Edit<'_, T>) -> Result<R, E>,
     ) -> Result<R, E> {
         self.core.get_mut().map_err(Error::from)?;
-        let entry = self.core.closure_entry(Location::caller());
-        Running::run(self.hold(), entry, f)
+        let origin = self.core.closure_origin(Location::caller());
+        Running::run(self.hold(), origin, f)
     }
 
     /// Runs `f` as a transaction, which commits if it returns.
@@ -107,8 +115,8 @@ impl<T: Rollback, P: Policy<T>> TxCell<T, P> {
     #[track_caller]
     pub fn lock_ignoring_poison(&mut self) -> Result<CellTransaction<'_, T>, Error> {
         self.core.audited_flag();
-        let entry = self.core.guard_entry(Location::caller());
-        Ok(Transaction::new(self.hold(), entry))
+        let origin = self.core.guard_origin(Location::caller());
+        Ok(Transaction::new(self.hold(), origin))
     }
 
     /// Calls `f` if the state is poisoned, and clears the poison if it returns `Ok`.
@@ -126,8 +134,12 @@ impl<T: Rollback, P: Policy<T>> TxCell<T, P> {
     }
 
     #[inline]
-    fn hold(&mut self) -> Held<'_, &mut T> {
-        Held::new(&self.core.flag, ANONYMOUS, &mut self.core.raw.0)
+    fn hold(&mut self) -> CellHold<'_, T> {
+        self.core.flag.set_holder(ANONYMOUS);
+        CellHold {
+            holder: Holder(&self.core.flag),
+            guard: &mut self.core.raw.0,
+        }
     }
 }
 

@@ -1,23 +1,21 @@
 //! The locks of one transaction: a single `Member`, a tuple of them, or a `Vec`.
 
 use super::Member;
-use crate::poison::{Entry, Hold};
-use crate::report::{Failure, Report};
+use super::aftermath::Aftermath;
+use crate::poison::{Hold, Origin};
+use crate::report::Report;
 use crate::rollback::{Edit, Rollback};
-
-/// The reports to announce once every lock is free.
-pub type Aftermath = Vec<Report>;
 
 /// The steps of ending a transaction. Each is done for all locks before the next begins.
 pub trait Group {
-    /// The entry of a lock that is still held, if any is.
-    fn open_entry(&self) -> Option<Entry>;
+    /// The origin of a lock that is still held, if any is.
+    fn open_origin(&self) -> Option<Origin>;
 
     /// Whether the writes may be committed. Runs the user's checks, and so may panic.
     fn verify(&mut self) -> Result<(), Report>;
 
     /// Restores the state, or poisons the lock. Never panics.
-    fn undo(&mut self, failure: Failure<'_>, aftermath: &mut Aftermath);
+    fn undo(&mut self, aftermath: &mut Aftermath<'_>);
 
     fn unlock(&mut self);
 
@@ -46,16 +44,16 @@ pub trait Lend<'r, 'e, Outlives = &'e Self, Within = &'r &'e ()>: Edits<'e, Outl
 }
 
 impl<G: Group> Group for Vec<G> {
-    fn open_entry(&self) -> Option<Entry> {
-        self.first()?.open_entry()
+    fn open_origin(&self) -> Option<Origin> {
+        self.first()?.open_origin()
     }
 
     fn verify(&mut self) -> Result<(), Report> {
         self.iter_mut().try_for_each(G::verify)
     }
 
-    fn undo(&mut self, failure: Failure<'_>, aftermath: &mut Aftermath) {
-        self.iter_mut().for_each(|g| g.undo(failure, aftermath));
+    fn undo(&mut self, aftermath: &mut Aftermath<'_>) {
+        self.iter_mut().for_each(|g| g.undo(aftermath));
     }
 
     fn unlock(&mut self) {
@@ -105,8 +103,8 @@ pub(crate) use for_each_tuple;
 macro_rules! tuple_group {
     ($($n:tt $member:ident $_life:lifetime),*) => {
         impl<$($member: Group),*> Group for ($($member,)*) {
-            fn open_entry(&self) -> Option<Entry> {
-                self.0.open_entry()
+            fn open_origin(&self) -> Option<Origin> {
+                self.0.open_origin()
             }
 
             fn verify(&mut self) -> Result<(), Report> {
@@ -114,8 +112,8 @@ macro_rules! tuple_group {
                 Ok(())
             }
 
-            fn undo(&mut self, failure: Failure<'_>, aftermath: &mut Aftermath) {
-                $(self.$n.undo(failure, aftermath);)*
+            fn undo(&mut self, aftermath: &mut Aftermath<'_>) {
+                $(self.$n.undo(aftermath);)*
             }
 
             fn unlock(&mut self) {

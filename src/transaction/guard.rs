@@ -6,7 +6,7 @@ use std::ops::Deref;
 
 use super::{Member, Running};
 use crate::Error;
-use crate::poison::{Entry, Hold, MutexHold, guard_traits};
+use crate::poison::{Hold, MutexHold, Origin, guard_traits};
 use crate::report::Cause;
 use crate::rollback::{Edit, Rollback, View};
 
@@ -15,8 +15,8 @@ use crate::rollback::{Edit, Rollback, View};
 /// It derefs to `&T`. Write through [`edit`](Self::edit) or [`fields`](Self::fields).
 ///
 /// `Transaction<'_, T>` is the transaction of a [`TxMutex`](crate::TxMutex). The
-/// [`guard`](crate::guard) module names those of the other locks, which differ only in the private
-/// parameter `H`.
+/// [`guard`](crate::guard) module names those of the other locks, which differ only in the
+/// [hold](crate::guard::hold) `H`.
 ///
 /// ```
 /// let queue = unwound::TxMutex::new(vec![1]);
@@ -41,9 +41,9 @@ pub struct Transaction<'a, T: Rollback, H: Hold<Target = T> = MutexHold<'a, T>> 
 
 impl<T: Rollback, H: Hold<Target = T>> Transaction<'_, T, H> {
     #[inline]
-    pub(crate) fn new(hold: H, entry: Entry) -> Self {
+    pub(crate) fn new(hold: H, origin: Origin) -> Self {
         Self {
-            running: Running(Member::new(hold, entry)),
+            running: Running(Member::new(hold, origin)),
             borrow: PhantomData,
         }
     }

@@ -1,10 +1,13 @@
 //! One lock's part in a transaction.
 
-use super::group::{Aftermath, Edits, Group, Lend};
+use std::any::type_name;
+
+use super::aftermath::Aftermath;
+use super::group::{Edits, Group, Lend};
 use super::record::Record;
-use crate::poison::{Entry, Hold};
-use crate::report::{Cause, Failure, Report, contain, wants_rollback};
-use crate::rollback::{Edit, Rollback};
+use crate::poison::{Hold, Origin};
+use crate::report::{Cause, Failure, Report, contain};
+use crate::rollback::{Edit, Rollback, Violation};
 
 const OPEN: &str = "a transaction holds its lock until it is consumed";
 
@@ -12,16 +15,16 @@ pub struct Member<T: Rollback, H> {
     /// `None` once unlocked. It comes before `record`, which must be dropped outside the lock.
     hold: Option<H>,
     record: Record<T>,
-    entry: Entry,
+    origin: Origin,
 }
 
 impl<T: Rollback, H: Hold<Target = T>> Member<T, H> {
     #[inline(always)]
-    pub(crate) fn new(hold: H, entry: Entry) -> Self {
+    pub(crate) fn new(hold: H, origin: Origin) -> Self {
         Self {
             hold: Some(hold),
-            record: Record::new(entry.is_strict()),
-            entry,
+            record: Record::new(origin.wrote),
+            origin,
         }
     }
 
@@ -38,27 +41,22 @@ impl<T: Rollback, H: Hold<Target = T>> Member<T, H> {
 
 impl<T: Rollback, H: Hold<Target = T>> Group for Member<T, H> {
     #[inline(always)]
-    fn open_entry(&self) -> Option<Entry> {
-        self.hold.as_ref().map(|_| self.entry)
+    fn open_origin(&self) -> Option<Origin> {
+        self.hold.as_ref().map(|_| self.origin)
     }
 
     #[inline(always)]
     fn verify(&mut self) -> Result<(), Report> {
         match self.record.verify(self.hold.as_ref().expect(OPEN)) {
             Ok(()) => Ok(()),
-            Err(violation) => Err(refusal(self.entry, &violation)),
+            Err(violation) => Err(refusal(self.origin, type_name::<T>(), violation)),
         }
     }
 
-    fn undo(&mut self, failure: Failure<'_>, aftermath: &mut Aftermath) {
+    fn undo(&mut self, aftermath: &mut Aftermath<'_>) {
         let hold = self.hold.as_mut().expect(OPEN);
         let undone = self.record.undo(hold);
-        if let Err(reason) = &undone {
-            let reason = Some(reason.to_string());
-            aftermath.push(self.entry.poison(hold.flag(), failure, reason));
-        } else if matches!(undone, Ok(true)) && wants_rollback(failure.cause()) {
-            aftermath.push(self.entry.rolled_back(failure));
-        }
+        aftermath.add(hold.flag(), self.origin, type_name::<T>(), undone);
     }
 
     #[inline(always)]
@@ -77,8 +75,12 @@ impl<T: Rollback, H: Hold<Target = T>> Group for Member<T, H> {
 }
 
 #[cold]
-fn refusal(entry: Entry, why: &dyn ToString) -> Report {
-    entry.rolled_back(Failure::Other(Cause::Violated, Some(&why.to_string())))
+#[inline(never)]
+fn refusal(origin: Origin, state: &'static str, why: Violation) -> Report {
+    origin.rolled_back(
+        state,
+        Failure::Other(Cause::Violated, Some(&why.to_string())),
+    )
 }
 
 impl<'e, T: Rollback, H: Hold<Target = T>> Edits<'e> for Member<T, H> {

@@ -2,6 +2,7 @@
 //!
 //! Whether a transaction commits is decided in `Running::conclude`, in `running.rs`.
 
+mod aftermath;
 mod cell;
 mod group;
 mod guard;
@@ -10,10 +11,10 @@ mod order;
 mod record;
 mod running;
 
-pub use cell::{CellTransaction, TxCell};
+pub use cell::{CellHold, CellTransaction, TxCell};
 pub use guard::Transaction;
 
 pub(crate) use group::{Edits, Group, Lend, for_each_tuple};
 pub(crate) use member::Member;
-pub(crate) use order::{TxLock, lock_order};
+pub(crate) use order::{At, MemberOf, TxLock, join, lock_order};
 pub(crate) use running::Running;

@@ -1,13 +1,18 @@
-//! The one order in which `transact_all` takes locks.
+//! The locks that `transact_all` accepts, and the one order in which it takes them.
 
+use std::panic::Location;
 use std::ptr;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::Member;
 use crate::Error;
-use crate::poison::{Core, Flag, Shell};
+use crate::poison::{CoreOf, Flag, HoldOf, Lock, RawLock};
 use crate::rollback::Rollback;
+
+pub type At = &'static Location<'static>;
+pub type MemberOf<'a, L> = Member<<L as Lock>::Value, HoldOf<'a, <L as Lock>::Raw>>;
 
 /// A transactional lock, or a reference or an `Arc` to one. `Kind` keeps async locks apart from
 /// blocking ones.
@@ -16,16 +21,16 @@ use crate::rollback::Rollback;
     note = "`unwound::transact_all` takes `TxMutex` and `TxRwLock`",
     note = "`unwound::tokio::transact_all` takes their async twins"
 )]
-pub trait TxLock<Kind>: Shell<Value: Rollback> {}
+pub trait TxLock<Kind>: Lock<Value: Rollback> {}
 
 macro_rules! through_pointer {
     ($($pointer:ty),*) => {$(
-        impl<L: Shell> Shell for $pointer {
+        impl<L: Lock> Lock for $pointer {
             type Value = L::Value;
             type Raw = L::Raw;
             type Policy = L::Policy;
 
-            fn core(&self) -> &Core<L::Raw, L::Policy> {
+            fn core(&self) -> &CoreOf<L::Raw, L::Policy> {
                 L::core(self)
             }
         }
@@ -46,4 +51,14 @@ pub(crate) fn lock_order<'a>(
         return Err(Error::AlreadyHeld);
     }
     Ok(order.into_iter().map(|(_, position)| position))
+}
+
+/// Begins the transaction on one lock, once all of them are held.
+pub(crate) fn join<'a, L: Lock<Value: Rollback, Raw: RawLock>>(
+    lock: &'a L,
+    hold: Option<HoldOf<'a, L::Raw>>,
+    at: At,
+) -> MemberOf<'a, L> {
+    let hold = hold.expect("every position is in the order");
+    Member::new(hold, lock.core().closure_origin(at))
 }

@@ -4,13 +4,14 @@ use std::mem::ManuallyDrop;
 use std::panic::{Location, resume_unwind};
 use std::thread;
 
-use super::group::{Aftermath, Edits, Group, Lend};
+use super::aftermath::Aftermath;
+use super::group::{Edits, Group, Lend};
 use super::member::Member;
 use crate::Error;
 use crate::poison::policy::Policy;
-use crate::poison::{Core, Entry, Hold, RawLock};
+use crate::poison::{CoreOf, Hold, Origin, RawLock};
 use crate::raw::Wait;
-use crate::report::{Cause, Failure, Outcome, Payload, Report, announce, attempt};
+use crate::report::{Cause, Failure, Outcome, Payload, Report, attempt};
 use crate::rollback::{Edit, Rollback};
 
 /// A transaction that has begun. Dropping it rolls back, unless it has ended.
@@ -34,16 +35,16 @@ impl<G: Group> Running<G> {
 
     #[cold]
     fn undo_and_unlock(&mut self, failure: Failure<'_>) -> Option<Report> {
-        let mut aftermath = Aftermath::new();
-        self.0.undo(failure, &mut aftermath);
+        let mut aftermath = Aftermath::new(failure);
+        self.0.undo(&mut aftermath);
         self.0.unlock();
-        aftermath.iter().for_each(announce);
+        let damage = aftermath.announce();
         if matches!(failure, Failure::Caught(_)) || thread::panicking() {
             self.0.discard_quietly();
         } else {
             self.0.discard();
         }
-        (aftermath.into_iter()).find(|report| report.outcome() != Outcome::RolledBack)
+        damage
     }
 
     #[inline(always)]
@@ -118,11 +119,11 @@ impl<T: Rollback, H: Hold<Target = T>> Running<Member<T, H>> {
     #[inline(always)]
     pub(crate) fn run<R, E: From<Error>>(
         hold: H,
-        entry: Entry,
+        origin: Origin,
         f: impl FnOnce(&mut Edit<'_, T>) -> Result<R, E>,
     ) -> Result<R, E> {
         // Every way out of `settle` has concluded.
-        let mut running = ManuallyDrop::new(Self(Member::new(hold, entry)));
+        let mut running = ManuallyDrop::new(Self(Member::new(hold, origin)));
         let result = attempt(|| f(&mut running.edit()));
         running.settle(result)
     }
@@ -131,13 +132,13 @@ impl<T: Rollback, H: Hold<Target = T>> Running<Member<T, H>> {
 impl<G: Group> Drop for Running<G> {
     #[inline(always)]
     fn drop(&mut self) {
-        if let Some(entry) = self.0.open_entry() {
-            self.conclude(Some(entry.dropped()));
+        if let Some(origin) = self.0.open_origin() {
+            self.conclude(Some(origin.dropped()));
         }
     }
 }
 
-impl<S: RawLock<Value: Rollback>, P: Policy<S::Value>> Core<S, P> {
+impl<S: RawLock<Value: Rollback>, P: Policy<S::Value>> CoreOf<S, P> {
     /// Takes the lock, and runs `f` as a transaction.
     #[inline]
     pub(crate) fn transact<R, E: From<Error>>(
@@ -147,6 +148,6 @@ impl<S: RawLock<Value: Rollback>, P: Policy<S::Value>> Core<S, P> {
         f: impl FnOnce(&mut Edit<'_, S::Value>) -> Result<R, E>,
     ) -> Result<R, E> {
         let hold = self.hold(wait)?;
-        Running::run(hold, self.closure_entry(at), f)
+        Running::run(hold, self.closure_origin(at), f)
     }
 }

@@ -2,7 +2,7 @@ use std::sync::mpsc::channel;
 use std::thread;
 use std::time::Duration;
 
-use unwound::{Condvar, Error, Mutex, TxMutex, policy};
+use unwound::{Cause, Condvar, Error, Mutex, TxMutex, policy};
 
 use crate::support::{boom, panics, poison_of};
 
@@ -107,7 +107,7 @@ fn a_timed_wait_says_whether_it_ran_out() {
 }
 
 #[test]
-fn a_wait_ends_one_section_and_starts_a_clean_one() {
+fn a_write_before_a_wait_still_counts_after_it() {
     let lock = Mutex::new(0);
     panics(|| {
         let mut guard = lock.lock().unwrap();
@@ -115,7 +115,7 @@ fn a_wait_ends_one_section_and_starts_a_clean_one() {
         let _next = Condvar::new().wait_timeout(guard, SHORT).unwrap();
         boom();
     });
-    assert_eq!(*lock.lock().unwrap(), 1);
+    assert_eq!(poison_of(lock.lock()).cause(), Cause::Panicked);
 }
 
 #[test]

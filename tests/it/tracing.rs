@@ -41,3 +41,28 @@ fn each_outcome_is_an_event_at_its_level() {
     ];
     assert_mentions(events[3], &fields);
 }
+
+#[test]
+fn a_filter_on_a_field_gets_its_events() {
+    use tracing_subscriber::prelude::*;
+
+    let Some(mut command) = child(|| {
+        let has_state = |event: &tracing::Metadata<'_>| event.fields().field("state").is_some();
+        let filter = tracing_subscriber::filter::filter_fn(has_state);
+        tracing_subscriber::fmt::Subscriber::builder()
+            .with_max_level(Level::DEBUG)
+            .finish()
+            .with(filter)
+            .init();
+        let lock = TxMutex::new(0_u8);
+        panics(|| lock.update(|tx| (**tx = 1, boom())));
+        *lock.begin().unwrap().edit() = 1;
+    }) else {
+        return;
+    };
+    let output = String::from_utf8(command.output().unwrap().stdout).unwrap();
+    assert_mentions(
+        output,
+        &["WARN", "cause=Panicked", "DEBUG", "cause=Abandoned"],
+    );
+}

@@ -1,9 +1,19 @@
 //! The backend of a normal build.
 
+mod own_reads;
+mod rw_gate;
+
+use std::cell::Cell;
 use std::marker::PhantomData;
-use std::{mem, ptr};
+use std::mem;
+use std::num::NonZeroUsize;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub(crate) use std::sync::atomic::AtomicBool;
+
+pub(crate) use rw_gate::RwGate;
+pub(super) use rw_gate::{ReadPass, WritePass};
 
 use super::Wait;
 
@@ -13,19 +23,41 @@ macro_rules! const_unless_loom {
 }
 pub(crate) use const_unless_loom;
 
-/// An even, non-zero number that no other live thread has.
+/// A box that is filled when it is first needed.
+pub(crate) const fn lazy_box<T: Default>() -> OnceLock<Box<T>> {
+    OnceLock::new()
+}
+
+thread_local! {
+    static TOKEN: Cell<Option<NonZeroUsize>> = const { Cell::new(None) };
+}
+
+/// A non-zero multiple of four that no other thread has, or had.
 #[inline]
 pub(crate) fn thread_token() -> usize {
-    thread_local! {
-        static ANCHOR: u16 = const { 0 };
+    #[cold]
+    fn assign() -> usize {
+        static NEXT: AtomicUsize = AtomicUsize::new(4);
+        let token = NEXT.fetch_add(4, Ordering::Relaxed).max(4);
+        TOKEN.set(NonZeroUsize::new(token));
+        token
     }
-    ANCHOR.with(|anchor| ptr::from_ref(anchor).addr())
+
+    known_thread_token().unwrap_or_else(assign)
 }
+
+/// The [`thread_token`], if it has been asked for before.
+#[inline]
+pub(crate) fn known_thread_token() -> Option<usize> {
+    TOKEN.get().map(NonZeroUsize::get)
+}
+
+/// Makes a guard `!Send`, even if another crate turns on parking_lot's `send_guard`.
+type NotSend = PhantomData<std::sync::MutexGuard<'static, ()>>;
 
 pub(super) struct Gate;
 
-/// Makes a guard `!Send`, even if another crate turns on parking_lot's `send_guard`.
-pub(super) struct Pass<'a>(PhantomData<std::sync::MutexGuard<'a, ()>>);
+pub struct Pass<'a>(PhantomData<&'a Gate>, NotSend);
 
 impl Gate {
     pub(super) const fn new() -> Self {
@@ -34,18 +66,14 @@ impl Gate {
 
     #[inline]
     pub(super) fn exclusive(&self, _: Wait) -> Option<Pass<'_>> {
-        Some(Pass(PhantomData))
+        Some(Pass(PhantomData, PhantomData))
     }
 
+    /// `None`: only the data's lock knows.
     #[inline]
-    pub(super) fn shared(&self, wait: Wait) -> Option<Pass<'_>> {
-        self.exclusive(wait)
+    pub(super) fn is_taken(&self) -> Option<bool> {
+        None
     }
-}
-
-impl Pass<'_> {
-    #[inline]
-    pub(super) fn downgrade(&mut self) {}
 }
 
 /// Wakes one thread, once.
@@ -68,7 +96,10 @@ impl Signal {
         let mut spent = self.spent.lock();
         match wait {
             Wait::Forever => self.sleeper.wait_while(&mut spent, |spent| !*spent),
-            Wait::Until(end) => _ = (self.sleeper).wait_while_until(&mut spent, |s| !*s, end),
+            Wait::Until(end) | Wait::Briefly(end) => {
+                self.sleeper
+                    .wait_while_until(&mut spent, |spent| !*spent, end);
+            }
             Wait::Never => {}
         }
         mem::replace(&mut *spent, true)

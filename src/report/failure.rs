@@ -1,13 +1,13 @@
-//! What a section notes on entry, and how a failure turns that into a [`Report`].
+//! How a section failed, and the [`Report`] that is made of it.
 
 use std::panic::Location;
 use std::sync::Arc;
 use std::thread;
-use std::time::SystemTime;
 
+use super::contents::{Cause, Facts, Outcome, Report, now};
 use super::hook::{self, Epoch};
-use super::panic::{Payload, text_of};
-use super::record::{Cause, Facts, Outcome, Report};
+use super::panic::catch;
+use super::payload::{Payload, text_of};
 
 /// How a section ended, when it did not finish. Building one costs nothing.
 #[derive(Clone, Copy)]
@@ -27,51 +27,42 @@ impl Failure<'_> {
             Self::Other(cause, _) => cause,
         }
     }
-}
 
-/// Where and when a section was entered.
-#[derive(Clone, Copy)]
-pub(crate) struct Origin {
-    at: &'static Location<'static>,
-    epoch: Epoch,
-}
-
-impl Origin {
-    #[inline]
-    pub(crate) fn new(at: &'static Location<'static>) -> Self {
-        let epoch = Epoch::now();
-        Self { at, epoch }
-    }
-
+    /// The report for a section that was entered at a line and in an epoch. Never panics.
     pub(crate) fn report(
         self,
+        (entered_at, epoch): (&'static Location<'static>, Epoch),
         type_name: &'static str,
-        failure: Failure<'_>,
         outcome: Outcome,
         undo_error: Option<String>,
     ) -> Report {
-        let recent = || hook::last_sighting().filter(|seen| seen.is_since(self.epoch));
-        let (message, sighting) = match failure {
-            Failure::Unwinding => {
+        let recent = || hook::last_sighting().filter(|seen| seen.is_since(epoch));
+        let (message, sighting) = match self {
+            Self::Unwinding => {
                 let seen = recent();
                 (seen.as_ref().and_then(|seen| seen.message.clone()), seen)
             }
-            Failure::Caught(payload) => {
+            Self::Caught(payload) => {
                 let text = text_of(&**payload).map(str::to_owned);
                 (text, recent().filter(|seen| seen.matches(&**payload)))
             }
-            Failure::Other(_, text) => (text.map(str::to_owned), None),
+            Self::Other(_, text) => (text.map(str::to_owned), None),
         };
         Report(Arc::new(Facts {
-            cause: failure.cause(),
+            cause: self.cause(),
             outcome,
             type_name,
-            entered_at: self.at,
-            thread_name: thread::current().name().map(str::to_owned),
-            time: SystemTime::now(),
+            entered_at,
+            thread_name: thread_name(),
+            time: now(),
             message,
             undo_error,
             sighting,
         }))
     }
+}
+
+/// `thread::current` panics in the last destructors of a thread, and has no form that does not.
+fn thread_name() -> Option<String> {
+    catch(thread::current).ok()?.name().map(str::to_owned)
 }

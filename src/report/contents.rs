@@ -107,13 +107,13 @@ impl Report {
         self.0.entered_at
     }
 
-    /// The name of the thread on which the section ended, if it has one.
+    /// The name of the thread on which the section ended, if it has one and std still knows it.
     #[must_use]
     pub fn thread_name(&self) -> Option<&str> {
         self.0.thread_name.as_deref()
     }
 
-    /// When the outcome came about.
+    /// When the outcome came about, or the Unix epoch on a target with no clock.
     #[must_use]
     pub fn time(&self) -> SystemTime {
         self.0.time
@@ -152,9 +152,18 @@ impl Report {
     pub(crate) fn repaired(&self) -> Self {
         Self(Arc::new(Facts {
             outcome: Outcome::Repaired,
-            time: SystemTime::now(),
+            time: now(),
             ..Facts::clone(&self.0)
         }))
+    }
+}
+
+/// Bare WebAssembly has no clock, and panics if it is asked the time.
+pub(super) fn now() -> SystemTime {
+    if cfg!(all(target_family = "wasm", target_os = "unknown")) {
+        SystemTime::UNIX_EPOCH
+    } else {
+        SystemTime::now()
     }
 }
 

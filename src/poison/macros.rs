@@ -1,19 +1,20 @@
 //! The methods and traits that all locks, or all guards, have in common.
 //!
 //! Generics cannot share inherent methods between named types, so these are macros. They only
-//! forward: the logic is in `Core` and `Open`.
+//! forward: the logic is in `Core` and `OpenSection`.
 
 use std::fmt;
 
 use super::Flag;
 
-/// The calls that take no lock. `$new` builds the raw storage, and `$unwrap` takes it apart.
+/// The calls that take no lock. `$new` builds the raw storage, `$unwrap` takes it apart, and
+/// `$gate` is its gate.
 macro_rules! lock_basics {
-    ($lock:ident<T: [$($bound:tt)*], [$($sized:tt)*]>, $raw:ty, $new:expr, $unwrap:expr) => {
+    ($lock:ident<T: [$($bound:tt)*], [$($sized:tt)*]>, $raw:ty, $new:expr, $unwrap:expr, $gate:expr) => {
         const _: () = {
             use std::panic::{RefUnwindSafe, UnwindSafe};
             use $crate::poison::policy::Policy;
-            use $crate::poison::{Core, Shell};
+            use $crate::poison::{Core, CoreOf, Lock};
             use $crate::raw::const_unless_loom;
             use $crate::PoisonError;
 
@@ -30,7 +31,7 @@ macro_rules! lock_basics {
                 const_unless_loom! {
                     /// Wraps `value`, with a [policy](crate::policy) for what follows poison.
                     pub fn with_policy(value: T, policy: P) -> Self {
-                        Self { core: Core::new($new(value), policy) }
+                        Self { core: Core::new($new(value), $gate, policy) }
                     }
                 }
 
@@ -52,8 +53,8 @@ macro_rules! lock_basics {
                 ///
                 /// # Errors
                 ///
-                /// If the lock is poisoned, or an exclusive guard was leaked, and the policy does
-                /// not repair it. The error holds the reference.
+                /// If the lock is poisoned, or a guard that can write was leaked, and the policy
+                /// does not repair it. The error holds the reference.
                 #[track_caller]
                 pub fn get_mut(&mut self) -> Result<&mut T, PoisonError<&mut T>> {
                     self.core.get_mut()
@@ -84,13 +85,13 @@ macro_rules! lock_basics {
                 }
             }
 
-            impl<T: $($bound)*, P: Policy<T>> Shell for $lock<T, P> {
+            impl<T: $($bound)*, P: Policy<T>> Lock for $lock<T, P> {
                 type Value = T;
                 type Raw = $raw;
                 type Policy = P;
 
                 #[inline]
-                fn core(&self) -> &Core<$raw, P> {
+                fn core(&self) -> &CoreOf<$raw, P> {
                     &self.core
                 }
             }
@@ -181,17 +182,17 @@ macro_rules! guard_traits {
 }
 pub(crate) use guard_traits;
 
-/// Access and mapping, for the two guards that wrap an `Open`.
+/// Access and mapping, for the two guards that wrap an `OpenSection`.
 macro_rules! writer_methods {
     ($guard:ident) => {
         impl<'a, T: ?Sized, H: Hold<Target = T>> $guard<'a, T, H> {
             #[inline]
-            pub(crate) fn new(hold: H, entry: Entry) -> Self {
-                Self::over(Open::new(hold, entry))
+            pub(crate) fn new(hold: H, origin: Origin) -> Self {
+                Self::over(OpenSection::new(hold, origin))
             }
 
             #[inline]
-            fn over(open: Open<H>) -> Self {
+            fn over(open: OpenSection<H>) -> Self {
                 let borrow = PhantomData;
                 Self { open, borrow }
             }
@@ -203,7 +204,7 @@ macro_rules! writer_methods {
                 f: impl FnOnce(&mut T) -> &mut U,
             ) -> $guard<'a, U, H::Mapped>
             where
-                H: $crate::raw::ProjectMut<U, Mapped: Hold>,
+                H: MapMut<U>,
             {
                 Self::try_map(this, |value| Some(f(value))).unwrap_or_else(|_| unreachable!())
             }
@@ -218,9 +219,9 @@ macro_rules! writer_methods {
                 f: impl FnOnce(&mut T) -> Option<&mut U>,
             ) -> Result<$guard<'a, U, H::Mapped>, Self>
             where
-                H: $crate::raw::ProjectMut<U, Mapped: Hold>,
+                H: MapMut<U>,
             {
-                this.open.project(f).map($guard::over).ok_or(this)
+                this.open.try_map(f).map($guard::over).ok_or(this)
             }
         }
 

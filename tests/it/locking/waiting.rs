@@ -1,0 +1,126 @@
+//! What a `Condvar` wait keeps, and what a woken thread owes the others.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::channel;
+use std::thread;
+use std::time::Instant;
+
+use unwound::{Condvar, Mutex, Transaction, TxMutex, catch, policy};
+
+use super::SHORT;
+use crate::support::{Even, boom, panics, violation_of};
+
+/// Two threads wait for one job, and one is notified. The first to be woken fails, in `ready` or
+/// with its transaction. The test ends only if the other then gets the job.
+fn the_job_outlives(fail_ready: fn(), fail: fn(Transaction<'_, Even>)) {
+    let (job, added) = (TxMutex::new(Even(0)), Condvar::new());
+    let (looked, both_looked) = channel();
+    let has_failed = AtomicBool::new(false);
+    let work = || {
+        let mut is_first = false;
+        let tx = job.begin_when(&added, |job| {
+            looked.send(()).unwrap();
+            is_first = job.0 != 0 && !has_failed.swap(true, Relaxed);
+            is_first.then(fail_ready);
+            job.0 != 0
+        });
+        let mut tx = tx.unwrap();
+        if is_first {
+            return fail(tx);
+        }
+        *tx.fields().0 = 0;
+        tx.commit().unwrap();
+    };
+    thread::scope(|scope| {
+        (0..2).for_each(|_| drop(scope.spawn(|| catch(work))));
+        assert_eq!(both_looked.iter().take(2).count(), 2);
+        job.update(|job| *job.fields().0 = 2).unwrap();
+        added.notify_one();
+    });
+    assert_eq!(*job.read().unwrap(), Even(0));
+}
+
+#[test]
+fn a_job_that_a_woken_thread_does_not_commit_goes_to_the_next() {
+    the_job_outlives(|| (), |mut tx| _ = (*tx.fields().0 = 0, boom()));
+    the_job_outlives(|| (), |mut tx| *tx.fields().0 = 0);
+    the_job_outlives(|| (), |tx| tx.rollback());
+    the_job_outlives(boom, |_| ());
+    the_job_outlives(
+        || (),
+        |mut tx| {
+            *tx.fields().0 = 1;
+            violation_of(tx.commit());
+        },
+    );
+}
+
+#[test]
+fn a_woken_guard_that_panics_before_it_writes_wakes_the_next() {
+    let (job, added) = (Mutex::new(false), Condvar::new());
+    let (locked, both_locked) = channel();
+    let has_failed = AtomicBool::new(false);
+    let work = || {
+        let mut job = job.lock().unwrap();
+        locked.send(()).unwrap();
+        while !*job {
+            job = added.wait(job).unwrap();
+        }
+        assert!(has_failed.swap(true, Relaxed), "the first fails");
+        *job = false;
+    };
+    thread::scope(|scope| {
+        (0..2).for_each(|_| drop(scope.spawn(|| catch(work))));
+        assert_eq!(both_locked.iter().take(2).count(), 2);
+        *job.lock().unwrap() = true;
+        added.notify_one();
+    });
+    assert!(!*job.lock().unwrap());
+}
+
+#[test]
+fn a_wait_is_no_write_and_forgets_none() {
+    for writes in [false, true] {
+        let (lock, changed) = (Mutex::new(0), Condvar::new());
+        panics(|| {
+            let mut guard = lock.lock().unwrap();
+            if writes {
+                *guard += 1;
+            }
+            let (guard, _) = changed.wait_timeout(guard, SHORT).unwrap();
+            let _guard = changed.wait_until(guard, Instant::now()).unwrap();
+            boom();
+        });
+        assert_eq!(lock.is_poisoned(), writes);
+    }
+}
+
+#[test]
+fn a_guard_that_ignores_poison_does_so_across_its_waits() {
+    let (lock, changed) = (Mutex::with_policy(5, policy::Reset), Condvar::new());
+    lock.poison("broken");
+    let guard = lock.lock_ignoring_poison().unwrap();
+    let (guard, result) = changed.wait_timeout(guard, SHORT).unwrap();
+    assert_eq!((*guard, result.timed_out()), (5, true));
+    thread::scope(|scope| {
+        scope.spawn(|| {
+            *lock.lock_ignoring_poison().unwrap() = 6;
+            changed.notify_one();
+        });
+        assert_eq!(*changed.wait_while(guard, |n| *n == 5).unwrap(), 6);
+    });
+    assert!(lock.is_poisoned());
+}
+
+#[test]
+fn wait_until_ends_at_the_deadline_or_a_notification() {
+    let (lock, changed) = (Mutex::new(0), Condvar::new());
+    let deadline = Instant::now() + SHORT;
+    let (guard, result) = changed.wait_until(lock.lock().unwrap(), deadline).unwrap();
+    assert!(result.timed_out() && Instant::now() >= deadline);
+    thread::scope(|scope| {
+        scope.spawn(|| lock.lock().map(|_held| changed.notify_all()));
+        let far = deadline + SHORT * 1_000_000;
+        assert!(!changed.wait_until(guard, far).unwrap().1.timed_out());
+    });
+}
