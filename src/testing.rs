@@ -21,6 +21,7 @@
 use std::convert::Infallible;
 use std::fmt::{self, Debug};
 use std::panic::resume_unwind;
+use std::sync::Arc;
 
 use crate::report::{attempt, catch};
 use crate::rollback::{Edit, Fuse, Log, Rollback, Status};
@@ -120,7 +121,8 @@ fn fail_at_each_write<T: Rollback, R>(
     // Returns whether the operation wanted more than `writes` writes.
     let mut trial = |writes: usize, in_savepoint: bool| {
         let (mut state, mut log) = (build(), T::Log::default());
-        let status = Status::with_fuse(Fuse::after(writes));
+        let fuse = Arc::new(Fuse::after(writes));
+        let status = Status::with_fuse(Arc::clone(&fuse));
         let mut tx = status.scope().edit(&mut state, &mut log);
         let ran = attempt(|| {
             if in_savepoint {
@@ -130,14 +132,14 @@ fn fail_at_each_write<T: Rollback, R>(
             }
         });
         if let Err(payload) = ran
-            && !status.fuse_has_blown()
+            && !fuse.has_blown()
         {
             resume_unwind(payload);
         }
         // An `UndoError` would poison the lock; what matters here is the state that it leaves.
         let verdict = catch(|| log.undo(&mut state)).map_err(|panic| panic.to_string());
         match verdict.and_then(|_| compare(&state)) {
-            Ok(()) => Ok(status.fuse_has_blown()),
+            Ok(()) => Ok(fuse.has_blown()),
             Err(problem) => Err(Mismatch {
                 writes,
                 in_savepoint,

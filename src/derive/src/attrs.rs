@@ -2,12 +2,14 @@
 
 use syn::meta::ParseNestedMeta;
 use syn::parse::Parse;
-use syn::{Attribute, Error, ExprPath, Ident, LitStr, Path, Result, Token};
+use syn::{Attribute, Error, ExprPath, Ident, LitStr, Path, Result, Token, Type};
 
 /// How a field is undone, if not by its type's own log.
-#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mode {
     Snapshot,
+    Manual,
+    /// A log of the user's own.
+    Log(Box<Type>),
     Poison,
     Skip,
 }
@@ -48,12 +50,17 @@ impl Attrs {
         let name = meta.path.get_ident().map(ToString::to_string);
         match (name.as_deref().unwrap_or_default(), place) {
             ("snapshot", _) => self.set_mode(meta, Mode::Snapshot),
+            ("manual", Place::Field) => self.set_mode(meta, Mode::Manual),
+            ("log", Place::Field) => {
+                let log = value(meta, "log = TypeOfTheLog")?;
+                self.set_mode(meta, Mode::Log(log))
+            }
             ("poison", Place::Field) => self.set_mode(meta, Mode::Poison),
             ("skip", Place::Field) => self.set_mode(meta, Mode::Skip),
             ("check", _) => set(&mut self.check, meta, "check = path::to::function"),
             ("crate", Place::Type) => set(&mut self.krate, meta, "crate = path::to::unwound"),
             ("fields", Place::Type) => set(&mut self.view, meta, "fields = NameOfTheView"),
-            (name @ ("poison" | "skip"), Place::Type) => {
+            (name @ ("manual" | "log" | "poison" | "skip"), Place::Type) => {
                 Err(meta.error(format!("`{name}` goes on a field, not on the type")))
             }
             (name @ ("crate" | "fields"), Place::Field) => {
@@ -63,10 +70,10 @@ impl Attrs {
                 "expected `snapshot`, `check = function`, `fields = Name` or `crate = path`",
             )),
             (_, Place::Field) => {
-                Err(meta.error("expected `snapshot`, `poison`, `skip` or `check = function`"))
+                Err(meta.error("expected `snapshot`, `manual`, `log = Type`, `poison`, `skip` or `check = function`"))
             }
         }?;
-        if self.mode == Some(Mode::Skip) && self.check.is_some() {
+        if matches!(self.mode, Some(Mode::Skip)) && self.check.is_some() {
             return Err(meta.error(
                 "writes to a `skip` field are not seen, so its check would never run; remove one",
             ));
@@ -79,7 +86,9 @@ impl Attrs {
             return Err(meta.error("this takes no value; write the word alone"));
         }
         match self.mode.replace(mode) {
-            Some(_) => Err(meta.error("keep only one of `snapshot`, `poison` and `skip`")),
+            Some(_) => {
+                Err(meta.error("keep only one of `snapshot`, `manual`, `log`, `poison` and `skip`"))
+            }
             None => Ok(()),
         }
     }
@@ -89,11 +98,14 @@ fn set<T: Parse>(slot: &mut Option<T>, meta: &ParseNestedMeta<'_>, usage: &str) 
     if slot.is_some() {
         return Err(meta.error("this is given twice; keep only one"));
     }
+    *slot = Some(value(meta, usage)?);
+    Ok(())
+}
+
+fn value<T: Parse>(meta: &ParseNestedMeta<'_>, usage: &str) -> Result<T> {
     let value = (meta.value()).map_err(|_| meta.error(format!("write `{usage}`")))?;
     if value.peek(LitStr) {
         return Err(value.error(format!("write `{usage}`, without quotes")));
     }
-    let parsed = value.parse();
-    *slot = Some(parsed.map_err(|error| Error::new(error.span(), format!("write `{usage}`")))?);
-    Ok(())
+    (value.parse()).map_err(|error| Error::new(error.span(), format!("write `{usage}`")))
 }

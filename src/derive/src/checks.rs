@@ -1,7 +1,7 @@
 //! The statements that run checks.
 
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use crate::attrs::Attrs;
@@ -29,6 +29,21 @@ pub(crate) fn whole(input: &Input<'_>, value: &TokenStream) -> TokenStream {
     })
 }
 
+/// The constant that says whether a type has a check: its own, or one of the `parts`' types.
+pub(crate) fn constant(
+    input: &Input<'_>,
+    has_own: bool,
+    parts: impl Iterator<Item = impl ToTokens>,
+) -> TokenStream {
+    let module = input.module();
+    quote! {
+        const __CHECKED: ::core::primitive::bool = {
+            use #module::__private::NoCheck as _;
+            #has_own #(|| #module::__private::Probe::<#parts>::__CHECKED)*
+        };
+    }
+}
+
 /// A method of `Rollback` that runs `statements`.
 pub(crate) fn method(
     input: &Input<'_>,
@@ -37,7 +52,6 @@ pub(crate) fn method(
 ) -> TokenStream {
     let module = input.module();
     quote! {
-        #[inline]
         fn #signature -> ::core::result::Result<(), #module::Violation> {
             #statements
             ::core::result::Result::Ok(())

@@ -1,14 +1,15 @@
 //! The output for a struct that is undone field by field: its view, its log and its `Rollback`.
 
-use proc_macro2::TokenStream;
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Generics, Ident, Index, Member, parse_quote};
 
 use crate::attrs::Mode;
-use crate::checks;
 use crate::input::{Field, Input};
+use crate::spans::{generated, located_at};
+use crate::{bounds, checks};
 
 /// One field, with the tokens that the generated items need.
 struct Part<'a> {
@@ -25,7 +26,7 @@ struct Generator<'a> {
     parts: Vec<Part<'a>>,
     module: TokenStream,
     this: TokenStream,
-    view: Ident,
+    view: TokenStream,
     /// The struct's own, with a `Rollback` bound for each generic field that needs one.
     generics: Generics,
 }
@@ -51,19 +52,19 @@ impl<'a> Generator<'a> {
         let mut generics: Generics = parse_quote!(#own);
         generics.where_clause = parse_quote!(#own_where);
 
-        let mut parts = Vec::new();
+        let (mut parts, mut generic_types) = (Vec::new(), Vec::new());
         for (slot, field) in fields.iter().enumerate() {
-            let ty = input.resolve_self(&field.item.ty);
-            let log = match field.attrs.mode {
+            let at = Span::call_site().located_at(field.item.ty.span());
+            let ty = located_at(input.resolve_self(&field.item.ty), at);
+            let log = match &field.attrs.mode {
+                Some(Mode::Manual) => quote!(#module::Manual<#ty>),
+                Some(Mode::Log(log)) => input.resolve_self(log),
                 Some(Mode::Snapshot) => quote!(#module::Snapshot<#ty>),
                 Some(Mode::Poison) => quote!(#module::Poison),
                 Some(Mode::Skip) => quote!(#module::Skip),
                 None => {
-                    if input.is_generic(ty.clone()) {
-                        let bound = parse_quote!(#ty: #module::Rollback);
-                        generics.make_where_clause().predicates.push(bound);
-                    }
-                    quote_spanned!(field.item.ty.span()=> <#ty as #module::Rollback>::Log)
+                    generic_types.extend(input.is_generic(ty.clone()).then(|| ty.clone()));
+                    as_rollback(input, &ty, quote!(Log))
                 }
             };
             let (member, slot) = (&field.member, slot.into());
@@ -76,8 +77,10 @@ impl<'a> Generator<'a> {
             });
         }
 
+        (generics.make_where_clause().predicates).extend(bounds::of(&generic_types, &module));
+
         let default_view = || format_ident!("{}Fields", input.item.ident.unraw());
-        let view = input.attrs.view.clone().unwrap_or_else(default_view);
+        let view = generated(input.attrs.view.clone().unwrap_or_else(default_view));
         let this = input.self_type();
         Self {
             input,
@@ -103,14 +106,16 @@ impl<'a> Generator<'a> {
     fn view_struct(&self) -> TokenStream {
         let Self { module, view, .. } = self;
         let (item, generics) = (self.input.item, self.view_generics());
-        let (vis, where_clause) = (&item.vis, &generics.where_clause);
+        let (vis, where_clause) = (generated(&item.vis), &generics.where_clause);
         let fields = self.parts.iter().map(|part| {
             let Part {
                 ty, log, member, ..
             } = part;
-            let (vis, name) = (&part.field.item.vis, part.field.item.ident.iter());
+            let vis = generated(&part.field.item.vis);
+            let name = part.field.item.ident.iter().map(generated);
             let doc = format!("The field `{}`.", member.to_token_stream());
-            quote!(#[doc = #doc] #vis #(#name:)* #module::Edit<'__edit, #ty, #log>)
+            let edit = located_at(quote!(#module::Edit<'__edit, #ty, #log>), ty.span());
+            quote!(#[doc = #doc] #vis #(#name:)* #edit)
         });
         let body = match self.parts.first().map(|part| part.member) {
             Some(Member::Unnamed(_)) => quote!((#(#fields),*) #where_clause;),
@@ -125,38 +130,40 @@ impl<'a> Generator<'a> {
             item.ident
         );
         let open = (item.attrs.iter()).filter(|attr| attr.path().is_ident("non_exhaustive"));
-        let quiet = quiet();
         quote! {
             #[doc = #doc]
             #(#open)*
-            #quiet
             #vis struct #view #generics #body
         }
     }
 
+    /// The log has only the struct's own generic parameters. If it were generic over the fields' logs,
+    /// their lifetimes would show, and rustc could not prove an async transaction `Send`.
     fn log(&self) -> TokenStream {
         let Self {
             module,
             this,
             view,
-            generics,
             parts,
             ..
         } = self;
-        let (params, arguments, where_clause) = generics.split_for_impl();
-        let view_generics = self.view_generics();
-        let (_, view_arguments, _) = view_generics.split_for_impl();
-        let (vis, marker) = (&self.input.item.vis, self.view_marker().into_iter());
         let logs: Vec<_> = parts.iter().map(|part| &part.log).collect();
         let slots: Vec<_> = parts.iter().map(|part| &part.slot).collect();
         let members: Vec<_> = parts.iter().map(|part| part.member).collect();
-        let each: Vec<_> = (parts.iter())
-            .map(|Part { ty, log, .. }| quote!(<#log as #module::Log<#ty>>))
+        let types: Vec<_> = parts.iter().map(|part| &part.ty).collect();
+        let each: Vec<_> = (logs.iter().zip(&types))
+            .map(|(log, ty)| quote!(<#log as #module::Log<#ty>>))
             .collect();
-        let quiet = quiet();
+        let (params, arguments, where_clause) = self.generics.split_for_impl();
+        let (generics, last) = (&self.generics, Index::from(parts.len()));
+        let view_generics = self.view_generics();
+        let (_, view_arguments, _) = view_generics.split_for_impl();
+        let (vis, marker) = (
+            generated(&self.input.item.vis),
+            self.view_marker().into_iter(),
+        );
         quote! {
             #[doc(hidden)]
-            #quiet
             #vis struct __UnwoundLog #generics (
                 #(#logs,)*
                 ::core::marker::PhantomData<fn() -> #this>,
@@ -164,42 +171,38 @@ impl<'a> Generator<'a> {
 
             #[automatically_derived]
             impl #params ::core::default::Default for __UnwoundLog #arguments #where_clause {
-                #[inline(always)]
+                #[inline]
                 fn default() -> Self {
-                    Self(
-                        #(<#logs as ::core::default::Default>::default(),)*
-                        ::core::marker::PhantomData,
-                    )
+                    Self {
+                        #(#slots: ::core::default::Default::default(),)*
+                        #last: ::core::marker::PhantomData,
+                    }
                 }
             }
 
             #[automatically_derived]
             impl #params #module::Log<#this> for __UnwoundLog #arguments #where_clause {
-                #[inline(always)]
+                const __FOREIGN: ::core::primitive::bool = false #(|| #each::__FOREIGN)*;
+                const __POISONS: ::core::primitive::bool = false #(|| #each::__POISONS)*;
+
                 fn is_empty(&self) -> ::core::primitive::bool {
-                    true #(&& #each::is_empty(&self.#slots))*
+                    true #(&& #module::Log::<#types>::is_empty(&self.#slots))*
                 }
 
-                #[inline(always)]
-                fn needs_drop(&self) -> ::core::primitive::bool {
-                    false #(|| #each::needs_drop(&self.#slots))*
-                }
-
-                #[inline]
                 fn undo(&mut self, __value: &mut #this)
                     -> ::core::result::Result<(), #module::UndoError>
                 {
-                    // Every field is undone, even after one that cannot be.
-                    ::core::result::Result::Ok(())
-                        #(.and(#each::undo(&mut self.#slots, &mut __value.#members)))*
+                    let mut __outcome = ::core::result::Result::Ok(());
+                    #(#module::__private::undo_part(&mut self.#slots, &mut __value.#members, &mut __outcome);)*
+                    __outcome
                 }
 
                 fn absorb(&mut self, __later: Self) {
-                    #(#each::absorb(&mut self.#slots, __later.#slots);)*
+                    #(#module::Log::<#types>::absorb(&mut self.#slots, __later.#slots);)*
                 }
 
-                fn expose(&mut self) {
-                    #(#each::expose(&mut self.#slots);)*
+                fn __learn(&mut self, __other: &Self) {
+                    #(#module::Log::<#types>::__learn(&mut self.#slots, &__other.#slots);)*
                 }
             }
 
@@ -208,7 +211,7 @@ impl<'a> Generator<'a> {
                 type Value = #this;
                 type Fields<'__edit> = #view #view_arguments where Self: '__edit;
 
-                #[inline(always)]
+                #[inline]
                 fn view<'__edit>(
                     &'__edit mut self,
                     __value: &'__edit mut #this,
@@ -240,7 +243,7 @@ impl<'a> Generator<'a> {
             member,
             slot,
             ty,
-            log,
+            ..
         } in parts
         {
             let value = quote!(&self.#member);
@@ -249,16 +252,19 @@ impl<'a> Generator<'a> {
             let changed = match field.attrs.mode {
                 Some(Mode::Skip) => continue,
                 Some(_) => all.clone(),
-                None => quote!(<#ty as #module::Rollback>::check_changes(#value, &__log.#slot)?;),
+                None => {
+                    let check = as_rollback(input, ty, quote!(check_changes));
+                    quote!(#check(#value, &__log.#slot)?;)
+                }
             };
             whole.extend(quote!(#all #user));
             written.extend(quote! {
-                if !<#log as #module::Log<#ty>>::is_empty(&__log.#slot) { #changed #user }
+                if !#module::Log::<#ty>::is_empty(&__log.#slot) { #changed #user }
             });
         }
         let check = checks::method(input, &quote!(check(&self)), &quote!(#whole #own));
         let changes = quote! {
-            __log.check_pieces(#[inline(always)] |__log| { #written ::core::result::Result::Ok(()) })?;
+            __log.check_pieces(&|__log| { #written ::core::result::Result::Ok(()) })?;
             if __log.is_replaced() {
                 return <Self as #module::Rollback>::check(self);
             }
@@ -266,10 +272,16 @@ impl<'a> Generator<'a> {
         };
         let signature = quote!(check_changes(&self, __log: &Self::Log));
         let check_changes = checks::method(input, &signature, &changes);
+        let watched =
+            (parts.iter()).filter(|part| !matches!(part.field.attrs.mode, Some(Mode::Skip)));
+        let has_own = input.attrs.check.is_some()
+            || parts.iter().any(|part| part.field.attrs.check.is_some());
+        let checked = checks::constant(input, has_own, watched.map(|part| &part.ty));
         quote! {
             #[automatically_derived]
             impl #params #module::Rollback for #this #where_clause {
-                type Log = #module::__private::Replaceable<Self, __UnwoundLog #arguments>;
+                type Log = #module::Replaceable<Self, __UnwoundLog #arguments>;
+                #checked
                 #check
                 #check_changes
             }
@@ -277,7 +289,15 @@ impl<'a> Generator<'a> {
     }
 }
 
-/// The user cannot mend these in a struct that they did not write.
-fn quiet() -> TokenStream {
-    quote!(#[allow(dead_code, private_bounds, non_snake_case, clippy::type_complexity)])
+/// The path of an `item` of `Rollback` for the type of a field.
+fn as_rollback(input: &Input<'_>, ty: &TokenStream, item: TokenStream) -> TokenStream {
+    let module = input.module();
+    // `Found` keeps a missing log to one error, but its constant cannot name a generic parameter.
+    let path = if input.is_generic(ty.clone()) || input.borrows(ty.clone()) {
+        quote!(<#ty as #module::Rollback>::#item)
+    } else {
+        let is_rollback = quote!({ let _ = <#ty as #module::Rollback>::check; true });
+        quote!(<#module::__private::Found<#is_rollback> as #module::__private::HasLog<#ty>>::#item)
+    };
+    located_at(path, ty.span())
 }

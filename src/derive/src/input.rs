@@ -1,6 +1,6 @@
 //! The type being derived, checked and put into the shape that the generators need.
 
-use proc_macro2::{Group, TokenStream, TokenTree};
+use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::{Data, DeriveInput, Error, Member, Result};
 
@@ -27,7 +27,7 @@ impl<'a> Input<'a> {
     pub(crate) fn parse(item: &'a DeriveInput) -> Result<Self> {
         let attrs = Attrs::parse(&item.attrs, Place::Type)?;
         let shape = match &item.data {
-            Data::Struct(data) if attrs.mode == Some(Mode::Snapshot) => {
+            Data::Struct(data) if matches!(attrs.mode, Some(Mode::Snapshot)) => {
                 let why = "the whole type is a snapshot, so this has no effect; remove one of them";
                 (data.fields.iter()).try_for_each(|field| forbid(&field.attrs, why))?;
                 Shape::Snapshot
@@ -114,15 +114,29 @@ impl<'a> Input<'a> {
     /// Whether `tokens` name one of the type's type or const parameters.
     pub(crate) fn is_generic(&self, tokens: TokenStream) -> bool {
         let generics = &self.item.generics;
-        tokens.into_iter().any(|tree| match tree {
-            TokenTree::Ident(ident) => {
-                generics.type_params().any(|param| param.ident == ident)
-                    || generics.const_params().any(|param| param.ident == ident)
-            }
-            TokenTree::Group(group) => self.is_generic(group.stream()),
-            _ => false,
+        mentions(tokens, &|ident| {
+            generics.type_params().any(|param| param.ident == *ident)
+                || generics.const_params().any(|param| param.ident == *ident)
         })
     }
+
+    /// Whether `tokens` may name one of the type's lifetime parameters.
+    pub(crate) fn borrows(&self, tokens: TokenStream) -> bool {
+        let generics = &self.item.generics;
+        mentions(tokens, &|ident| {
+            generics
+                .lifetimes()
+                .any(|param| param.lifetime.ident == *ident)
+        })
+    }
+}
+
+fn mentions(tokens: TokenStream, is_wanted: &dyn Fn(&Ident) -> bool) -> bool {
+    tokens.into_iter().any(|tree| match tree {
+        TokenTree::Ident(ident) => is_wanted(&ident),
+        TokenTree::Group(group) => mentions(group.stream(), is_wanted),
+        _ => false,
+    })
 }
 
 pub(crate) fn is_packed(item: &DeriveInput) -> bool {

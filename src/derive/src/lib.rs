@@ -3,10 +3,12 @@
 #![forbid(unsafe_code)]
 
 mod attrs;
+mod bounds;
 mod checks;
 mod fieldwise;
 mod input;
 mod snapshot;
+mod spans;
 
 use proc_macro::TokenStream;
 use syn::{DeriveInput, parse_macro_input};

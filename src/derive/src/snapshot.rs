@@ -25,10 +25,18 @@ pub(crate) fn expand(input: &Input<'_>) -> TokenStream {
     let parts = (!arms.is_empty()).then(|| quote!(match self { #(#arms)* }));
     let own = checks::user(input, &input.attrs, &quote!(self));
     let check = checks::method(input, &quote!(check(&self)), &quote!(#parts #own));
+    let fields: Vec<_> = match &input.item.data {
+        Data::Struct(data) => data.fields.iter().collect(),
+        Data::Enum(data) => data.variants.iter().flat_map(|v| &v.fields).collect(),
+        Data::Union(_) => Vec::new(),
+    };
+    let types = fields.iter().map(|field| &field.ty);
+    let checked = checks::constant(input, input.attrs.check.is_some(), types);
     quote! {
         #[automatically_derived]
         impl #params #module::Rollback for #this #where_clause {
             type Log = #module::Snapshot<Self>;
+            #checked
             #check
         }
     }

@@ -1,0 +1,54 @@
+//! The `Rollback` bounds that the generic fields of a struct need.
+
+use proc_macro2::{Group, Ident, TokenStream, TokenTree};
+use quote::format_ident;
+use syn::{Lifetime, WherePredicate, parse_quote};
+
+/// One bound for each of `types`.
+///
+/// Given two bounds that differ only in their lifetimes, rustc cannot choose between them. Such types
+/// get one bound that holds for all lifetimes.
+pub(crate) fn of(types: &[TokenStream], module: &TokenStream) -> Vec<WherePredicate> {
+    let general = |ty: &TokenStream| {
+        let mut lifetimes = Vec::new();
+        (generalise(ty.clone(), &mut lifetimes), lifetimes)
+    };
+    let shapes =
+        Vec::from_iter((types.iter()).map(|ty| (general(ty).0.to_string(), ty.to_string())));
+    let bound = |(nth, ty): (usize, &TokenStream)| {
+        let (shape, text) = &shapes[nth];
+        if shapes[..nth].iter().any(|(earlier, _)| earlier == shape) {
+            return None;
+        }
+        if shapes
+            .iter()
+            .all(|other| other.0 != *shape || other.1 == *text)
+        {
+            return Some(parse_quote!(#ty: #module::Rollback));
+        }
+        let (ty, names) = general(ty);
+        let lifetimes = (names.iter()).map(|name| Lifetime::new(&format!("'{name}"), name.span()));
+        Some(parse_quote!(for<#(#lifetimes),*> #ty: #module::Rollback))
+    };
+    types.iter().enumerate().filter_map(bound).collect()
+}
+
+/// Gives each lifetime in `tokens` a new name, and lists the names.
+fn generalise(tokens: TokenStream, names: &mut Vec<Ident>) -> TokenStream {
+    let mut follows_tick = false;
+    let rename = |tree: TokenTree| -> TokenTree {
+        let is_tick = matches!(&tree, TokenTree::Punct(punct) if punct.as_char() == '\'');
+        match (std::mem::replace(&mut follows_tick, is_tick), tree) {
+            (true, TokenTree::Ident(_)) => {
+                let name = format_ident!("__any{}", names.len());
+                names.push(name.clone());
+                name.into()
+            }
+            (_, TokenTree::Group(group)) => {
+                Group::new(group.delimiter(), generalise(group.stream(), names)).into()
+            }
+            (_, other) => other,
+        }
+    };
+    tokens.into_iter().map(rename).collect()
+}

@@ -1,0 +1,180 @@
+//! [`Edit`], and what it offers whatever its log.
+
+use std::fmt;
+use std::ops::Deref;
+use std::panic::Location;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::hooks::Run;
+use super::{Log, Rollback, Scope, View};
+
+/// A value inside a transaction, paired with its undo log. It is the only way to write.
+///
+/// Reads go through `Deref`. This page has what every `Edit` offers. The rest depends on the value:
+///
+#[doc = include_str!("../../../docs/edits.md")]
+///
+/// A displaced value moves into the log, so `insert`, `remove` and `pop` lend it out as `&V`. It is
+/// dropped after the unlock. To own it instead, see [`Claim`](super::Claim).
+///
+/// ```
+/// use std::collections::HashMap;
+/// use unwound::{Edit, Rollback, TxMutex};
+///
+/// #[derive(Default, Rollback)]
+/// struct Index { words: usize, lines: HashMap<String, Vec<u32>> }
+///
+/// fn add(index: &mut Edit<'_, Index>, word: &str, line: u32) {
+///     let mut index = index.fields();
+///     *index.words += 1;
+///     index.lines.entry(word.to_owned()).edit_or_default().push(line);
+/// }
+///
+/// let index = TxMutex::new(Index::default());
+/// index.update(|tx| add(tx, "whole", 7))?;
+/// assert_eq!(index.read()?.lines["whole"], [7]);
+/// # Ok::<(), unwound::Error>(())
+/// ```
+pub struct Edit<'a, T, L = <T as Rollback>::Log> {
+    pub(in crate::rollback) value: &'a mut T,
+    pub(in crate::rollback) log: &'a mut L,
+    pub(in crate::rollback) scope: Scope<'a>,
+}
+
+/// Names the `Edit` of one kind of state, and gives it a page in the reference.
+///
+/// rustdoc lists an alias's methods on the page of the type behind it, so to rustdoc it is a struct.
+macro_rules! edit_page {
+    (
+        $(#[$meta:meta])*
+        $name:ident<$life:lifetime $(, $param:ident $(= $default:ty)?)* $(; const $len:ident)?>
+            = $edit:ty;
+    ) => {
+        $(#[$meta])*
+        #[cfg(not(doc))]
+        pub type $name<$life $(, $param $(= $default)?)* $(, const $len: usize)?> = $edit;
+
+        $(#[$meta])*
+        ///
+        /// This is a type alias of [`Edit`](crate::Edit), so it has the methods of that page too.
+        #[cfg(doc)]
+        pub struct $name<$life $(, $param $(= $default)?)* $(, const $len: usize)?>(
+            std::marker::PhantomData<&$life mut ($($param,)*)>,
+        );
+    };
+}
+pub(in crate::rollback) use edit_page;
+
+impl<'a, T, L: View<Value = T>> Edit<'a, T, L> {
+    /// One `Edit` for each field of a derived struct or a tuple, borrowed apart.
+    ///
+    /// For a container with a log of your own, this is its [`View`].
+    #[inline]
+    pub fn fields(&mut self) -> L::Fields<'_> {
+        self.log.view(self.value, self.scope)
+    }
+
+    #[inline]
+    pub(crate) fn into_fields(self) -> L::Fields<'a> {
+        self.log.view(self.value, self.scope)
+    }
+}
+
+impl<T, L: Log<T>> Edit<'_, T, L> {
+    #[inline]
+    pub(in crate::rollback) fn reborrow(&mut self) -> Edit<'_, T, L> {
+        self.scope.edit(self.value, self.log)
+    }
+
+    /// Gives a plain `&mut` whose writes cannot be undone. O(1), for any value.
+    ///
+    /// This is the way in for existing `&mut self` methods, for `mem::take` and `mem::swap`, and for
+    /// moving a value that is not `Clone`. A commit is as usual, and runs the value's whole check.
+    /// If the transaction or savepoint fails after this call, everything outside this value is still
+    /// undone, and the lock is poisoned, with a report that names this call's line.
+    ///
+    /// ```
+    /// let names = unwound::TxMutex::new(vec!["b", "a"]);
+    /// names.update(|tx| tx.irreversible().sort())?;
+    ///
+    /// let mut tx = names.begin()?;
+    /// tx.edit().irreversible().clear();
+    /// drop(tx);
+    /// assert!(names.is_poisoned());
+    /// # Ok::<(), unwound::Error>(())
+    /// ```
+    #[inline]
+    #[track_caller]
+    pub fn irreversible(&mut self) -> &mut T {
+        let at = Location::caller();
+        self.scope.before_write();
+        self.scope.status.irreversible.get_or_init(|| at);
+        if !self.log.__abandon() {
+            self.scope.exposed.store(true, Relaxed);
+            self.scope.note_check();
+        }
+        self.value
+    }
+}
+
+impl<'a, T, L> Edit<'a, T, L> {
+    /// Calls `hook` once after the unlock, if the transaction commits. One allocation.
+    ///
+    /// Commit hooks run in the order given, on the thread that commits. Those of a failed savepoint
+    /// never run. A hook may take the same lock, and may [`take`](super::Claim::take) a claim. Its
+    /// panic does not stop the other hooks, and goes on after the last.
+    ///
+    /// The hooks of two transactions may overtake each other.
+    ///
+    /// ```
+    /// let (events, heard) = std::sync::mpsc::channel();
+    /// let jobs = unwound::TxMutex::new(Vec::new());
+    /// jobs.update(|tx| {
+    ///     tx.push("job");
+    ///     tx.on_commit(move || events.send("added").unwrap());
+    /// })?;
+    /// assert_eq!(heard.recv(), Ok("added"));
+    /// # Ok::<(), unwound::Error>(())
+    /// ```
+    pub fn on_commit(&self, hook: impl FnOnce() + Send + 'static) {
+        (self.scope.status.rare().hooks).add(Run::OnCommit, Box::new(hook));
+    }
+
+    /// Calls `hook` once after the unlock, if the transaction fails, or the savepoint that this
+    /// `Edit` belongs to. One allocation.
+    ///
+    /// Rollback hooks run in reverse order, and before any commit hook. They run when the lock is
+    /// poisoned too. A hook's panic is treated as in [`on_commit`](Self::on_commit), except that it
+    /// gives way to a panic that is under way.
+    pub fn on_rollback(&self, hook: impl FnOnce() + Send + 'static) {
+        (self.scope.status.rare().hooks).add(Run::OnRollback, Box::new(hook));
+    }
+
+    /// Stops writing, and keeps the reference for as long as the `Edit` could have lived.
+    #[inline]
+    #[must_use]
+    pub fn into_ref(this: Self) -> &'a T {
+        this.value
+    }
+}
+
+impl<T, L> Deref for Edit<'_, T, L> {
+    type Target = T;
+
+    #[inline]
+    fn deref(&self) -> &T {
+        self.value
+    }
+}
+
+impl<T: fmt::Debug, L> fmt::Debug for Edit<'_, T, L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.value.fmt(f)
+    }
+}
+
+impl<T: fmt::Display, L> fmt::Display for Edit<'_, T, L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.value.fmt(f)
+    }
+}

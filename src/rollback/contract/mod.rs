@@ -1,0 +1,25 @@
+//! What users and their own logs see, and what the edits of one transaction share.
+
+mod claim;
+mod edit;
+#[cfg(feature = "testing")]
+mod fault_injection;
+mod hooks;
+mod savepoint;
+mod scope;
+mod status;
+mod traits;
+
+pub use claim::Claim;
+pub use edit::Edit;
+pub use scope::Scope;
+pub use traits::{Log, Rollback, UndoByClone, UndoError, View, Violation, undo_part};
+
+pub(super) use claim::Escrow;
+pub(super) use edit::edit_page;
+#[cfg(feature = "testing")]
+pub(crate) use fault_injection::Fuse;
+pub(crate) use hooks::Hooks;
+pub(super) use status::POISON_FIELD;
+pub(crate) use status::Status;
+pub(crate) use traits::{check_written, try_undo};

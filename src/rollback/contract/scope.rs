@@ -1,0 +1,74 @@
+//! [`Scope`]: how an edit reaches its transaction.
+
+use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::{Edit, Log, Status, UndoError};
+
+/// The running transaction or savepoint, as a [`View`](super::View) sees it.
+#[derive(Clone, Copy)]
+pub struct Scope<'a> {
+    pub(super) status: &'a Status,
+    /// Asks for the whole check of the nearest enclosing element, or else of the state.
+    pub(in crate::rollback) exposed: &'a AtomicBool,
+}
+
+impl Status {
+    #[inline]
+    pub(crate) fn scope(&self) -> Scope<'_> {
+        Scope {
+            status: self,
+            exposed: &self.exposed,
+        }
+    }
+}
+
+impl<'a> Scope<'a> {
+    /// Makes the [`Edit`] for one part of a container.
+    #[inline]
+    pub fn edit<T, L: Log<T>>(self, value: &'a mut T, log: &'a mut L) -> Edit<'a, T, L> {
+        let scope = self;
+        Edit { value, log, scope }
+    }
+
+    /// Declares that a change was cut short, in a way that the log cannot undo.
+    ///
+    /// Even if the user catches the panic, the commit is refused and the lock is poisoned.
+    #[cold]
+    pub fn mark_torn(self, reason: UndoError) {
+        self.status.rare().torn.get_or_insert(reason);
+    }
+
+    /// Marks the start of a write, as a point at which `testing::check_rollback` makes the
+    /// operation fail. It compiles to nothing without the feature `testing`.
+    #[inline]
+    pub fn before_write(self) {
+        #[cfg(feature = "testing")]
+        if let Some(fuse) = &self.status.fuse {
+            fuse.burn();
+        }
+    }
+
+    /// Notes that a log is about to own an allocation, or a value with a destructor.
+    #[inline]
+    pub(in crate::rollback) fn note_owner(self) {
+        self.status.owns.store(true, Relaxed);
+    }
+
+    /// Notes that the commit must look for checks, whatever the state's type says.
+    #[inline]
+    pub(in crate::rollback) fn note_check(self) {
+        self.status.suspect.store(true, Relaxed);
+    }
+
+    #[inline]
+    pub(in crate::rollback) fn note_poison_field(self) {
+        self.status.wrote_poison_field.store(true, Relaxed);
+    }
+}
+
+impl fmt::Debug for Scope<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Scope").finish_non_exhaustive()
+    }
+}

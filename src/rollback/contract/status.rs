@@ -1,0 +1,166 @@
+//! The part of a transaction's record that belongs to no single log.
+//!
+//! A log can be set aside, as by `set` or `to_mut`, and is then never undone. So whatever must
+//! learn how the transaction ended is listed here instead: claims, hooks, and writes that poison.
+//! Each savepoint has a status of its own, which its parent takes over.
+
+use std::mem;
+use std::panic::Location;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+use super::claim::Fate;
+use super::{Hooks, UndoError, Violation};
+use crate::rollback::machinery::List;
+
+pub(in crate::rollback) const POISON_FIELD: &str = "a `#[rollback(poison)]` field was written";
+
+/// Edits may be shared between threads, hence the atomics. The end has `&mut`, and so needs none.
+#[derive(Default)]
+pub(crate) struct Status {
+    /// Whether a log, or this, owns something. If not, neither needs to be dropped.
+    pub(super) owns: AtomicBool,
+    /// Whether the commit has something to verify that the state's type does not show.
+    pub(super) suspect: AtomicBool,
+    /// Whether a user's log gave out an unlogged `&mut`, which it cannot note itself.
+    pub(super) exposed: AtomicBool,
+    pub(super) wrote_poison_field: AtomicBool,
+    strict: bool,
+    /// How many savepoints enclose this one, as far as it matters.
+    pub(super) depth: u8,
+    pub(super) irreversible: OnceLock<&'static Location<'static>>,
+    rare: OnceLock<Box<Mutex<Rare>>>,
+    #[cfg(feature = "testing")]
+    pub(super) fuse: Option<Arc<super::Fuse>>,
+}
+
+#[derive(Default)]
+pub(super) struct Rare {
+    pub(super) torn: Option<UndoError>,
+    /// One for this scope's claims, and one for those of each savepoint that succeeded.
+    pub(super) fates: Vec<Arc<Fate>>,
+    pub(super) hooks: Hooks,
+}
+
+impl Status {
+    #[inline]
+    pub(crate) fn new(strict: bool) -> Self {
+        Self {
+            strict,
+            ..Self::default()
+        }
+    }
+
+    #[cfg(feature = "testing")]
+    pub(crate) fn with_fuse(fuse: Arc<super::Fuse>) -> Self {
+        let fuse = Some(fuse);
+        Self {
+            fuse,
+            ..Self::default()
+        }
+    }
+
+    /// The status of a savepoint in this scope.
+    pub(super) fn nested(&self) -> Self {
+        Self {
+            depth: self.depth.saturating_add(1),
+            #[cfg(feature = "testing")]
+            fuse: self.fuse.clone(),
+            ..Self::new(self.strict)
+        }
+    }
+
+    #[cold]
+    pub(super) fn rare(&self) -> MutexGuard<'_, Rare> {
+        self.owns.store(true, Relaxed);
+        self.suspect.store(true, Relaxed);
+        let rare = self.rare.get_or_init(Box::default);
+        rare.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn rare_if_any(&mut self) -> Option<&mut Rare> {
+        let rare = self.rare.get_mut()?.get_mut();
+        Some(rare.unwrap_or_else(PoisonError::into_inner))
+    }
+
+    #[inline]
+    pub(crate) fn owns_something(&mut self) -> bool {
+        *self.owns.get_mut()
+    }
+
+    #[inline]
+    pub(crate) fn is_suspect(&mut self) -> bool {
+        *self.suspect.get_mut()
+    }
+
+    #[inline]
+    pub(crate) fn is_exposed(&mut self) -> bool {
+        *self.exposed.get_mut()
+    }
+
+    /// Whether anything here forbids the commit.
+    pub(crate) fn verify(&mut self) -> Result<(), Violation> {
+        let why = match self.rare_if_any() {
+            Some(rare) if rare.torn.is_some() => "an earlier change failed half way",
+            Some(rare) if rare.fates.iter().any(|fate| fate.is_given_up()) => {
+                "a claim was asked for its value before the commit, and then dropped; \
+                 return the claim, and call `take` after the commit"
+            }
+            _ => return Ok(()),
+        };
+        Err(Violation::new(why))
+    }
+
+    /// Notes that the scope has failed, and how its logs were `undone`. The error is the best reason
+    /// why the state may not be whole.
+    pub(crate) fn fail(&mut self, undone: Result<(), UndoError>) -> Result<(), UndoError> {
+        // Undoing moves discarded values into the logs.
+        *self.owns.get_mut() = true;
+        if let Some(rare) = self.rare_if_any() {
+            rare.fates.drain(..).for_each(|fate| fate.void());
+            rare.hooks.fail();
+            rare.torn.take().map_or(Ok(()), Err)?;
+        }
+        if let Some(at) = self.irreversible.get() {
+            return Err(UndoError::new(format!("`irreversible` was called at {at}")));
+        }
+        undone?;
+        if *self.wrote_poison_field.get_mut() {
+            return Err(UndoError::new(POISON_FIELD));
+        }
+        if self.strict {
+            return Err(UndoError::new("`Strict` allows for unlogged writes"));
+        }
+        Ok(())
+    }
+
+    /// Takes over from a savepoint that has ended.
+    pub(super) fn absorb(&self, later: &mut Self) {
+        self.owns.store(true, Relaxed);
+        if later.is_suspect() {
+            self.suspect.store(true, Relaxed);
+        }
+        if *later.wrote_poison_field.get_mut() {
+            self.wrote_poison_field.store(true, Relaxed);
+        }
+        if let Some(&at) = later.irreversible.get() {
+            self.irreversible.get_or_init(|| at);
+        }
+        if let Some(later) = later.rare_if_any() {
+            let mut rare = self.rare();
+            rare.torn = rare.torn.take().or(later.torn.take());
+            rare.fates.absorb(mem::take(&mut later.fates));
+            rare.hooks.absorb(&mut later.hooks);
+        }
+    }
+
+    /// After the unlock: hands the claims that still stand their values, and gives up the hooks.
+    /// The status then owns nothing.
+    pub(crate) fn release(&mut self, hooks: &mut Hooks) {
+        if let Some(rare) = self.rare.take() {
+            let mut rare = rare.into_inner().unwrap_or_else(PoisonError::into_inner);
+            rare.fates.iter().for_each(|fate| fate.honour());
+            hooks.absorb(&mut rare.hooks);
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! The traits that tie a value to its undo log.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+
+use super::Scope;
+use crate::report::{attempt, catch};
+
+/// State that a transaction can write and undo.
+///
+/// [Derive it](derive@crate::Rollback) for your own types.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be rolled back",
+    label = "no undo log for this type",
+    note = "if the type is yours, add `#[derive(Rollback)]` to it",
+    note = "or mark the field `#[rollback(snapshot)]`, to clone it at its first write",
+    note = "or `#[rollback(manual)]`, to say with each write how it is undone",
+    note = "or `#[rollback(poison)]`, if a write to it cannot be undone (a socket, a file)",
+    note = "or `#[rollback(skip)]`, if a write to it should not be undone (a metric)"
+)]
+pub trait Rollback: Sized {
+    /// The record of one transaction's writes to this value.
+    type Log: Log<Self>;
+
+    /// Whether `check` may fail. Elements do not count: `edit` notes theirs as it is called.
+    #[doc(hidden)]
+    const __CHECKED: bool = true;
+
+    /// Checks the invariants of the whole value.
+    ///
+    /// # Errors
+    ///
+    /// A [`Violation`], which refuses the commit.
+    #[inline]
+    fn check(&self) -> Result<(), Violation> {
+        Ok(())
+    }
+
+    /// Runs before a commit, if `log` is not empty. Override it to skip the parts that were not
+    /// written; by default it calls [`check`](Self::check).
+    ///
+    /// # Errors
+    ///
+    /// A [`Violation`], which refuses the commit.
+    #[inline]
+    fn check_changes(&self, log: &Self::Log) -> Result<(), Violation> {
+        let _ = log;
+        self.check()
+    }
+}
+
+/// The record of the writes to one `T`. `Default` gives an empty log, and should not allocate.
+///
+/// A log is dropped after the unlock. Move displaced and discarded values into it, and their
+/// destructors run outside the critical section.
+pub trait Log<T>: Default {
+    /// Whether it is, or has a field that is, a user's log. Ours tell the transaction when they
+    /// come to own something, and are otherwise forgotten instead of dropped.
+    #[doc(hidden)]
+    const __FOREIGN: bool = true;
+
+    /// Whether a plain `&mut` to the value reaches a `#[rollback(poison)]` field.
+    #[doc(hidden)]
+    const __POISONS: bool = false;
+
+    /// Whether there is nothing to undo. An empty log may still own discarded values.
+    fn is_empty(&self) -> bool;
+
+    /// Puts `value` back as it was before the first write, and leaves the log empty.
+    ///
+    /// # Errors
+    ///
+    /// [`UndoError`] if it cannot. That poisons the lock, and so does a panic.
+    fn undo(&mut self, value: &mut T) -> Result<(), UndoError>;
+
+    /// Takes over the log of a savepoint, whose writes came after all of this log's.
+    ///
+    /// If the savepoint was rolled back, `later` is empty, and owns only discarded values.
+    fn absorb(&mut self, later: Self);
+
+    /// Notes that the value is about to change in ways that the log will not see. Returns whether
+    /// the log now counts the whole value as written.
+    #[doc(hidden)]
+    fn __abandon(&mut self) -> bool {
+        false
+    }
+
+    /// Takes note of the kinds of element that were edited in `other`, whose positions are lost.
+    /// Checking this log then checks every element of those kinds.
+    #[doc(hidden)]
+    fn __learn(&mut self, other: &Self) {
+        let _ = other;
+    }
+}
+
+/// A log that offers its own write methods, which users reach through
+/// [`Edit::fields`](super::Edit::fields).
+///
+/// This is the only place where a value and its log are handed over apart.
+pub trait View {
+    /// The type that this log records.
+    type Value;
+
+    /// What `fields()` returns. It must log every write, and give out no `&mut` that it has not.
+    type Fields<'a>
+    where
+        Self: 'a,
+        Self::Value: 'a;
+
+    /// Pairs the log with its value.
+    fn view<'a>(&'a mut self, value: &'a mut Self::Value, scope: Scope<'a>) -> Self::Fields<'a>;
+}
+
+/// `Clone`, as asked for by the methods that give a plain `&mut` and undo it with a clone.
+///
+/// Every `Clone` type has it. It exists so that the compiler's error can say what to do instead.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not `Clone`, so a write through `&mut` could not be undone",
+    label = "this logs a clone of the old value",
+    note = "write inside it with `edit` or `fields`, or move in a new value with `set`, `replace` or `insert`",
+    note = "take it out with `claim`, `claim_replace` or another `claim_*` method",
+    note = "or call `irreversible()`, which gives `&mut` and poisons the lock if the transaction fails"
+)]
+// Without `Same`, rustc would see that `&T` has it, and suggest a borrow in place of the notes.
+pub trait UndoByClone<Same = Self>: Clone {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Clone> UndoByClone for T {}
+
+/// A log's reason why it cannot restore its value.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct UndoError(Cow<'static, str>);
+
+impl UndoError {
+    /// The reason appears as [`Report::undo_error`](crate::Report::undo_error).
+    pub fn new(reason: impl Into<Cow<'static, str>>) -> Self {
+        Self(reason.into())
+    }
+
+    /// A collection's keys are not where its log left them.
+    pub(in crate::rollback) fn unstable_key() -> Self {
+        Self::new("a key's `Hash`, `Eq` or `Ord` changed, or differs from its clone's")
+    }
+}
+
+/// A failed check.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Violation(Box<str>);
+
+impl Violation {
+    /// The text appears as [`Report::message`](crate::Report::message).
+    #[cold]
+    pub fn new(text: impl Display) -> Self {
+        Self(text.to_string().into())
+    }
+}
+
+/// Checks `value` if it was written.
+#[inline(always)]
+pub(crate) fn check_written<T: Rollback>(value: &T, log: &T::Log) -> Result<(), Violation> {
+    if log.is_empty() {
+        return Ok(());
+    }
+    value.check_changes(log)
+}
+
+/// Undoes a log that may panic, as any that calls `Hash`, `Eq` or `Ord` may.
+pub(crate) fn try_undo<T>(log: &mut impl Log<T>, value: &mut T) -> Result<(), UndoError> {
+    fn run(undo: &mut dyn FnMut() -> Result<(), UndoError>) -> Result<(), UndoError> {
+        catch(undo).unwrap_or_else(|panic| Err(UndoError::new(format!("the rollback {panic}"))))
+    }
+    run(&mut || log.undo(value))
+}
+
+/// Undoes one part of a value. Its error or panic goes to `outcome`, unless an earlier one is
+/// there, so that the caller can go on to the other parts.
+#[inline(never)]
+pub fn undo_part<T, L: Log<T>>(log: &mut L, value: &mut T, outcome: &mut Result<(), UndoError>) {
+    if L::__FOREIGN || !attempt(|| log.is_empty()).unwrap_or(false) {
+        let undone = try_undo(log, value);
+        if outcome.is_ok() {
+            *outcome = undone;
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Lets the derive name and check a field whose type may or may not be `Rollback`.
+//!
+//! `(&Probe(field)).__unwound_check()` finds `Checked` first, and `Unchecked` only after one more
+//! `&`. Likewise `Probe::<T>::__CHECKED` finds the inherent constant before that of `NoCheck`.
+
+use crate::rollback::{Rollback, Violation};
+
+/// A field to check.
+#[derive(Debug)]
+pub struct Probe<'a, T>(pub &'a T);
+
+impl<T: Rollback> Probe<'_, T> {
+    /// Whether the type has a check.
+    pub const __CHECKED: bool = T::__CHECKED;
+}
+
+/// Found for a type that is not `Rollback`.
+pub trait NoCheck {
+    /// Such a type has no check.
+    const __CHECKED: bool = false;
+}
+
+impl<T> NoCheck for Probe<'_, T> {}
+
+/// Found for a type that is `Rollback`.
+pub trait Checked {
+    /// Runs the type's checks.
+    fn __unwound_check(&self) -> Result<(), Violation>;
+}
+
+impl<T: Rollback> Checked for Probe<'_, T> {
+    #[inline]
+    fn __unwound_check(&self) -> Result<(), Violation> {
+        self.0.check()
+    }
+}
+
+/// Found for any other type.
+pub trait Unchecked {
+    /// Accepts the value.
+    #[inline]
+    fn __unwound_check(&self) -> Result<(), Violation> {
+        Ok(())
+    }
+}
+
+impl<T> Unchecked for &Probe<'_, T> {}
+
+/// `<Found<{ .. }> as HasLog<T>>::Log` is `T::Log`. The constant names `T` as `Rollback`, and if that
+/// fails, rustc says nothing more about any type that holds it. So a field with no log is one error.
+#[derive(Debug)]
+pub struct Found<const IS_ROLLBACK: bool>;
+
+/// See [`Found`].
+pub trait HasLog<T> {
+    /// The log of `T`.
+    type Log;
+
+    /// The method of `T`.
+    fn check_changes(value: &T, log: &Self::Log) -> Result<(), Violation>;
+}
+
+impl<T: Rollback> HasLog<T> for Found<true> {
+    type Log = T::Log;
+
+    #[inline]
+    fn check_changes(value: &T, log: &T::Log) -> Result<(), Violation> {
+        value.check_changes(log)
+    }
+}

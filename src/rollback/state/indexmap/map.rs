@@ -1,0 +1,313 @@
+//! The `Edit` of an `IndexMap`.
+
+use std::hash::{BuildHasher, Hash, RandomState};
+use std::mem;
+use std::ops::RangeBounds;
+
+use indexmap::{Equivalent, IndexMap};
+
+use super::{IndexMapEntry, all_were_new};
+use crate::rollback::contract::edit_page;
+use crate::rollback::state::iterate_by_reference;
+use crate::rollback::state::sequence::{Sequence, SequenceLog, indexes_where};
+use crate::rollback::{
+    Claim, Edit, IterMut, Replaceable, Rollback, UndoByClone, UndoError, Violation,
+};
+
+pub(super) type Pieces<'a, K, V, S> = Edit<'a, IndexMap<K, V, S>, SequenceLog<(K, V), V>>;
+
+impl<K: Eq + Hash, V, S: BuildHasher> Rollback for IndexMap<K, V, S> {
+    type Log = Replaceable<Self, SequenceLog<(K, V), V>>;
+    const __CHECKED: bool = false;
+
+    fn check_changes(&self, log: &Self::Log) -> Result<(), Violation> {
+        SequenceLog::check(log, self)
+    }
+}
+
+iterate_by_reference!(IndexMap<K, V, S>);
+
+edit_page! {
+    /// An `IndexMap` in a transaction. It has the map's method names, and lends what they would
+    /// return.
+    ///
+    /// A rollback restores the order too, at the cost of the change itself. No method clones a key,
+    /// and a call that panics leaves none of its changes. Needs the feature `indexmap`.
+    IndexMapEdit<'a, K, V, S = RandomState> = Edit<'a, IndexMap<K, V, S>>;
+}
+
+fn pair<K, V>((key, value): &(K, V)) -> (&K, &V) {
+    (key, value)
+}
+
+impl<'a, K: Eq + Hash, V, S: BuildHasher> Pieces<'a, K, V, S> {
+    /// Appends a pair whose key is not in the map, and returns its index.
+    pub(super) fn push_pair(&mut self, key: K, value: V) -> usize {
+        self.scope.before_write();
+        let (index, _) = self.value.insert_full(key, value);
+        self.reborrow().inserted(index);
+        index
+    }
+
+    fn store_pair(mut self, key: K, value: V) -> (usize, Option<&'a V>) {
+        match self.value.get_index_of(&key) {
+            Some(index) => (index, Some(&self.replace_at(index, (key, value)).1)),
+            None => (self.push_pair(key, value), None),
+        }
+    }
+
+    pub(super) fn value_at(self, index: usize) -> Option<(&'a K, &'a mut V)>
+    where
+        V: Clone,
+    {
+        let (key, value) = self.value.get_index_mut(index)?;
+        self.log.save_once(index, value, self.scope);
+        Some((key, value))
+    }
+}
+
+impl<K: Eq + Hash, V, S: BuildHasher> IndexMapEdit<'_, K, V, S> {
+    /// Appends a pair, or replaces the value of a key in its place and lends the old one. O(1).
+    pub fn insert(&mut self, key: K, value: V) -> Option<&V> {
+        self.insert_full(key, value).1
+    }
+
+    /// Like [`insert`](Self::insert), and gives the pair's index too.
+    pub fn insert_full(&mut self, key: K, value: V) -> (usize, Option<&V>) {
+        self.pieces().store_pair(key, value)
+    }
+
+    /// The place of `key`, to insert or to update. O(1).
+    pub fn entry(&mut self, key: K) -> IndexMapEntry<'_, K, V, S> {
+        IndexMapEntry::new(self.pieces(), key)
+    }
+
+    /// Gives an `Edit` of one value, which logs only what changes inside it. The first call for a
+    /// value allocates its log. The value's check runs at the commit.
+    pub fn edit<Q: ?Sized + Hash + Equivalent<K>>(&mut self, key: &Q) -> Option<Edit<'_, V>>
+    where
+        V: Rollback<Log: Send> + 'static,
+    {
+        self.edit_index(self.value.get_index_of(key)?)
+    }
+
+    /// Like [`edit`](Self::edit), by index.
+    pub fn edit_index(&mut self, index: usize) -> Option<Edit<'_, V>>
+    where
+        V: Rollback<Log: Send> + 'static,
+    {
+        self.pieces().edit_at(index)
+    }
+
+    /// Gives `&mut` to one value, and clones it unless this transaction or savepoint has.
+    pub fn get_mut<Q: ?Sized + Hash + Equivalent<K>>(&mut self, key: &Q) -> Option<&mut V>
+    where
+        V: UndoByClone,
+    {
+        Some(self.get_index_mut(self.value.get_index_of(key)?)?.1)
+    }
+
+    /// Like [`get_mut`](Self::get_mut), by index.
+    pub fn get_index_mut(&mut self, index: usize) -> Option<(&K, &mut V)>
+    where
+        V: UndoByClone,
+    {
+        self.pieces().value_at(index)
+    }
+
+    /// Iterates with `&mut`, at the cost of one `get_mut` for each value yielded.
+    pub fn iter_mut(&mut self) -> impl DoubleEndedIterator<Item = (&K, &mut V)> + ExactSizeIterator
+    where
+        V: UndoByClone,
+    {
+        let Edit { value, log, scope } = self.pieces();
+        IterMut::new(
+            value.iter_mut().enumerate(),
+            move |(index, (key, value))| {
+                log.save_once(index, value, scope);
+                (key, value)
+            },
+        )
+    }
+
+    /// Like [`iter_mut`](Self::iter_mut), for the values alone.
+    pub fn values_mut(&mut self) -> impl DoubleEndedIterator<Item = &mut V> + ExactSizeIterator
+    where
+        V: UndoByClone,
+    {
+        self.iter_mut().map(|(_, value)| value)
+    }
+
+    /// Removes a key, puts the last pair in its place, and lends its value. O(1).
+    pub fn swap_remove<Q: ?Sized + Hash + Equivalent<K>>(&mut self, key: &Q) -> Option<&V> {
+        Some(self.swap_remove_index(self.value.get_index_of(key)?)?.1)
+    }
+
+    /// Like [`swap_remove`](Self::swap_remove), by index.
+    pub fn swap_remove_index(&mut self, index: usize) -> Option<(&K, &V)> {
+        let last = self
+            .value
+            .len()
+            .checked_sub(1)
+            .filter(|&last| index <= last)?;
+        Some(pair(self.pieces().swap_remove_to(index, last)))
+    }
+
+    /// Removes a key, keeps the order of the others, and lends its value. O(n).
+    pub fn shift_remove<Q: ?Sized + Hash + Equivalent<K>>(&mut self, key: &Q) -> Option<&V> {
+        Some(self.shift_remove_index(self.value.get_index_of(key)?)?.1)
+    }
+
+    /// Like [`shift_remove`](Self::shift_remove), by index.
+    pub fn shift_remove_index(&mut self, index: usize) -> Option<(&K, &V)> {
+        self.value.get_index(index)?;
+        Some(pair(
+            self.pieces()
+                .remove_by(index, |map| Sequence::take(map, index)),
+        ))
+    }
+
+    /// Removes the last pair, and lends it. O(1).
+    pub fn pop(&mut self) -> Option<(&K, &V)> {
+        self.shift_remove_index(self.value.len().checked_sub(1)?)
+    }
+
+    /// Swaps two pairs. O(1).
+    ///
+    /// # Panics
+    ///
+    /// If either index is out of range.
+    pub fn swap_indices(&mut self, a: usize, b: usize) {
+        self.pieces().swap_at(a, b);
+    }
+
+    /// Moves a pair, and shifts those in between. Linear in the distance.
+    ///
+    /// # Panics
+    ///
+    /// If either index is out of range.
+    pub fn move_index(&mut self, from: usize, to: usize) {
+        self.pieces().move_to(from, to);
+    }
+
+    /// Removes a key as `shift_remove` does, so that the pair is yours after the commit.
+    pub fn claim<Q: ?Sized + Hash + Equivalent<K>>(&mut self, key: &Q) -> Option<Claim<(K, V)>> {
+        self.claim_index(self.value.get_index_of(key)?)
+    }
+
+    /// Like [`claim`](Self::claim), by index. O(1) for the last pair.
+    pub fn claim_index(&mut self, index: usize) -> Option<Claim<(K, V)>> {
+        self.pieces().claim_at(index)
+    }
+
+    /// Claims every pair that `wanted` accepts, in order. O(n).
+    pub fn claim_if(&mut self, mut wanted: impl FnMut(&K, &V) -> bool) -> Vec<Claim<(K, V)>> {
+        let wanted = indexes_where(self.value.iter(), |(key, value)| wanted(key, value));
+        self.pieces().claim_all(wanted)
+    }
+
+    /// Keeps the pairs that `keep` accepts, in order. O(n). Unlike the map's, it cannot write.
+    pub fn retain(&mut self, mut keep: impl FnMut(&K, &V) -> bool) {
+        let rejected = indexes_where(self.value.iter(), |(key, value)| !keep(key, value));
+        self.pieces().remove_all(rejected);
+    }
+
+    /// Removes a range of indexes at once, and lends its pairs. O(n).
+    ///
+    /// # Panics
+    ///
+    /// If the range is reversed or out of bounds.
+    pub fn drain(
+        &mut self,
+        range: impl RangeBounds<usize>,
+    ) -> impl DoubleEndedIterator<Item = (&K, &V)> + ExactSizeIterator {
+        self.pieces().drain_range(range).iter().map(pair)
+    }
+
+    /// Keeps the first `len` pairs. The others move into the log.
+    pub fn truncate(&mut self, len: usize) {
+        self.pieces().truncate_to(len);
+    }
+
+    /// Moves every pair into the log. O(n).
+    pub fn clear(&mut self) {
+        self.truncate(0);
+    }
+
+    /// Moves every pair of `other` here, by one `insert` each. A rollback drops them, and does not
+    /// give them back to `other`.
+    pub fn append<S2>(&mut self, other: &mut IndexMap<K, V, S2>) {
+        self.extend(other.drain(..));
+    }
+
+    /// Makes room for `more` pairs, at the map's cost. A rollback keeps the room.
+    pub fn reserve(&mut self, more: usize) {
+        self.value.reserve(more);
+    }
+
+    /// Frees the spare room, at the map's cost. A rollback does not bring it back.
+    pub fn shrink_to_fit(&mut self) {
+        self.value.shrink_to_fit();
+    }
+}
+
+/// Costs one `insert` for each pair.
+impl<K: Eq + Hash, V, S: BuildHasher> Extend<(K, V)> for IndexMapEdit<'_, K, V, S> {
+    fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, pairs: I) {
+        self.pieces().all_or_none(|map| {
+            for (key, value) in pairs {
+                map.reborrow().store_pair(key, value);
+            }
+        });
+    }
+}
+
+impl<K: Eq + Hash, V, S: BuildHasher> Sequence for IndexMap<K, V, S> {
+    type Item = (K, V);
+    type Element = V;
+
+    fn len(&self) -> usize {
+        self.len()
+    }
+
+    fn element(&self, index: usize) -> Option<&V> {
+        Some(self.get_index(index)?.1)
+    }
+
+    fn element_mut(&mut self, index: usize) -> &mut V {
+        &mut self[index]
+    }
+
+    fn swap(&mut self, a: usize, b: usize) {
+        self.swap_indices(a, b);
+    }
+
+    fn exchange(&mut self, index: usize, (_, value): &mut (K, V)) {
+        mem::swap(&mut self[index], value);
+    }
+
+    fn shift(&mut self, from: usize, to: usize) {
+        self.move_index(from, to);
+    }
+
+    fn take(&mut self, index: usize) -> (K, V) {
+        (self.shift_remove_index(index)).expect("the index is in range")
+    }
+
+    fn put_back(&mut self, index: usize, (key, value): (K, V)) -> Result<(), UndoError> {
+        let len = self.len();
+        self.insert(key, value);
+        all_were_new(1, self.len() - len).map(|()| self.move_index(len, index))
+    }
+
+    fn cut(&mut self, start: usize, count: usize) -> Vec<(K, V)> {
+        self.drain(start..start + count).collect()
+    }
+
+    fn paste(&mut self, start: usize, items: Vec<(K, V)>) -> Result<(), UndoError> {
+        let (len, count) = (self.len(), items.len());
+        let rest = self.cut(start, len - start);
+        self.extend(items.into_iter().chain(rest));
+        all_were_new(count, self.len().saturating_sub(len))
+    }
+}

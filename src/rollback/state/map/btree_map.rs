@@ -1,0 +1,72 @@
+//! The `Edit` of a `BTreeMap`.
+
+use std::borrow::Borrow;
+use std::collections::BTreeMap;
+use std::mem;
+use std::ops::RangeBounds;
+
+use super::common::map_edit;
+use crate::rollback::contract::edit_page;
+use crate::rollback::{Claim, Edit, IterMut, UndoByClone};
+
+edit_page! {
+    /// A `BTreeMap` in a transaction. It has std's method names, and lends what std would return.
+    ///
+    /// A *lookup* is O(log n), and undoing a change costs one. The log needs its own copy of each
+    /// key that stays in the map, so those methods clone the key; `Arc<str>` makes that cheap. A
+    /// call that panics leaves none of its changes.
+    BTreeMapEdit<'a, K, V> = Edit<'a, BTreeMap<K, V>>;
+}
+
+map_edit!(BTreeMapEdit, btree_map::BTreeMap<K: [Ord], V>);
+
+impl<K: Ord, V> BTreeMapEdit<'_, K, V> {
+    /// Removes the pair with the least key, and lends it. One lookup.
+    pub fn pop_first(&mut self) -> Option<(&K, &V)> {
+        (self.pieces()).remove_with(|map| map.keys().next(), BTreeMap::pop_first)
+    }
+
+    /// Removes the pair with the greatest key, and lends it. One lookup.
+    pub fn pop_last(&mut self) -> Option<(&K, &V)> {
+        (self.pieces()).remove_with(|map| map.keys().next_back(), BTreeMap::pop_last)
+    }
+
+    /// Removes the pair with the least key, so that it is yours after the commit. One lookup.
+    pub fn claim_first(&mut self) -> Option<Claim<(K, V)>> {
+        (self.pieces()).claim_pair_with(|map| map.keys().next(), BTreeMap::pop_first)
+    }
+
+    /// Removes the pair with the greatest key, so that it is yours after the commit. One lookup.
+    pub fn claim_last(&mut self) -> Option<Claim<(K, V)>> {
+        (self.pieces()).claim_pair_with(|map| map.keys().next_back(), BTreeMap::pop_last)
+    }
+
+    /// Moves every pair of `other` here, by one `insert` each. A rollback drops them, and does not
+    /// give them back to `other`.
+    pub fn append(&mut self, other: &mut BTreeMap<K, V>)
+    where
+        K: Clone,
+    {
+        self.extend(mem::take(other));
+    }
+
+    /// Like [`iter_mut`](Self::iter_mut), for a range.
+    ///
+    /// # Panics
+    ///
+    /// If the range is reversed, as in std.
+    pub fn range_mut<Q: ?Sized + Ord>(
+        &mut self,
+        range: impl RangeBounds<Q>,
+    ) -> impl DoubleEndedIterator<Item = (&K, &mut V)>
+    where
+        K: Clone + Borrow<Q>,
+        V: UndoByClone,
+    {
+        let Edit { value, log, scope } = self.pieces();
+        IterMut::new(value.range_mut(range), move |(key, value)| {
+            log.save::<BTreeMap<K, V>>(K::clone(key), value, scope);
+            (key, value)
+        })
+    }
+}

@@ -1,0 +1,166 @@
+//! The methods that the edits of a `HashMap` and of a `BTreeMap` share.
+
+/// Implements `Rollback` for `$map`, and the shared methods and traits for its `$edit`. `$key` is
+/// what the map asks of a key, and of a borrowed one.
+macro_rules! map_edit {
+    ($edit:ident, $module:ident::$map:ident<K: [$($key:tt)*], V $(, $s:ident: $hasher:path)?>) => {
+        const _: () = {
+            use std::borrow::Borrow;
+            use std::collections::$module;
+
+            use super::Entry;
+            use super::log::MapLog;
+            use crate::rollback::{UndoByClone, Claim, Edit, IterMut, Replaceable, Rollback, Violation};
+
+            impl<K: $($key)*, V $(, $s: $hasher)?> Rollback for $map<K, V $(, $s)?> {
+                type Log = Replaceable<Self, MapLog<K, V>>;
+                const __CHECKED: bool = false;
+
+                fn check_changes(&self, log: &Self::Log) -> Result<(), Violation> {
+                    MapLog::check(log, self)
+                }
+            }
+
+            crate::rollback::state::iterate_by_reference!($map<K, V $(, $s)?>);
+
+            impl<K: $($key)*, V $(, $s: $hasher)?> $edit<'_, K, V $(, $s)?> {
+                /// Inserts a pair, and lends the value that it displaced. One lookup and one key
+                /// clone. If the key was present, the spare clone is dropped under the lock.
+                #[inline]
+                pub fn insert(&mut self, key: K, value: V) -> Option<&V>
+                where
+                    K: Clone,
+                {
+                    self.pieces().store(key, value).1
+                }
+
+                /// Removes a key, and lends its value. One lookup, with no clone.
+                #[inline]
+                pub fn remove<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<&V>
+                where
+                    K: Borrow<Q>,
+                {
+                    self.remove_entry(key).map(|(_, value)| value)
+                }
+
+                /// Removes a key, and lends the pair. One lookup, with no clone.
+                #[inline]
+                pub fn remove_entry<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<(&K, &V)>
+                where
+                    K: Borrow<Q>,
+                {
+                    self.pieces().remove_with(
+                        |map| Some(map.get_key_value(key)?.0),
+                        |map| map.remove_entry(key),
+                    )
+                }
+
+                /// Gives an `Edit` of one value, which logs only what changes inside it. Two lookups
+                /// and one key clone, and the first call for a key allocates its log. The value's
+                /// check runs at the commit.
+                #[inline]
+                pub fn edit<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<Edit<'_, V>>
+                where
+                    K: Clone + Borrow<Q>,
+                    V: Rollback<Log: Send> + 'static,
+                {
+                    let key = self.value.get_key_value(key)?.0.clone();
+                    self.pieces().edit_under(key)
+                }
+
+                /// Gives `&mut` to one value, and clones it unless this transaction or savepoint has.
+                /// Two lookups and one key clone. [`edit`](Self::edit) does not clone the value.
+                #[inline]
+                pub fn get_mut<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<&mut V>
+                where
+                    K: Clone + Borrow<Q>,
+                    V: UndoByClone,
+                {
+                    let key = self.value.get_key_value(key)?.0.clone();
+                    self.pieces().value_under(key)
+                }
+
+                /// The place of `key`, to insert or to update. One lookup, and one more for the write.
+                #[inline]
+                pub fn entry(&mut self, key: K) -> Entry<'_, $map<K, V $(, $s)?>, K, V> {
+                    Entry::new(self.pieces(), key)
+                }
+
+                /// Iterates with `&mut`, and clones each key and value as `get_mut` would.
+                pub fn iter_mut<'e>(
+                    &'e mut self,
+                ) -> IterMut<
+                    $module::IterMut<'e, K, V>,
+                    impl FnMut((&'e K, &'e mut V)) -> (&'e K, &'e mut V),
+                >
+                where
+                    K: Clone,
+                    V: UndoByClone,
+                {
+                    let Edit { value, log, scope } = self.pieces();
+                    IterMut::new(value.iter_mut(), move |(key, value): (&'e K, &'e mut V)| {
+                        log.save::<$map<K, V $(, $s)?>>(key.clone(), value, scope);
+                        (key, value)
+                    })
+                }
+
+                /// Like [`iter_mut`](Self::iter_mut), for the values alone.
+                pub fn values_mut<'e>(
+                    &'e mut self,
+                ) -> IterMut<$module::IterMut<'e, K, V>, impl FnMut((&'e K, &'e mut V)) -> &'e mut V>
+                where
+                    K: Clone,
+                    V: UndoByClone,
+                {
+                    self.iter_mut().map_yielded(|(_, value)| value)
+                }
+
+                /// Removes a key, so that its value is yours after the commit. One lookup and an
+                /// allocation, with no clone.
+                pub fn claim<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<Claim<V>>
+                where
+                    K: Borrow<Q>,
+                {
+                    self.pieces().claim_value_with(
+                        |map| Some(map.get_key_value(key)?.0),
+                        |map| map.remove_entry(key),
+                    )
+                }
+
+                /// Claims every pair that `wanted` accepts. O(n).
+                pub fn claim_if(&mut self, wanted: impl FnMut(&K, &V) -> bool) -> Vec<Claim<(K, V)>> {
+                    self.pieces().claim_where(wanted)
+                }
+
+                /// Keeps the pairs that `keep` accepts. O(n); the others move into the log.
+                ///
+                /// Unlike std's, the predicate cannot write to the value.
+                pub fn retain(&mut self, mut keep: impl FnMut(&K, &V) -> bool) {
+                    drop(self.pieces().remove_where(|key, value| !keep(key, value)));
+                }
+
+                /// Moves every pair into the log at once, and lends them. O(n).
+                pub fn drain(&mut self) -> impl ExactSizeIterator<Item = (&K, &V)> {
+                    self.pieces().remove_where(|_, _| true)
+                }
+
+                /// Moves every pair into the log. O(n).
+                pub fn clear(&mut self) {
+                    drop(self.drain());
+                }
+            }
+
+            /// Costs one `insert` for each pair.
+            impl<K: Clone + $($key)*, V $(, $s: $hasher)?> Extend<(K, V)> for $edit<'_, K, V $(, $s)?> {
+                fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, pairs: I) {
+                    self.pieces().all_or_none(|map| {
+                        for (key, value) in pairs {
+                            map.reborrow().store(key, value);
+                        }
+                    });
+                }
+            }
+        };
+    };
+}
+pub(super) use map_edit;

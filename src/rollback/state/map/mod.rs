@@ -1,0 +1,18 @@
+//! `HashMap` and `BTreeMap`, and the log of anything whose elements have keys.
+
+mod btree_map;
+mod common;
+mod entry;
+mod hash_map;
+mod keys;
+mod log;
+mod storage;
+mod writes;
+
+pub use btree_map::BTreeMapEdit;
+pub use entry::{Entry, OccupiedEntry, VacantEntry};
+pub use hash_map::HashMapEdit;
+pub use storage::Map;
+
+#[cfg(feature = "slab")]
+pub(super) use {keys::Keys, log::MapLog, storage::Keyed};

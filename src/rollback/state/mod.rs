@@ -1,0 +1,59 @@
+//! One file or folder for each kind of state: its log, its `Rollback` and the methods of its `Edit`.
+//!
+//! Every write runs the user's code either before it changes anything, or after the change is
+//! logged. So a panic in `Clone`, `Hash` or a predicate finds the log true.
+
+mod array;
+mod binary_heap;
+#[cfg(feature = "bytes")]
+mod bytes;
+#[cfg(feature = "indexmap")]
+mod indexmap;
+mod manual;
+mod map;
+mod option_and_box;
+mod plain;
+mod sequence;
+mod set;
+#[cfg(feature = "slab")]
+mod slab;
+mod std_types;
+mod string;
+mod tuple;
+mod unlogged;
+
+pub use array::{ArrayEdit, BoxedSliceEdit};
+pub use binary_heap::{BinaryHeapEdit, PeekMut};
+#[cfg(feature = "bytes")]
+pub use bytes::BytesMutEdit;
+#[cfg(feature = "indexmap")]
+pub use indexmap::{IndexMapEdit, IndexMapEntry, IndexSetEdit};
+pub use manual::{Manual, ManualEdit};
+pub use map::{BTreeMapEdit, Entry, HashMapEdit, Map, OccupiedEntry, VacantEntry};
+pub use option_and_box::{BoxEdit, OptionEdit};
+pub use plain::{PlainEdit, Snapshot};
+pub use sequence::{VecDequeEdit, VecEdit};
+pub use set::{BTreeSetEdit, HashSetEdit};
+#[cfg(feature = "slab")]
+pub use slab::SlabEdit;
+pub use string::StringEdit;
+pub use unlogged::{Poison, Skip};
+
+/// `for x in &edit`, which `Deref` alone does not give.
+///
+/// One impl for every `&T: IntoIterator` would send rustc's inference into endless recursion in
+/// users' unrelated code, so each collection has its own.
+macro_rules! iterate_by_reference {
+    ($($collection:ident<$($param:ident),*>),*) => {$(
+        #[doc(hidden)]
+        impl<'r, $($param,)* L> IntoIterator for &'r $crate::Edit<'_, $collection<$($param),*>, L> {
+            type Item = <Self::IntoIter as Iterator>::Item;
+            type IntoIter = <&'r $collection<$($param),*> as IntoIterator>::IntoIter;
+
+            fn into_iter(self) -> Self::IntoIter {
+                self.value.iter()
+            }
+        }
+    )*};
+}
+use iterate_by_reference;

@@ -1,0 +1,248 @@
+//! The methods that the edits of a `Vec` and of a `VecDeque` share.
+
+/// Implements `Rollback` for `$collection`, and the shared methods and traits for its `$edit`.
+macro_rules! sequence_edit {
+    ($edit:ident, $collection:ident) => {
+        const _: () = {
+            use std::io;
+            use std::ops::{Index, IndexMut, RangeBounds};
+
+            use super::log::SequenceLog;
+            use super::writes::indexes_where;
+            use crate::rollback::machinery::is_bulky;
+            use crate::rollback::{
+                Claim, Edit, IterMut, Replaceable, Rollback, UndoByClone, Violation,
+            };
+
+            impl<T> Rollback for $collection<T> {
+                type Log = Replaceable<Self, SequenceLog<T>>;
+                const __CHECKED: bool = false;
+
+                fn check_changes(&self, log: &Self::Log) -> Result<(), Violation> {
+                    SequenceLog::check(log, self)
+                }
+            }
+
+            crate::rollback::state::iterate_by_reference!($collection<T>);
+
+            impl<T> $edit<'_, T> {
+                /// Inserts `value` at `index`. Costs what std's `insert` does, and so does its undo.
+                ///
+                /// # Panics
+                ///
+                /// If `index` is greater than the length.
+                pub fn insert(&mut self, index: usize, value: T) {
+                    if const { is_bulky::<T>() } {
+                        return self.pieces().insert_bulky(index, vec![value]);
+                    }
+                    self.scope.before_write();
+                    self.value.insert(index, value);
+                    self.pieces().inserted(index);
+                }
+
+                /// Puts `value` at `index`, and lends the old element. O(1), with no clone.
+                ///
+                /// # Panics
+                ///
+                /// If `index` is out of range.
+                pub fn replace(&mut self, index: usize, value: T) -> &T {
+                    if const { is_bulky::<T>() } {
+                        let one = vec![value];
+                        self.scope.note_owner();
+                        return self
+                            .pieces()
+                            .replace_by(index, |items, _| items.push_all(one));
+                    }
+                    self.pieces().replace_at(index, value)
+                }
+
+                /// Swaps two elements. O(1).
+                ///
+                /// # Panics
+                ///
+                /// If either index is out of range.
+                pub fn swap(&mut self, a: usize, b: usize) {
+                    self.pieces().swap_at(a, b);
+                }
+
+                /// Gives an `Edit` of one element, which logs only what changes inside it. The first
+                /// call for an element allocates its log. The element's check runs at the commit.
+                pub fn edit(&mut self, index: usize) -> Option<Edit<'_, T>>
+                where
+                    T: Rollback<Log: Send> + 'static,
+                {
+                    self.pieces().edit_at(index)
+                }
+
+                /// Gives `&mut` to one element, and clones it unless this transaction or savepoint
+                /// has. `edit[index] = ..` does the same. [`edit`](Self::edit) clones nothing.
+                #[inline]
+                pub fn get_mut(&mut self, index: usize) -> Option<&mut T>
+                where
+                    T: UndoByClone,
+                {
+                    (index < self.value.len()).then(|| &mut self[index])
+                }
+
+                /// Iterates with `&mut`, at the cost of one `get_mut` for each element yielded.
+                pub fn iter_mut(
+                    &mut self,
+                ) -> impl DoubleEndedIterator<Item = &mut T> + ExactSizeIterator
+                where
+                    T: UndoByClone,
+                {
+                    let Edit { value, log, scope } = self.pieces();
+                    IterMut::new(value.iter_mut().enumerate(), move |(index, element)| {
+                        log.save(index, element, scope);
+                        element
+                    })
+                }
+
+                /// Removes an element, so that it is yours after the commit. Costs what `remove`
+                /// does, and an allocation.
+                pub fn claim(&mut self, index: usize) -> Option<Claim<T>> {
+                    self.pieces().claim_at(index)
+                }
+
+                /// Like [`claim`](Self::claim), for the first element.
+                pub fn claim_front(&mut self) -> Option<Claim<T>> {
+                    self.claim(0)
+                }
+
+                /// Like [`claim`](Self::claim), for the last element. O(1).
+                pub fn claim_back(&mut self) -> Option<Claim<T>> {
+                    self.claim(self.value.len().checked_sub(1)?)
+                }
+
+                /// Claims every element that `wanted` accepts, in order. O(n), and so is its undo.
+                pub fn claim_if(&mut self, wanted: impl FnMut(&T) -> bool) -> Vec<Claim<T>> {
+                    let wanted = indexes_where(self.value.iter(), wanted);
+                    self.pieces().claim_all(wanted)
+                }
+
+                /// Keeps the elements that `keep` accepts. O(n), and so is its undo.
+                pub fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
+                    let rejected = indexes_where(self.value.iter(), |element| !keep(element));
+                    self.pieces().remove_all(rejected);
+                }
+
+                /// Like [`retain`](Self::retain), and `keep` may write. Each call clones every
+                /// element, and drops under the lock the clones that the log has already.
+                pub fn retain_mut(&mut self, keep: impl FnMut(&mut T) -> bool)
+                where
+                    T: UndoByClone,
+                {
+                    let mut pieces = self.pieces();
+                    let rejected = pieces.judge_mut(keep);
+                    pieces.remove_all(rejected);
+                }
+
+                /// Removes a range at once, and lends its elements. Linear, and so is its undo.
+                ///
+                /// # Panics
+                ///
+                /// If the range is reversed or out of bounds.
+                pub fn drain(
+                    &mut self,
+                    range: impl RangeBounds<usize>,
+                ) -> impl DoubleEndedIterator<Item = &T> + ExactSizeIterator {
+                    self.pieces().drain_range(range).iter()
+                }
+
+                /// Keeps the first `len` elements. Linear in those removed, which move into the log.
+                pub fn truncate(&mut self, len: usize) {
+                    self.pieces().truncate_to(len);
+                }
+
+                /// Moves every element into the log. O(n).
+                pub fn clear(&mut self) {
+                    self.truncate(0);
+                }
+
+                /// Truncates to `len`, or pads with clones of `value`. Linear in the difference.
+                pub fn resize(&mut self, len: usize, value: T)
+                where
+                    T: Clone,
+                {
+                    let end = self.value.len();
+                    if const { is_bulky::<T>() } {
+                        let one = vec![value];
+                        let mut padding = Vec::new();
+                        (end..len).for_each(|_| padding.extend_from_slice(&one));
+                        drop(one);
+                        self.pieces()
+                            .append_by(|all| all.append(&mut padding.into()));
+                    } else if len > end {
+                        self.pieces().append_by(|all| all.resize(len, value));
+                    } else {
+                        drop(value);
+                    }
+                    self.truncate(len);
+                }
+
+                /// Moves every element of `other` to the back. Linear in their number. A rollback
+                /// drops them, and does not give them back to `other`.
+                pub fn append(&mut self, other: &mut $collection<T>) {
+                    self.pieces().append_by(|all| all.append(other));
+                }
+
+                /// Makes room for `more` elements, at std's cost. A rollback keeps the room.
+                pub fn reserve(&mut self, more: usize) {
+                    self.value.reserve(more);
+                }
+
+                /// Frees the spare room, at std's cost. A rollback does not bring it back.
+                pub fn shrink_to_fit(&mut self) {
+                    self.value.shrink_to_fit();
+                }
+            }
+
+            impl<T, I> Index<I> for $edit<'_, T>
+            where
+                $collection<T>: Index<I>,
+            {
+                type Output = <$collection<T> as Index<I>>::Output;
+
+                #[inline]
+                fn index(&self, index: I) -> &Self::Output {
+                    &self.value[index]
+                }
+            }
+
+            impl<T: Clone> IndexMut<usize> for $edit<'_, T> {
+                #[inline]
+                fn index_mut(&mut self, index: usize) -> &mut T {
+                    let Edit { value, log, scope } = self.pieces();
+                    let element = &mut value[index];
+                    log.save(index, element, scope);
+                    element
+                }
+            }
+
+            /// Logs one change, however much it adds.
+            impl<T> Extend<T> for $edit<'_, T> {
+                fn extend<I: IntoIterator<Item = T>>(&mut self, values: I) {
+                    self.pieces().append_by(|all| all.extend(values));
+                }
+            }
+
+            impl<'v, T: Copy> Extend<&'v T> for $edit<'_, T> {
+                fn extend<I: IntoIterator<Item = &'v T>>(&mut self, values: I) {
+                    self.pieces().append_by(|all| all.extend(values));
+                }
+            }
+
+            impl io::Write for $edit<'_, u8> {
+                fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+                    self.extend(bytes);
+                    Ok(bytes.len())
+                }
+
+                fn flush(&mut self) -> io::Result<()> {
+                    Ok(())
+                }
+            }
+        };
+    };
+}
+pub(super) use sequence_edit;

@@ -1,0 +1,14 @@
+//! `Vec` and `VecDeque`, and the log of anything whose elements have indexes.
+
+mod common;
+mod log;
+mod storage;
+mod vec;
+mod vec_deque;
+mod writes;
+
+pub use vec::VecEdit;
+pub use vec_deque::VecDequeEdit;
+
+#[cfg(feature = "indexmap")]
+pub(super) use {log::SequenceLog, storage::Sequence, writes::indexes_where};

@@ -1,0 +1,179 @@
+//! `slab::Slab`. It reuses the key that was freed last, so undoing in reverse restores every key.
+
+use std::ops::{Index, IndexMut};
+
+use slab::Slab;
+
+use super::iterate_by_reference;
+use super::map::{Keyed, Keys, MapLog};
+use crate::rollback::contract::edit_page;
+use crate::rollback::{
+    Claim, Edit, IterMut, Replaceable, Rollback, UndoByClone, UndoError, Violation,
+};
+
+const INVALID: &str = "invalid key";
+
+impl<T> Rollback for Slab<T> {
+    type Log = Replaceable<Self, MapLog<usize, T>>;
+    const __CHECKED: bool = false;
+
+    fn check_changes(&self, log: &Self::Log) -> Result<(), Violation> {
+        MapLog::check(log, self)
+    }
+}
+
+iterate_by_reference!(Slab<T>);
+
+edit_page! {
+    /// A `Slab` in a transaction. It has the slab's method names, and lends what they would return.
+    ///
+    /// A rollback gives every value its old key, and the next `insert` the key that it would have
+    /// had. Needs the feature `slab`.
+    SlabEdit<'a, T> = Edit<'a, Slab<T>>;
+}
+
+impl<T> SlabEdit<'_, T> {
+    /// Stores a value, and returns its key. Amortised O(1), with no clone.
+    pub fn insert(&mut self, value: T) -> usize {
+        let Edit {
+            value: slab,
+            log,
+            scope,
+        } = self.pieces();
+        scope.before_write();
+        let key = slab.insert(value);
+        log.inserted(key, scope);
+        key
+    }
+
+    /// Removes a value, and lends it. O(1).
+    ///
+    /// # Panics
+    ///
+    /// If `key` has no value.
+    pub fn remove(&mut self, key: usize) -> &T {
+        self.try_remove(key).expect(INVALID)
+    }
+
+    /// Removes a value, if there is one, and lends it. O(1).
+    pub fn try_remove(&mut self, key: usize) -> Option<&T> {
+        Some(self.pieces().remove_key(&key)?.1)
+    }
+
+    /// Gives an `Edit` of one value, which logs only what changes inside it. The first call for a
+    /// key allocates its log. The value's check runs at the commit.
+    pub fn edit(&mut self, key: usize) -> Option<Edit<'_, T>>
+    where
+        T: Rollback<Log: Send> + 'static,
+    {
+        self.pieces().edit_under(key)
+    }
+
+    /// Gives `&mut` to one value, and clones it unless this transaction or savepoint has.
+    /// `edit[key] = ..` does the same.
+    pub fn get_mut(&mut self, key: usize) -> Option<&mut T>
+    where
+        T: UndoByClone,
+    {
+        self.pieces().value_under(key)
+    }
+
+    /// Iterates with `&mut`, at the cost of one `get_mut` for each value yielded.
+    pub fn iter_mut(
+        &mut self,
+    ) -> impl DoubleEndedIterator<Item = (usize, &mut T)> + ExactSizeIterator
+    where
+        T: UndoByClone,
+    {
+        let Edit { value, log, scope } = self.pieces();
+        IterMut::new(value.iter_mut(), move |(key, value)| {
+            log.save::<Slab<T>>(key, value, scope);
+            (key, value)
+        })
+    }
+
+    /// Removes a value, so that it is yours after the commit. O(1), with no clone.
+    pub fn claim(&mut self, key: usize) -> Option<Claim<T>> {
+        self.pieces().claim_key(&key)
+    }
+
+    /// Claims every value that `wanted` accepts, in the order of their keys. O(n).
+    pub fn claim_if(&mut self, wanted: impl FnMut(usize, &T) -> bool) -> Vec<Claim<T>> {
+        let keys = self.keys_where(wanted);
+        keys.into_iter().filter_map(|key| self.claim(key)).collect()
+    }
+
+    /// Keeps the values that `keep` accepts. O(n). Unlike the slab's, it cannot write to them.
+    pub fn retain(&mut self, mut keep: impl FnMut(usize, &T) -> bool) {
+        for key in self.keys_where(|key, value| !keep(key, value)) {
+            self.remove(key);
+        }
+    }
+
+    /// Moves the whole slab into the log, with its room. O(1).
+    pub fn clear(&mut self) {
+        self.set(Slab::new());
+    }
+
+    /// Makes room for `more` values, at the slab's cost. A rollback keeps the room.
+    pub fn reserve(&mut self, more: usize) {
+        self.value.reserve(more);
+    }
+
+    fn keys_where(&self, mut f: impl FnMut(usize, &T) -> bool) -> Vec<usize> {
+        (self
+            .value
+            .iter()
+            .filter_map(|(key, value)| f(key, value).then_some(key)))
+        .collect()
+    }
+}
+
+impl<T> Index<usize> for SlabEdit<'_, T> {
+    type Output = T;
+
+    fn index(&self, key: usize) -> &T {
+        &self.value[key]
+    }
+}
+
+impl<T: Clone> IndexMut<usize> for SlabEdit<'_, T> {
+    fn index_mut(&mut self, key: usize) -> &mut T {
+        self.get_mut(key).expect(INVALID)
+    }
+}
+
+impl<T> Keyed<usize, T> for Slab<T> {
+    fn find(&self, key: &usize) -> Option<&T> {
+        self.get(*key)
+    }
+
+    fn find_mut(&mut self, key: &usize) -> Option<&mut T> {
+        self.get_mut(*key)
+    }
+
+    fn take(&mut self, key: &usize) -> Option<(usize, T)> {
+        Some((*key, self.try_remove(*key)?))
+    }
+
+    fn put_back(&mut self, key: usize, value: T) -> Result<&mut T, UndoError> {
+        if self.insert(value) != key {
+            return Err(UndoError::new(
+                "a slab did not reuse the key that was freed last",
+            ));
+        }
+        Ok(&mut self[key])
+    }
+
+    fn each_value(&self, f: &mut dyn FnMut(&T)) {
+        self.iter().for_each(|(_, value)| f(value));
+    }
+
+    fn find_slot(keys: &Keys<usize>, key: &usize) -> Option<usize> {
+        keys.find_sorted(key)
+    }
+
+    fn add_slot(keys: &mut Keys<usize>, key: usize, slot: usize) {
+        keys.add_sorted(key, slot);
+    }
+}
