@@ -10,7 +10,14 @@
 )]
 fn misuse_is_rejected_and_its_twin_is_accepted() {
     let cases = trybuild::TestCases::new();
-    for name in ["attributes", "escape", "no_log", "unlogged", "wrong_lock"] {
+    for name in [
+        "attributes",
+        "escape",
+        "no_log",
+        "not_clone",
+        "unlogged",
+        "wrong_lock",
+    ] {
         cases.compile_fail(format!("tests/ui/rejected/{name}.rs"));
         cases.pass(format!("tests/ui/accepted/{name}.rs"));
     }

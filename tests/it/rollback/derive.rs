@@ -197,3 +197,52 @@ fn names_that_could_collide_with_the_generated_code() {
         *tx.fields().inner.fields().r#type = 1
     });
 }
+
+#[test]
+fn fields_that_differ_only_in_their_lifetimes() {
+    #[derive(Debug, Rollback)]
+    struct Inner<'a, T>(&'a T);
+
+    #[derive(Debug, Rollback)]
+    struct Both<'a, 'b, T> {
+        a: &'a T,
+        b: &'b T,
+        lists: (Vec<&'a T>, Vec<&'b T>),
+        near: Vec<&'a T>,
+        far: Vec<&'b T>,
+        first: Inner<'a, T>,
+        second: Inner<'b, T>,
+    }
+
+    let (one, two) = (1, 2);
+    let both = Both {
+        a: &one,
+        b: &two,
+        lists: Default::default(),
+        near: Vec::new(),
+        far: Vec::new(),
+        first: Inner(&one),
+        second: Inner(&two),
+    };
+    round_trip(both, |tx| {
+        let mut both = tx.fields();
+        *both.a = &two;
+        both.far.push(&one);
+        *both.second.fields().0 = &one;
+    });
+}
+
+#[test]
+fn any_expression_as_an_array_length() {
+    #[derive(Debug, Default, Rollback)]
+    struct Arrays {
+        by_if: [u8; if cfg!(unix) { 1 } else { 2 }],
+        by_match: [u8; match size_of::<usize>() {
+            8 => 1,
+            _ => 2,
+        }],
+    }
+
+    round_trip(Arrays::default(), |tx| tx.fields().by_if[0] = 1);
+    round_trip(Arrays::default(), |tx| tx.fields().by_match[0] = 1);
+}

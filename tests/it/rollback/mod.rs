@@ -1,7 +1,15 @@
 //! What the model tests do not reach: costs, checks, the derive, and logs that cannot vouch.
 
+mod adopt;
 mod checks;
 mod claim;
 mod costs;
 mod derive;
+mod following;
+mod heap;
+mod hooks;
+mod irreversible;
+mod large;
+mod lints;
+mod set_aside;
 mod torn;

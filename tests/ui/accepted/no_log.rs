@@ -1,6 +1,8 @@
-use unwound::Rollback;
+use unwound::{Rollback, TxMutex};
 
 #[derive(Rollback)]
-pub struct Connection { #[rollback(poison)] pub socket: std::net::TcpStream }
+pub struct Connection { pub sent: u32, #[rollback(poison)] pub socket: std::net::TcpStream }
+
+pub fn count(lock: &TxMutex<Connection>) { let _ = lock.update(|tx| *tx.fields().sent += 1); }
 
 fn main() {}

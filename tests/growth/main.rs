@@ -1,0 +1,8 @@
+//! What a transaction costs as it grows, by counts. Its own binary, for the counting allocator.
+
+#![cfg(all(feature = "derive", not(loom)))]
+
+mod counted;
+mod nesting;
+mod repeats;
+mod small_changes;
