@@ -198,6 +198,15 @@ impl<T> PlainEdit<'_, T> {
     }
 }
 
+#[cfg(doc)]
+impl<T> std::ops::Deref for PlainEdit<'_, T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        self.value
+    }
+}
+
 impl<T: Clone> DerefMut for PlainEdit<'_, T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut T {
