@@ -57,11 +57,14 @@ pub(super) fn set_first(key: Key) {
 #[inline]
 pub(super) fn take_first(address: usize) -> bool {
     OWN.with(|own| {
-        let found = own.slots[0].get().address == address;
-        if found {
-            own.slots[0].set(FREE);
+        let first = own.slots[0].get();
+        if first.address == address {
+            own.slots[0].set(Key {
+                address: FREE.address,
+                ..first
+            });
         }
-        found
+        first.address == address
     })
 }
 
