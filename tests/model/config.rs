@@ -7,12 +7,19 @@ use std::sync::Once;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-/// Seeded, so that CI is repeatable. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` override it.
 pub fn for_all<S: Strategy>(strategy: S, test: impl Fn(S::Value)) {
+    for_many(Config::default().cases, strategy, test);
+}
+
+/// Seeded, so that CI is repeatable. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` override it.
+pub fn for_many<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value)) {
     let mut config = Config {
         failure_persistence: None,
         ..Config::default()
     };
+    if std::env::var_os("PROPTEST_CASES").is_none() {
+        config.cases = cases;
+    }
     if config.rng_seed == RngSeed::Random {
         config.rng_seed = RngSeed::Fixed(1);
     }

@@ -2,6 +2,7 @@
 
 use std::panic::resume_unwind;
 
+use unwound::policy::Policy;
 use unwound::{Edit, Error, Rollback, TxMutex};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,7 +38,7 @@ impl Exit {
 impl Form {
     pub fn run<T: Rollback>(
         self,
-        lock: &TxMutex<T>,
+        lock: &TxMutex<T, impl Policy<T>>,
         body: impl FnOnce(&mut Edit<'_, T>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         match self {

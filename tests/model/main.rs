@@ -9,6 +9,7 @@ mod unlogged;
 
 mod cache_model;
 mod config;
+mod deep;
 mod ending;
 mod faults;
 mod machine;

@@ -1,0 +1,102 @@
+//! Each call on a `HashMap` and a `BTreeMap`.
+
+use std::collections::{BTreeMap, HashMap};
+use std::hash::{BuildHasherDefault, DefaultHasher};
+use std::mem;
+
+use unwound::Edit;
+use unwound::rollback::Entry;
+
+use super::{Part, Run, doomed, panics, reject, then_panic, whole_or};
+use crate::deep::program::{GROWTH, MapOp, New, Op, Plain, Step, has_bit};
+use crate::deep::tree::{Kind, Node, Shape};
+
+/// It has the same order in every run, so that a failure can be repeated.
+pub type Table<T> = HashMap<u8, T, BuildHasherDefault<DefaultHasher>>;
+type Tree<T> = BTreeMap<u8, T>;
+
+macro_rules! map {
+    ($type:ident) => {
+        impl<T: Part> Part for $type<T> {
+            fn shape() -> Shape {
+                Shape { kind: Kind::Map, parts: vec![T::shape()] }
+            }
+
+            fn build(node: &Node) -> Self {
+                (node.keys.iter().copied().zip(node.children.iter().map(T::build))).collect()
+            }
+
+            fn seen(&self) -> Node {
+                let (keys, values) = in_order(self.iter().map(|(key, value)| (*key, value.seen())));
+                Node::new(Kind::Map, keys, values)
+            }
+
+            fn enter(tx: &mut Edit<'_, Self>, run: &mut Run<'_>, key: u8, or_new: Option<New>, steps: &[Step]) {
+                let value = match or_new {
+                    Some(new) => Some(tx.entry(key).edit_or_insert_with(|| run.make(new))),
+                    None => tx.edit(&key),
+                };
+                if let Some(mut value) = value {
+                    run.steps(&mut value, steps);
+                }
+            }
+
+            fn op(tx: &mut Edit<'_, Self>, run: &mut Run<'_>, op: &Op) {
+                use MapOp::*;
+                let len = tx.len();
+                whole_or!(tx, run, op, Op::Map(op) => match op {
+                    Insert(key, new) => _ = tx.insert(*key, run.make(*new)),
+                    Remove(key) => _ = tx.remove(key),
+                    RemoveByEntry(key) => {
+                        if let Entry::Occupied(entry) = tx.entry(*key) {
+                            entry.remove();
+                        }
+                    }
+                    Claim(key) => run.hold(tx.claim(key)),
+                    Clear => tx.clear(),
+                    Drain => drop(tx.drain()),
+                    Retain(mask) => tx.retain(|key, _| has_bit(*mask, (*key).into())),
+                    Extend(first, new) => {
+                        tx.extend((*first..first + GROWTH).map(|key| (key, run.make::<T>(*new))));
+                    }
+                    GetMut(key, plain) => {
+                        if let Some(value) = tx.get_mut(key) {
+                            run.plain(value, plain);
+                        }
+                    }
+                    OrInsert(key, new, plain) => {
+                        let value = tx.entry(*key).or_insert_with(|| run.make(*new));
+                        run.plain(value, plain);
+                    }
+                    IterMut(plain) => {
+                        let (_, values) = in_order(tx.iter_mut().map(|(key, value)| (*key, value)));
+                        values.into_iter().for_each(|value| run.plain(value, plain));
+                    }
+                    RetainPanics(count) => {
+                        let mut keep = reject(*count);
+                        assert_eq!(panics(|| tx.retain(|_, _| keep())), usize::from(*count) < len);
+                    }
+                    ExtendPanics(first, new) => {
+                        let pairs = (*first..first + GROWTH).map(|key| (key, doomed::<T>(*new)));
+                        assert!(panics(|| tx.extend(then_panic(pairs))));
+                    }
+                })
+            }
+
+            fn plain(&mut self, run: &mut Run<'_>, plain: &Plain) {
+                let (mut keys, mut values) = in_order(mem::take(self).into_iter());
+                if let Some(removed) = run.rearrange(&mut values, plain) {
+                    keys.remove(removed);
+                }
+                self.extend(keys.into_iter().zip(values));
+            }
+        }
+    };
+}
+
+map!(Table);
+map!(Tree);
+
+fn in_order<V>(pairs: impl Iterator<Item = (u8, V)>) -> (Vec<u8>, Vec<V>) {
+    Tree::from_iter(pairs).into_iter().unzip()
+}

@@ -1,0 +1,195 @@
+//! Running a program on the library.
+
+mod label;
+mod maps;
+mod sequences;
+pub mod structs;
+
+use unwound::policy::Policy;
+use unwound::rollback::Claim;
+use unwound::{Edit, Error, Rollback, TxMutex};
+
+use super::program::{New, Op, Plain, Step, wrap};
+use super::tree::{Factory, Node, Shape};
+use super::{Ending, Outcome};
+use crate::ending::{Exit, Form, Leaving, succeeds};
+pub use label::Label;
+
+/// A type that can be anywhere in the state.
+pub trait Part: Rollback<Log: Send> + Clone + Send + Sync + 'static {
+    fn shape() -> Shape;
+    fn build(node: &Node) -> Self;
+    fn seen(&self) -> Node;
+    /// Takes a handle on a child, inserting `or_new` if need be, and runs `steps` on it.
+    fn enter(
+        tx: &mut Edit<'_, Self>,
+        run: &mut Run<'_>,
+        at: u8,
+        or_new: Option<New>,
+        steps: &[Step],
+    );
+    fn op(tx: &mut Edit<'_, Self>, run: &mut Run<'_>, op: &Op);
+    /// Does what is particular to this type. Call it through [`Run::plain`].
+    fn plain(&mut self, run: &mut Run<'_>, plain: &Plain);
+}
+
+/// The arms of [`Part::op`] that all types share. A bound cannot say that an `Edit` has `set`.
+macro_rules! whole_or {
+    ($tx:ident, $run:ident, $op:ident, $own:pat => $body:expr) => {
+        match $op {
+            Op::Set(new) => $tx.set($run.make(*new)),
+            Op::ToMut(plain) => $run.plain($tx.to_mut(), plain),
+            $own => $body,
+            _ => unreachable!("{:?} is for another type", $op),
+        }
+    };
+}
+use whole_or;
+
+/// One transaction.
+pub struct Run<'f> {
+    factory: &'f mut Factory,
+    /// Each calls `take` on a claim that is held.
+    claims: Vec<Box<dyn FnMut() -> Option<Node>>>,
+    trace: Vec<Node>,
+}
+
+impl<'f> Run<'f> {
+    pub fn new(factory: &'f mut Factory) -> Self {
+        Self {
+            factory,
+            claims: Vec::new(),
+            trace: Vec::new(),
+        }
+    }
+
+    /// Leaves the lock healthy, for the next transaction.
+    pub fn transact<T: Part, P: Policy<T>>(
+        mut self,
+        lock: &TxMutex<T, P>,
+        form: Form,
+        (steps, exit): (&[Step], Exit),
+    ) -> Outcome {
+        let mut ending = Ending::Left;
+        succeeds(|| {
+            let result = form.run(lock, |tx| {
+                self.steps(tx, steps);
+                exit.take()
+            });
+            ending = match result {
+                Ok(()) => Ending::Committed,
+                Err(Error::Violated(_)) => Ending::Violated,
+                Err(Error::Poisoned(_)) => Ending::Poisoned,
+                Err(_) => Ending::Left,
+            };
+            result
+        });
+        let poisoned = lock.is_poisoned();
+        lock.clear_poison();
+        Outcome {
+            trace: self.trace,
+            ending,
+            poisoned,
+            claims: self.claims.iter_mut().map(|take| take()).collect(),
+            state: lock.read().unwrap().seen(),
+        }
+    }
+
+    fn steps<T: Part>(&mut self, tx: &mut Edit<'_, T>, steps: &[Step]) {
+        for step in steps {
+            match step {
+                Step::Enter(at, steps) => T::enter(tx, self, *at, None, steps),
+                Step::EnterEntry(at, new, steps) => T::enter(tx, self, *at, Some(*new), steps),
+                Step::Savepoint(steps, exit) => self.savepoint(tx, steps, *exit),
+                Step::Catch(steps) => _ = panics(|| self.steps(tx, steps)),
+                Step::Panic => panic_now(),
+                Step::AskClaim => {
+                    let early = self.claims.last_mut().and_then(|take| take());
+                    assert!(early.is_none(), "a claim yielded inside its transaction");
+                }
+                Step::DropClaim => drop(self.claims.pop()),
+                Step::Do(op) => T::op(tx, self, op),
+            }
+            if let Step::Do(_) | Step::Savepoint(..) = step {
+                self.trace.push(T::seen(tx));
+            }
+        }
+    }
+
+    /// Catches the panic of `exit`, but not that of a step.
+    fn savepoint<T: Part>(&mut self, tx: &mut Edit<'_, T>, steps: &[Step], exit: Exit) {
+        let mut reached_exit = false;
+        let kept = succeeds(|| {
+            tx.savepoint(|tx| {
+                self.steps(tx, steps);
+                reached_exit = true;
+                exit.take()
+            })
+        });
+        if !reached_exit {
+            panic_now();
+        }
+        assert_eq!(kept, exit == Exit::Commit);
+    }
+
+    fn make<T: Part>(&mut self, new: New) -> T {
+        T::build(&self.factory.make(&T::shape(), new))
+    }
+
+    fn hold<T: Part>(&mut self, claim: Option<Claim<T>>) {
+        if let Some(mut claim) = claim {
+            self.claims
+                .push(Box::new(move || claim.take().as_ref().map(T::seen)));
+        }
+    }
+
+    fn plain<T: Part>(&mut self, value: &mut T, plain: &Plain) {
+        match plain {
+            Plain::Nothing => {}
+            Plain::Assign(new) => *value = self.make(*new),
+            _ => value.plain(self, plain),
+        }
+    }
+
+    /// [`Part::plain`] for the elements of any collection. Returns the position of one it removed.
+    fn rearrange<T: Part>(&mut self, items: &mut Vec<T>, plain: &Plain) -> Option<usize> {
+        let len = items.len();
+        match plain {
+            Plain::Inside(index, plain) => self.plain(&mut items[wrap(*index, len)?], plain),
+            Plain::Reverse => items.reverse(),
+            Plain::Rotate => items.rotate_left(len.min(1)),
+            Plain::Remove(index) => return wrap(*index, len).inspect(|&at| drop(items.remove(at))),
+            _ => unreachable!("{plain:?} is not for a collection"),
+        }
+        None
+    }
+}
+
+/// A value for a call that is going to fail. It takes no label from the transaction's factory.
+fn doomed<T: Part>(new: New) -> T {
+    T::build(&Factory::default().make(&T::shape(), new))
+}
+
+fn panic_now() -> ! {
+    std::panic::resume_unwind(Box::new(Leaving))
+}
+
+fn panics(f: impl FnOnce()) -> bool {
+    !succeeds(|| {
+        f();
+        Ok(())
+    })
+}
+
+/// The items, and then a panic.
+fn then_panic<T>(items: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
+    items.chain(std::iter::from_fn(|| panic_now()))
+}
+
+/// A predicate that rejects `count` elements, and then panics.
+fn reject(mut count: u8) -> impl FnMut() -> bool {
+    move || {
+        count = count.checked_sub(1).unwrap_or_else(|| panic_now());
+        false
+    }
+}
