@@ -14,7 +14,7 @@ use crate::table::verdict;
 use crate::timing::quartiles;
 
 const CRATES: [&str; 2] = ["ours", "bare"];
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 3;
 
 /// Each struct has the next pair, so that the structs share some instantiations and not others.
 const KEYS: [&str; 2] = ["u64", "String"];
