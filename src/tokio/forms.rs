@@ -34,10 +34,14 @@ macro_rules! begin_methods {
         #[track_caller]
         pub fn begin(&self) -> impl Future<Output = Result<$guard<'_, T>, Error>> {
             let at = Location::caller();
-            async move {
-                let hold = self.core.queue().await?;
-                Ok($guard::new(hold, self.core.guard_origin(at)))
-            }
+            // An attribute on the function would not reach its future's `poll`.
+            std::convert::identity(
+                #[inline(always)]
+                async move {
+                    let hold = self.core.queue().await?;
+                    Ok($guard::new(hold, self.core.guard_origin(at)))
+                },
+            )
         }
 
         /// Like [`begin`](Self::begin), but fails with [`Error::WouldBlock`] if it would have to wait.
