@@ -1,6 +1,6 @@
 //! The names of the guards, for signatures and struct fields.
 //!
-//! There are four kinds of guard, and their methods are documented once, on these types:
+//! There are five kinds of guard, and their methods are documented once, on these types:
 //!
 //! | Kind | Gives | When it is dropped |
 //! |---|---|---|
@@ -8,8 +8,9 @@
 //! | [`WriteGuard`] | `&mut T` | it poisons if it wrote and a panic drops it |
 //! | [`Section`](crate::Section) | `&mut T` | it poisons if it wrote and was not finished |
 //! | [`Transaction`](crate::Transaction) | `&T` and [`Edit`](crate::Edit) | it rolls back unless committed |
+//! | [`TxGuard`] | `&T` and [`Edit`](crate::Edit) | it commits, unless a panic drops it |
 //!
-//! Each has a last parameter `H`, its [`hold`], which says what lock it has and how. The aliases
+//! Each has a parameter `H`, its [`hold`], which says what lock it has and how. The aliases
 //! here fill it in, and those in `unwound::tokio` do for the async locks. An
 //! [`RwLockUpgradableReadGuard`] reads until it becomes a write guard or a transaction.
 //!
@@ -23,13 +24,17 @@ pub use crate::sync::mutex::{MappedMutexGuard, MappedSection, MutexGuard};
 pub use crate::sync::rwlock::{ArcRwLockReadGuard, ArcRwLockSection, ArcRwLockWriteGuard};
 pub use crate::sync::rwlock::{MappedRwLockReadGuard, MappedRwLockSection, MappedRwLockWriteGuard};
 pub use crate::sync::rwlock::{RwLockReadGuard, RwLockSection, RwLockWriteGuard};
-pub use crate::sync::tx_mutex::MutexReadGuard;
+pub use crate::sync::tx_guard::TxGuard;
 #[cfg(feature = "arc_lock")]
 pub use crate::sync::tx_mutex::{ArcTransaction, ArcTxMutexReadGuard};
+pub use crate::sync::tx_mutex::{MutexReadGuard, TxMutexGuard};
 #[cfg(feature = "arc_lock")]
 pub use crate::sync::tx_rwlock::{ArcRwLockTransaction, ArcTxRwLockReadGuard};
-pub use crate::sync::tx_rwlock::{RwLockTransaction, TxRwLockUpgradableReadGuard};
+pub use crate::sync::tx_rwlock::{
+    RwLockTransaction, TxRwLockUpgradableReadGuard, TxRwLockWriteGuard,
+};
 pub use crate::sync::upgradable::RwLockUpgradableReadGuard;
+pub use crate::sync::waitable::{AfterWait, Waitable};
 pub use crate::transaction::CellTransaction;
 
 pub mod hold {

@@ -28,6 +28,8 @@ mod manual;
 pub use error::{Error, PoisonError};
 #[doc(inline)]
 pub use guard::{MutexGuard, RwLockReadGuard, RwLockUpgradableReadGuard, RwLockWriteGuard};
+#[doc(inline)]
+pub use guard::{TxMutexGuard, TxRwLockWriteGuard};
 pub use poison::{Section, policy};
 pub use report::{Cause, Outcome, Panic, Report, catch, install_panic_hook, observe};
 #[doc(inline)]

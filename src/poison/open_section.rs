@@ -109,6 +109,6 @@ fn poison_if_written(
     if origin.wrote {
         return Some(origin.poison(flag, state, failure, None));
     }
-    origin.pass_on_wakeup(flag);
+    origin.arrival.pass_on_wakeup(flag);
     None
 }

@@ -40,6 +40,20 @@ pub enum Arrival {
     IgnoringPoison,
 }
 
+impl Arrival {
+    pub(crate) fn after_wait(woken: bool) -> Self {
+        if woken { Self::Woken } else { Self::Direct }
+    }
+
+    /// For a failure that leaves the state as it was. Whatever the caller was woken for is then
+    /// still to be done, so the other waiters must look.
+    pub(crate) fn pass_on_wakeup(self, flag: &Flag) {
+        if self == Self::Woken {
+            flag.wake_waiters();
+        }
+    }
+}
+
 /// Where and how a section or a transaction began. It fills two words exactly.
 #[derive(Clone, Copy)]
 pub struct Origin {
@@ -90,7 +104,7 @@ impl Origin {
 
     /// std's rule: the thread is panicking now, and was not on entry.
     #[inline]
-    pub(super) fn panic_began_inside(self) -> bool {
+    pub(crate) fn panic_began_inside(self) -> bool {
         self.context == Context::Calm && thread::panicking()
     }
 
@@ -103,14 +117,6 @@ impl Origin {
             Failure::Unwinding
         } else {
             Failure::Other(Cause::Abandoned, None)
-        }
-    }
-
-    /// For a failure that leaves the state as it was. Whatever the caller was woken for is then
-    /// still to be done, so the other waiters must look.
-    pub(crate) fn pass_on_wakeup(self, flag: &Flag) {
-        if self.arrival == Arrival::Woken {
-            flag.wake_waiters();
         }
     }
 

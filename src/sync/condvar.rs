@@ -11,19 +11,24 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use super::mutex::MutexGuard;
+use super::waitable::{AfterWait, Waitable};
 use crate::Error;
-use crate::poison::policy::Policy;
-use crate::poison::{Arrival, Flag};
+use crate::poison::{Arrival, Flag, Seal};
 use crate::raw::{self, AtomicBool, Signal, Wait, const_unless_loom};
 
 /// A condition variable whose waiters also wake when their lock is poisoned.
 ///
-/// Others see the state during a wait, so it must be whole then. That is why a wait takes a
-/// [`MutexGuard`], and never a [`Section`](crate::Section). The guard that comes back still counts
-/// as having written, if it did before. For transactions, see
-/// [`TxMutex::begin_when`](crate::TxMutex::begin_when). One `Condvar` may serve several locks. As
-/// in std, a wait can end with no notification: check the condition again.
+/// Others see the state during a wait, so it must be whole then. That is why a wait takes the guard
+/// of `lock` or `write`, and never that of `begin`. It gives back a guard of the same type.
+///
+/// | Guard | A wait |
+/// |---|---|
+/// | [`MutexGuard`](crate::MutexGuard) | keeps the writes. The guard still counts as having written, if it did before |
+/// | [`TxMutexGuard`](crate::TxMutexGuard), [`TxRwLockWriteGuard`](crate::TxRwLockWriteGuard) | commits, runs the hooks, sleeps, and begins a new transaction |
+///
+/// To wait first and write afterwards, see [`TxMutex::begin_when`](crate::TxMutex::begin_when). One
+/// `Condvar` may serve several locks. As in std, a wait can end with no notification: check the
+/// condition again.
 ///
 /// ```
 /// use unwound::{Condvar, Mutex};
@@ -70,28 +75,30 @@ impl Condvar {
     ///
     /// # Errors
     ///
-    /// [`Error::Poisoned`], unless the lock's policy repairs it.
+    /// [`Error::Poisoned`], unless the lock's policy repairs it. [`Error::Violated`], with no
+    /// sleep, if a check refuses the commit of a transactional guard.
     #[track_caller]
-    pub fn wait<'a, T: ?Sized, P: Policy<T>>(
+    pub fn wait<'a, T: ?Sized, P: AfterWait<'a, T>>(
         &self,
-        guard: MutexGuard<'a, T, P>,
-    ) -> Result<MutexGuard<'a, T, P>, Error> {
+        guard: impl Waitable<'a, T, P>,
+    ) -> Result<P::Guard, Error> {
         Ok(self.wait_once(guard, Wait::Forever)?.0)
     }
 
     /// Waits for as long as `condition` returns `true`.
     ///
-    /// `condition` gets `&mut T`, as in std, so the section counts as having written.
+    /// `condition` gets `&mut T`, as in std, so the section counts as having written. On a
+    /// transactional lock it gets the guard, which derefs to the state.
     ///
     /// # Errors
     ///
     /// As for [`wait`](Self::wait).
     #[track_caller]
-    pub fn wait_while<'a, T: ?Sized, P: Policy<T>>(
+    pub fn wait_while<'a, T: ?Sized, P: AfterWait<'a, T>>(
         &self,
-        guard: MutexGuard<'a, T, P>,
+        guard: impl Waitable<'a, T, P>,
         condition: impl FnMut(&mut T) -> bool,
-    ) -> Result<MutexGuard<'a, T, P>, Error> {
+    ) -> Result<P::Guard, Error> {
         Ok(self.wait_repeatedly(guard, Wait::Forever, condition)?.0)
     }
 
@@ -101,11 +108,11 @@ impl Condvar {
     ///
     /// As for [`wait`](Self::wait). Running out of time is not an error.
     #[track_caller]
-    pub fn wait_timeout<'a, T: ?Sized, P: Policy<T>>(
+    pub fn wait_timeout<'a, T: ?Sized, P: AfterWait<'a, T>>(
         &self,
-        guard: MutexGuard<'a, T, P>,
+        guard: impl Waitable<'a, T, P>,
         timeout: Duration,
-    ) -> Result<(MutexGuard<'a, T, P>, WaitTimeoutResult), Error> {
+    ) -> Result<(P::Guard, WaitTimeoutResult), Error> {
         self.wait_once(guard, Wait::at_most(timeout))
     }
 
@@ -115,11 +122,11 @@ impl Condvar {
     ///
     /// As for [`wait`](Self::wait). Running out of time is not an error.
     #[track_caller]
-    pub fn wait_until<'a, T: ?Sized, P: Policy<T>>(
+    pub fn wait_until<'a, T: ?Sized, P: AfterWait<'a, T>>(
         &self,
-        guard: MutexGuard<'a, T, P>,
+        guard: impl Waitable<'a, T, P>,
         deadline: Instant,
-    ) -> Result<(MutexGuard<'a, T, P>, WaitTimeoutResult), Error> {
+    ) -> Result<(P::Guard, WaitTimeoutResult), Error> {
         self.wait_once(guard, Wait::Until(deadline))
     }
 
@@ -129,12 +136,12 @@ impl Condvar {
     ///
     /// As for [`wait`](Self::wait). Running out of time is not an error.
     #[track_caller]
-    pub fn wait_timeout_while<'a, T: ?Sized, P: Policy<T>>(
+    pub fn wait_timeout_while<'a, T: ?Sized, P: AfterWait<'a, T>>(
         &self,
-        guard: MutexGuard<'a, T, P>,
+        guard: impl Waitable<'a, T, P>,
         timeout: Duration,
         condition: impl FnMut(&mut T) -> bool,
-    ) -> Result<(MutexGuard<'a, T, P>, WaitTimeoutResult), Error> {
+    ) -> Result<(P::Guard, WaitTimeoutResult), Error> {
         self.wait_repeatedly(guard, Wait::at_most(timeout), condition)
     }
 
@@ -174,64 +181,74 @@ impl Condvar {
     }
 
     #[track_caller]
-    fn wait_once<'a, T: ?Sized, P: Policy<T>>(
+    fn wait_once<'a, T: ?Sized, P: AfterWait<'a, T>>(
         &self,
-        guard: MutexGuard<'a, T, P>,
+        guard: impl Waitable<'a, T, P>,
         wait: Wait,
-    ) -> Result<(MutexGuard<'a, T, P>, WaitTimeoutResult), Error> {
-        let (mutex, origin) = (MutexGuard::hold(&guard).mutex(), MutexGuard::origin(&guard));
-        let woken = self.sleep(&mutex.core.flag, guard, origin.arrival, wait);
-        Ok((
-            mutex.lock_after_wait(origin, woken)?,
-            WaitTimeoutResult(!woken),
-        ))
+    ) -> Result<(P::Guard, WaitTimeoutResult), Error> {
+        let (guard, woken) = P::wait(guard.into_guard(Seal), self, wait)?;
+        Ok((guard, WaitTimeoutResult(!woken)))
     }
 
     #[track_caller]
-    fn wait_repeatedly<'a, T: ?Sized, P: Policy<T>>(
+    fn wait_repeatedly<'a, T: ?Sized, P: AfterWait<'a, T>>(
         &self,
-        mut guard: MutexGuard<'a, T, P>,
+        guard: impl Waitable<'a, T, P>,
         wait: Wait,
         mut condition: impl FnMut(&mut T) -> bool,
-    ) -> Result<(MutexGuard<'a, T, P>, WaitTimeoutResult), Error> {
-        let mut last = WaitTimeoutResult(false);
-        while condition(&mut guard) {
-            if last.timed_out() {
-                return Ok((guard, last));
+    ) -> Result<(P::Guard, WaitTimeoutResult), Error> {
+        let (mut guard, mut in_time) = (guard.into_guard(Seal), true);
+        while condition(P::subject(&mut guard, Seal)) {
+            if !in_time {
+                return Ok((guard, WaitTimeoutResult(true)));
             }
-            (guard, last) = self.wait_once(guard, wait)?;
+            (guard, in_time) = P::wait(guard, self, wait)?;
         }
         Ok((guard, WaitTimeoutResult(false)))
     }
 
-    /// Drops `guard`, which holds the lock of `flag`, and sleeps. `false` if the time ran out.
-    pub(super) fn sleep(
-        &self,
-        flag: &Flag,
-        guard: impl Sized,
-        arrival: Arrival,
-        wait: Wait,
-    ) -> bool {
-        let signal = self.enlist(flag, arrival);
-        drop(guard);
-        let woken = signal.sleep(wait);
-        self.delist(flag, &signal);
-        woken
-    }
-
-    fn enlist(&self, flag: &Flag, arrival: Arrival) -> Arc<Signal> {
+    /// Joins the waiters. The caller holds the lock of `flag`, and lets go of it next.
+    pub(super) fn enlist<'a>(&'a self, flag: &'a Flag, arrival: Arrival) -> Waiter<'a> {
         let signal = Arc::new(Signal::default());
         self.with_waiters(|waiters| waiters.push_back(Arc::clone(&signal)));
         let is_poisoned = flag.watch(&signal);
         if is_poisoned && arrival != Arrival::IgnoringPoison {
             signal.fire();
         }
-        signal
+        Waiter {
+            condvar: self,
+            flag,
+            signal,
+            has_slept: false,
+        }
     }
+}
 
-    fn delist(&self, flag: &Flag, signal: &Arc<Signal>) {
-        flag.unwatch(signal);
-        self.with_waiters(|waiters| waiters.retain(|other| !Arc::ptr_eq(other, signal)));
+/// A place among the waiters of a [`Condvar`].
+pub(super) struct Waiter<'a> {
+    condvar: &'a Condvar,
+    flag: &'a Flag,
+    signal: Arc<Signal>,
+    has_slept: bool,
+}
+
+impl Waiter<'_> {
+    /// `false` if the time ran out.
+    pub(super) fn sleep(mut self, wait: Wait) -> bool {
+        self.has_slept = true;
+        self.signal.sleep(wait)
+    }
+}
+
+impl Drop for Waiter<'_> {
+    fn drop(&mut self) {
+        self.flag.unwatch(&self.signal);
+        let is_other = |other: &Arc<Signal>| !Arc::ptr_eq(other, &self.signal);
+        (self.condvar).with_waiters(|waiters| waiters.retain(is_other));
+        // The commit before the sleep failed, and a notification that came meanwhile is another's.
+        if !self.has_slept && !self.signal.fire() {
+            self.condvar.notify_one();
+        }
     }
 }
 

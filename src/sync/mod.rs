@@ -6,9 +6,11 @@ mod forms;
 pub(crate) mod hold;
 pub(crate) mod mutex;
 pub(crate) mod rwlock;
+pub(crate) mod tx_guard;
 pub(crate) mod tx_mutex;
 pub(crate) mod tx_rwlock;
 pub(crate) mod upgradable;
+pub(crate) mod waitable;
 
 pub use all::transact_all;
 pub use condvar::{Condvar, WaitTimeoutResult};

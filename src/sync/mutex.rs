@@ -116,8 +116,7 @@ impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
                 self.core.hold_ignoring_poison(Wait::Forever)?,
                 before.arrival,
             ),
-            _ if woken => (self.core.hold(Wait::Forever)?, Arrival::Woken),
-            _ => (self.core.hold(Wait::Forever)?, Arrival::Direct),
+            _ => (self.core.hold(Wait::Forever)?, Arrival::after_wait(woken)),
         };
         let origin = before.renewed(Location::caller()).arriving(arrival);
         Ok(MutexGuard::new(WaitableHold::new(self, hold), origin))

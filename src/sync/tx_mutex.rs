@@ -1,10 +1,12 @@
 //! [`TxMutex`].
 
 use std::panic::{Location, resume_unwind};
+use std::time::{Duration, Instant};
 
 use super::Condvar;
 use super::all::Blocking;
 use super::forms::{arc_forms, forms, lock_serialize, transaction_methods};
+use super::tx_guard::TxGuard;
 use crate::Error;
 use crate::poison::policy::{Policy, Refuse};
 use crate::poison::{Arrival, Core, MutexHold, ReadGuard, lock_basics, lock_debug};
@@ -15,6 +17,8 @@ use crate::report::attempt;
 use crate::rollback::{Edit, Rollback};
 use crate::transaction::{Transaction, TxLock};
 
+/// The guard of [`TxMutex::lock`].
+pub type TxMutexGuard<'a, T, P = Refuse> = TxGuard<'a, T, MutexHold<'a, T>, TxMutex<T, P>>;
 /// The guard of [`TxMutex::read`].
 pub type MutexReadGuard<'a, T> = ReadGuard<'a, T, MutexHold<'a, T>>;
 /// The guard of [`TxMutex::read_arc`].
@@ -61,6 +65,18 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
     transaction_methods!(Transaction, ArcTransaction);
 
     forms! {
+        /// Waits for the lock, and begins a transaction that commits when the guard is dropped,
+        /// unless a panic drops it. This is std's habit: a `?` or an early `return` commits too.
+        ///
+        /// # Errors
+        ///
+        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
+        fn lock / try_lock / try_lock_for / try_lock_until [](lock: &Self, wait)
+            -> Result<TxMutexGuard<'_, T, P>, Error>
+        {
+            TxGuard::acquire(lock, wait, Arrival::Direct)
+        }
+
         /// Waits for the lock, and gives `&T`. The guard never poisons.
         ///
         /// # Errors
@@ -110,21 +126,74 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
     pub fn begin_when(
         &self,
         condvar: &Condvar,
+        ready: impl FnMut(&T) -> bool,
+    ) -> Result<Transaction<'_, T>, Error> {
+        self.begin_when_within(condvar, Wait::Forever, ready)
+    }
+
+    /// Like [`begin_when`](Self::begin_when), but gives up after `timeout`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`begin_when`](Self::begin_when), or [`Error::TimedOut`]. The time covers the waits for
+    /// the lock as well as those on `condvar`.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// let (idle, freed) = (unwound::TxMutex::new(0), unwound::Condvar::new());
+    /// let tx = idle.begin_when_for(&freed, Duration::from_millis(1), |idle| *idle > 0);
+    /// assert_eq!(tx.unwrap_err(), unwound::Error::TimedOut);
+    /// ```
+    #[track_caller]
+    pub fn begin_when_for(
+        &self,
+        condvar: &Condvar,
+        timeout: Duration,
+        ready: impl FnMut(&T) -> bool,
+    ) -> Result<Transaction<'_, T>, Error> {
+        self.begin_when_within(condvar, Wait::at_most(timeout), ready)
+    }
+
+    /// Like [`begin_when`](Self::begin_when), but gives up at `deadline`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`begin_when_for`](Self::begin_when_for).
+    #[track_caller]
+    pub fn begin_when_until(
+        &self,
+        condvar: &Condvar,
+        deadline: Instant,
+        ready: impl FnMut(&T) -> bool,
+    ) -> Result<Transaction<'_, T>, Error> {
+        self.begin_when_within(condvar, Wait::Until(deadline), ready)
+    }
+
+    #[track_caller]
+    fn begin_when_within(
+        &self,
+        condvar: &Condvar,
+        wait: Wait,
         mut ready: impl FnMut(&T) -> bool,
     ) -> Result<Transaction<'_, T>, Error> {
-        let mut arrival = Arrival::Direct;
+        let (flag, mut arrival) = (&self.core.flag, Arrival::Direct);
         loop {
-            let hold = self.core.hold(Wait::Forever)?;
+            let hold = (self.core.hold(wait)).inspect_err(|_| arrival.pass_on_wakeup(flag))?;
             let origin = self.core.guard_origin(Location::caller()).arriving(arrival);
             match attempt(|| ready(&hold)) {
                 Ok(true) => return Ok(Transaction::new(hold, origin)),
-                Ok(false) => condvar.sleep(&self.core.flag, hold, arrival, Wait::Forever),
+                Ok(false) if wait.is_over() => return Err(Error::TimedOut),
+                Ok(false) => {}
                 Err(payload) => {
-                    origin.pass_on_wakeup(&self.core.flag);
+                    arrival.pass_on_wakeup(flag);
                     resume_unwind(payload)
                 }
-            };
-            arrival = Arrival::Woken;
+            }
+            let waiter = condvar.enlist(flag, arrival);
+            drop(hold);
+            arrival = Arrival::after_wait(waiter.sleep(wait));
         }
     }
 }

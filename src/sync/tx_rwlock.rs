@@ -3,19 +3,22 @@
 use std::panic::Location;
 
 use super::all::Blocking;
-use super::forms::{lock_serialize, shared_read_methods, transaction_methods};
+use super::forms::{forms, lock_serialize, shared_read_methods, transaction_methods};
 use super::hold::WriteHold;
 use super::rwlock::RwLockReadGuard;
+use super::tx_guard::TxGuard;
 use super::upgradable::RwLockUpgradableReadGuard;
 use crate::Error;
 use crate::poison::policy::{Policy, Refuse};
-use crate::poison::{Core, lock_basics, lock_debug};
+use crate::poison::{Arrival, Core, lock_basics, lock_debug};
 #[cfg(feature = "arc_lock")]
 use crate::poison::{Exclusive, OwnedHold, ReadGuard, Shared};
 use crate::raw;
 use crate::rollback::{Edit, Rollback};
 use crate::transaction::{Transaction, TxLock};
 
+/// The guard of [`TxRwLock::write`].
+pub type TxRwLockWriteGuard<'a, T, P = Refuse> = TxGuard<'a, T, WriteHold<'a, T>, TxRwLock<T, P>>;
 /// The transaction of a [`TxRwLock`].
 pub type RwLockTransaction<'a, T> = Transaction<'a, T, WriteHold<'a, T>>;
 /// The guard of [`TxRwLock::upgradable_read`], which upgrades to a transaction.
@@ -51,6 +54,20 @@ pub struct TxRwLock<T, P = Refuse> {
 impl<T: Rollback, P: Policy<T>> TxRwLock<T, P> {
     transaction_methods!(RwLockTransaction, ArcRwLockTransaction);
     shared_read_methods!(ArcTxRwLockReadGuard, TxRwLockUpgradableReadGuard);
+
+    forms! {
+        /// Waits for the write lock, and begins a transaction that commits when the guard is dropped,
+        /// unless a panic drops it. This is std's habit: a `?` or an early `return` commits too.
+        ///
+        /// # Errors
+        ///
+        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread has any guard of the lock.
+        fn write / try_write / try_write_for / try_write_until [](lock: &Self, wait)
+            -> Result<TxRwLockWriteGuard<'_, T, P>, Error>
+        {
+            TxGuard::acquire(lock, wait, Arrival::Direct)
+        }
+    }
 }
 
 impl<T: Rollback, P: Policy<T>> TxLock<Blocking> for TxRwLock<T, P> {}

@@ -34,7 +34,7 @@ impl<'a> Aftermath<'a> {
     ) {
         match undone {
             Ok(wrote) => {
-                origin.pass_on_wakeup(flag);
+                origin.arrival.pass_on_wakeup(flag);
                 if wrote {
                     self.news.push(News::RolledBack(origin, state));
                 }

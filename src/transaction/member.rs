@@ -15,7 +15,7 @@ pub struct Member<T: Rollback, H> {
     /// `None` once unlocked. It comes before `record`, which must be dropped outside the lock.
     hold: Option<H>,
     record: Record<T>,
-    origin: Origin,
+    pub(crate) origin: Origin,
 }
 
 impl<T: Rollback, H: Hold<Target = T>> Member<T, H> {
@@ -29,7 +29,7 @@ impl<T: Rollback, H: Hold<Target = T>> Member<T, H> {
     }
 
     #[inline]
-    pub(super) fn value(&self) -> &T {
+    pub(crate) fn value(&self) -> &T {
         self.hold.as_ref().expect(OPEN)
     }
 

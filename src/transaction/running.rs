@@ -11,7 +11,7 @@ use crate::Error;
 use crate::poison::policy::Policy;
 use crate::poison::{CoreOf, Hold, Origin, RawLock};
 use crate::raw::Wait;
-use crate::report::{Cause, Failure, Outcome, Payload, Report, attempt};
+use crate::report::{Cause, Failure, Outcome, Payload, Report, attempt, contain};
 use crate::rollback::{Edit, Rollback};
 
 /// A transaction that has begun. Dropping it rolls back, unless it has ended.
@@ -48,7 +48,7 @@ impl<G: Group> Running<G> {
     }
 
     #[inline(always)]
-    pub(super) fn commit(&mut self) -> Result<(), Error> {
+    pub(crate) fn commit(&mut self) -> Result<(), Error> {
         match attempt(|| self.0.verify()) {
             Ok(Ok(())) => {
                 self.conclude(None);
@@ -56,6 +56,21 @@ impl<G: Group> Running<G> {
             }
             Ok(Err(refusal)) => Err(self.refuse(refusal)),
             Err(payload) => self.resume(payload),
+        }
+    }
+
+    /// Ends the transaction by std's rule, if it is still open.
+    #[inline]
+    pub(crate) fn commit_unless_panicked(&mut self) {
+        let Some(origin) = self.0.open_origin() else {
+            return;
+        };
+        if !thread::panicking() {
+            if let Err(refusal) = self.commit() {
+                panic!("{refusal}");
+            }
+        } else if !origin.panic_began_inside() {
+            contain(|| drop(self.commit()));
         }
     }
 

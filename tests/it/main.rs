@@ -34,4 +34,5 @@ mod tracing;
 mod traits;
 mod transact_all;
 mod tx_cell;
+mod tx_guard;
 mod tx_mutex;

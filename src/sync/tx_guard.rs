@@ -1,0 +1,129 @@
+//! [`TxGuard`]: the transaction with std's habit.
+
+use std::ops::Deref;
+use std::panic::{Location, RefUnwindSafe, UnwindSafe};
+use std::{fmt, mem};
+
+use crate::Error;
+use crate::poison::{Arrival, Hold, Lock, Origin, RawLock};
+use crate::raw::Wait;
+use crate::rollback::{Edit, Rollback, View};
+use crate::transaction::{Member, Running};
+
+/// A transaction that commits when it is dropped, unless a panic drops it.
+///
+/// This is std's habit, for code that has it. An early `return` or a `?` looks like a normal end,
+/// and commits; to have those undone, use a [`Transaction`](crate::Transaction).
+///
+/// It derefs to `&T`. Write through [`edit`](Self::edit) or [`fields`](Self::fields). A wait on a
+/// [`Condvar`](crate::Condvar) commits, sleeps, and begins a new transaction.
+///
+/// Name it as [`TxMutexGuard`](crate::TxMutexGuard) or
+/// [`TxRwLockWriteGuard`](crate::TxRwLockWriteGuard). They differ only in the lock `L` and its
+/// [hold](crate::guard::hold) `H`.
+///
+/// # Panics
+///
+/// If a check refuses the commit at the drop, the writes are undone and the drop panics with the
+/// report, unless the thread is unwinding already. [`commit`](Self::commit) gives the error instead.
+///
+/// # Examples
+///
+/// ```
+/// let queue = unwound::TxMutex::new(vec![1]);
+/// queue.lock()?.edit().push(2);
+///
+/// let _ = unwound::catch(|| {
+///     let mut queue = queue.lock().unwrap();
+///     queue.edit().clear();
+///     panic!("half way");
+/// });
+/// assert_eq!(*queue.lock()?, [1, 2]);
+/// # Ok::<(), unwound::Error>(())
+/// ```
+#[must_use = "dropping the guard commits and unlocks at once"]
+#[clippy::has_significant_drop]
+pub struct TxGuard<'a, T: Rollback, H: Hold<Target = T>, L> {
+    running: Running<Member<T, H>>,
+    pub(super) lock: &'a L,
+}
+
+impl<'a, T: Rollback, H: Hold<Target = T>, L> TxGuard<'a, T, H, L> {
+    #[inline]
+    #[track_caller]
+    pub(super) fn acquire(lock: &'a L, wait: Wait, arrival: Arrival) -> Result<Self, Error>
+    where
+        L: Lock<Value = T, Raw: RawLock<Hold<'a> = H> + 'a>,
+    {
+        let hold = lock.core().hold(wait)?;
+        let origin = lock.core().guard_origin(Location::caller());
+        let running = Running(Member::new(hold, origin.arriving(arrival)));
+        Ok(Self { running, lock })
+    }
+
+    pub(super) fn origin(&self) -> Origin {
+        self.running.0.origin
+    }
+
+    /// The [`Edit`] of the whole state.
+    #[inline]
+    pub fn edit(&mut self) -> Edit<'_, T> {
+        self.running.edit()
+    }
+
+    /// One [`Edit`] for each field of a derived struct, borrowed apart.
+    #[inline]
+    pub fn fields(&mut self) -> <T::Log as View>::Fields<'_>
+    where
+        T::Log: View<Value = T>,
+    {
+        self.edit().into_fields()
+    }
+
+    /// Commits as a drop would, but returns a refusal instead of panicking with it.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Transaction::commit`](crate::Transaction::commit).
+    ///
+    /// # Panics
+    ///
+    /// As for [`Transaction::commit`](crate::Transaction::commit).
+    #[inline]
+    pub fn commit(mut self) -> Result<(), Error> {
+        let result = self.running.commit();
+        mem::forget(self);
+        result
+    }
+}
+
+impl<T: Rollback, H: Hold<Target = T>, L> Drop for TxGuard<'_, T, H, L> {
+    #[inline]
+    fn drop(&mut self) {
+        self.running.commit_unless_panicked();
+    }
+}
+
+impl<T: Rollback, H: Hold<Target = T>, L> Deref for TxGuard<'_, T, H, L> {
+    type Target = T;
+
+    #[inline]
+    fn deref(&self) -> &T {
+        self.running.0.value()
+    }
+}
+
+impl<T: Rollback + fmt::Debug, H: Hold<Target = T>, L> fmt::Debug for TxGuard<'_, T, H, L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        T::fmt(self, f)
+    }
+}
+
+impl<T: Rollback + fmt::Display, H: Hold<Target = T>, L> fmt::Display for TxGuard<'_, T, H, L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        T::fmt(self, f)
+    }
+}
+
+impl<T: Rollback, H: Hold<Target = T>, L> UnwindSafe for TxGuard<'_, T, H, L> {}
+impl<T: Rollback, H: Hold<Target = T>, L> RefUnwindSafe for TxGuard<'_, T, H, L> {}
