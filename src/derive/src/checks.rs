@@ -52,6 +52,7 @@ pub(crate) fn method(
 ) -> TokenStream {
     let module = input.module();
     quote! {
+        #[inline]
         fn #signature -> ::core::result::Result<(), #module::Violation> {
             #statements
             ::core::result::Result::Ok(())

@@ -137,6 +137,8 @@ impl<'a> Generator<'a> {
         }
     }
 
+    /// Every method is `#[inline]`, so that it is compiled only if the program uses it.
+    ///
     /// The log has only the struct's own generic parameters. If it were generic over the fields' logs,
     /// their lifetimes would show, and rustc could not prove an async transaction `Send`.
     fn log(&self) -> TokenStream {
@@ -185,10 +187,12 @@ impl<'a> Generator<'a> {
                 const __FOREIGN: ::core::primitive::bool = false #(|| #each::__FOREIGN)*;
                 const __POISONS: ::core::primitive::bool = false #(|| #each::__POISONS)*;
 
+                #[inline]
                 fn is_empty(&self) -> ::core::primitive::bool {
                     true #(&& #module::Log::<#types>::is_empty(&self.#slots))*
                 }
 
+                #[inline]
                 fn undo(&mut self, __value: &mut #this)
                     -> ::core::result::Result<(), #module::UndoError>
                 {
@@ -197,10 +201,12 @@ impl<'a> Generator<'a> {
                     __outcome
                 }
 
+                #[inline]
                 fn absorb(&mut self, __later: Self) {
                     #(#module::Log::<#types>::absorb(&mut self.#slots, __later.#slots);)*
                 }
 
+                #[inline]
                 fn __learn(&mut self, __other: &Self) {
                     #(#module::Log::<#types>::__learn(&mut self.#slots, &__other.#slots);)*
                 }
@@ -246,7 +252,7 @@ impl<'a> Generator<'a> {
             ..
         } in parts
         {
-            let value = quote!(&self.#member);
+            let value = quote!(&__value.#member);
             let user = checks::user(input, &field.attrs, &value);
             let all = checks::whole(input, &value);
             let changed = match field.attrs.mode {
@@ -262,9 +268,13 @@ impl<'a> Generator<'a> {
                 if !#module::Log::<#ty>::is_empty(&__log.#slot) { #changed #user }
             });
         }
-        let check = checks::method(input, &quote!(check(&self)), &quote!(#whole #own));
+        let check = checks::method(
+            input,
+            &quote!(check(&self)),
+            &quote!(let __value = self; #whole #own),
+        );
         let changes = quote! {
-            __log.check_pieces(&|__log| { #written ::core::result::Result::Ok(()) })?;
+            __log.check_pieces(self, |__value, __log| { #written ::core::result::Result::Ok(()) })?;
             if __log.is_replaced() {
                 return <Self as #module::Rollback>::check(self);
             }

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use sync_wrapper::SyncWrapper;
 
 use super::Scope;
-use crate::rollback::machinery::Saved;
+use crate::rollback::machinery::{OnDemand, Saved};
 
 /// A removed value that becomes yours when its transaction has committed.
 ///
@@ -50,8 +50,11 @@ pub(super) struct Fate {
     given_up: AtomicBool,
 }
 
-/// The log's side of a [`Claim`]. The wrapper keeps a log `Sync` when `T` is not `Send`.
-pub struct Escrow<T>(SyncWrapper<Arc<Slot<T>>>);
+/// The log's side of a [`Claim`].
+pub struct Escrow<T>(OnDemand<LogsShare<T>, fn(&mut LogsShare<T>) -> Saved<T>>);
+
+/// The wrapper keeps a log `Sync` when `T` is not `Send`.
+struct LogsShare<T>(SyncWrapper<Arc<Slot<T>>>);
 
 impl Fate {
     pub(super) fn honour(&self) {
@@ -135,34 +138,42 @@ impl Scope<'_> {
     }
 }
 
+const PENDING: &str = "a claim yields nothing before the commit";
+
 impl<T> Escrow<T> {
     pub(in crate::rollback) fn new(value: Saved<T>, scope: Scope<'_>) -> Self {
         let (value, fate) = (Mutex::new(Some(value)), scope.fate());
-        Self(SyncWrapper::new(Arc::new(Slot { value, fate })))
+        let share = LogsShare(SyncWrapper::new(Arc::new(Slot { value, fate })));
+        Self(OnDemand::new(share, || {
+            |share| share.0.get_mut().value().take().expect(PENDING)
+        }))
+    }
+
+    fn slot(&mut self) -> &Arc<Slot<T>> {
+        self.0.get_mut().expect(PENDING).0.get_mut()
     }
 
     pub(in crate::rollback) fn claim(&mut self) -> Claim<T> {
-        Claim::new(Source::Value(Arc::clone(self.0.get_mut())))
+        Claim::new(Source::Value(Arc::clone(self.slot())))
     }
 
     pub(in crate::rollback) fn peek<R>(&mut self, f: impl FnOnce(&T) -> R) -> R {
-        f(self.0.get_mut().value().as_ref().expect(PENDING).get())
+        f(self.slot().value().as_mut().expect(PENDING).get_mut())
     }
 
     pub(in crate::rollback) fn take_back(mut self) -> Saved<T> {
-        self.0.get_mut().value().take().expect(PENDING)
+        let (take, share) = self.0.open_mut().expect(PENDING);
+        take(share)
     }
 }
-
-const PENDING: &str = "a claim yields nothing before the commit";
 
 impl<T> Escrow<Option<T>> {
     pub(in crate::rollback) fn claim_inside(&mut self) -> Claim<T> {
-        Claim::new(Source::Option(Arc::clone(self.0.get_mut())))
+        Claim::new(Source::Option(Arc::clone(self.slot())))
     }
 }
 
-impl<T> Drop for Escrow<T> {
+impl<T> Drop for LogsShare<T> {
     /// A void claim must not keep a value alive that no rollback had a place for.
     fn drop(&mut self) {
         let slot = self.0.get_mut();

@@ -166,22 +166,43 @@ pub(crate) fn check_written<T: Rollback>(value: &T, log: &T::Log) -> Result<(), 
     value.check_changes(log)
 }
 
-/// Undoes a log that may panic, as any that calls `Hash`, `Eq` or `Ord` may.
-pub(crate) fn try_undo<T>(log: &mut impl Log<T>, value: &mut T) -> Result<(), UndoError> {
-    fn run(undo: &mut dyn FnMut() -> Result<(), UndoError>) -> Result<(), UndoError> {
-        catch(undo).unwrap_or_else(|panic| Err(UndoError::new(format!("the rollback {panic}"))))
-    }
-    run(&mut || log.undo(value))
+/// A log with its value, so that catching their panics is compiled once for all types.
+trait Undo {
+    fn is_known_to_be_empty(&self) -> bool;
+    fn undo(&mut self) -> Result<(), UndoError>;
 }
 
-/// Undoes one part of a value. Its error or panic goes to `outcome`, unless an earlier one is
-/// there, so that the caller can go on to the other parts.
-#[inline(never)]
-pub fn undo_part<T, L: Log<T>>(log: &mut L, value: &mut T, outcome: &mut Result<(), UndoError>) {
-    if L::__FOREIGN || !attempt(|| log.is_empty()).unwrap_or(false) {
-        let undone = try_undo(log, value);
+impl<T, L: Log<T>> Undo for (&mut L, &mut T) {
+    fn is_known_to_be_empty(&self) -> bool {
+        !L::__FOREIGN && self.0.is_empty()
+    }
+
+    fn undo(&mut self) -> Result<(), UndoError> {
+        self.0.undo(self.1)
+    }
+}
+
+fn undo_unless_empty(part: &mut dyn Undo, outcome: &mut Result<(), UndoError>) {
+    if !attempt(|| part.is_known_to_be_empty()).unwrap_or(false) {
+        let undone = catch(|| part.undo())
+            .unwrap_or_else(|panic| Err(UndoError::new(format!("the rollback {panic}"))));
         if outcome.is_ok() {
             *outcome = undone;
         }
     }
+}
+
+/// Undoes one part of a value. Its error or panic goes to `outcome`, unless an earlier one is
+/// there, so that the caller can go on to the other parts.
+#[inline]
+pub fn undo_part<T, L: Log<T>>(log: &mut L, value: &mut T, outcome: &mut Result<(), UndoError>) {
+    undo_unless_empty(&mut (log, value), outcome);
+}
+
+/// Undoes a log that may panic, as any that calls `Hash`, `Eq` or `Ord` may.
+#[inline]
+pub(crate) fn try_undo<T>(log: &mut impl Log<T>, value: &mut T) -> Result<(), UndoError> {
+    let mut outcome = Ok(());
+    undo_part(log, value, &mut outcome);
+    outcome
 }

@@ -7,25 +7,35 @@ use std::{mem, thread};
 
 use crate::report::contain;
 
-/// Calls `drop_next` until it says that nothing was left. Only the first panic goes on, and only if
-/// the thread is not unwinding already.
+/// Something that holds users' values.
+pub trait DropOne {
+    /// Drops one value, if there is any, and says whether any may be left.
+    fn drop_one(&mut self) -> bool;
+}
+
+/// Drops every value. Only the first panic goes on, and only if the thread is not unwinding already.
 #[inline]
-pub fn drop_each(drop_next: &mut dyn FnMut() -> bool) {
-    let rest = Rest(drop_next);
+pub fn drop_each(values: &mut impl DropOne) {
+    let rest = Rest(values);
     if !thread::panicking() {
-        while (rest.0)() {}
+        while rest.0.drop_one() {}
         mem::forget(rest);
     }
 }
 
-struct Rest<'a>(&'a mut dyn FnMut() -> bool);
+struct Rest<'a, D: DropOne>(&'a mut D);
 
-impl Drop for Rest<'_> {
-    #[cold]
+impl<D: DropOne> Drop for Rest<'_, D> {
+    #[inline]
     fn drop(&mut self) {
-        let mut any_left = true;
-        while any_left {
-            contain(|| any_left = (self.0)());
-        }
+        drop_each_quietly(self.0);
+    }
+}
+
+#[cold]
+fn drop_each_quietly(values: &mut dyn DropOne) {
+    let mut any_left = true;
+    while any_left {
+        contain(|| any_left = values.drop_one());
     }
 }

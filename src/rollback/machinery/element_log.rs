@@ -18,7 +18,7 @@ pub type ElementLog<T> = Replaceable<T, DynLog<T>>;
 
 impl<T> ElementLog<T> {
     pub(in crate::rollback) fn check(&self, element: &T) -> Result<(), Violation> {
-        self.check_pieces(&|log| {
+        self.check_pieces(element, |element, log| {
             log.0
                 .as_deref()
                 .map_or(Ok(()), |log| Object::check(log, element))
@@ -57,6 +57,7 @@ trait Object<T>: Send + Sync + UnwindSafe + RefUnwindSafe {
 }
 
 /// The mutex makes a `Send` log `Sync`. Writes do not lock it, and nor does a commit with no check.
+#[derive(Default)]
 struct Shared<L>(Mutex<L>);
 
 impl<L> Shared<L> {
@@ -99,7 +100,7 @@ impl<T, L: CheckedLog<T>> Object<T> for Shared<L> {
 impl<T> DynLog<T> {
     #[inline]
     pub fn get<L: CheckedLog<T>>(&mut self) -> &mut L {
-        let log = (self.0).get_or_insert_with(|| Box::<Shared<L>>::new(Shared(Mutex::default())));
+        let log = (self.0).get_or_insert_with(|| Box::<Shared<L>>::default());
         let typed = log.as_any().downcast_mut::<Shared<L>>();
         typed.expect("a place holds one type of log").get_mut()
     }
@@ -160,8 +161,10 @@ impl<T: Rollback> OwnLog<T> {
 impl<T: Rollback> Default for OwnLog<T> {
     #[inline]
     fn default() -> Self {
-        let (log, exposed) = Default::default();
-        Self { log, exposed }
+        Self {
+            log: T::Log::default(),
+            exposed: AtomicBool::new(false),
+        }
     }
 }
 

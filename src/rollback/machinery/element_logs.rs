@@ -6,54 +6,80 @@
 
 use std::mem;
 
-use super::{ElementLog, List};
+use super::{Bin, ElementLog};
 use crate::rollback::contract::undo_part;
 use crate::rollback::{Log, UndoError, Violation};
 
 /// The collection's log finds an element's slot, by position or by key.
 pub struct ElementLogs<T> {
-    slots: Vec<ElementLog<T>>,
-    departed: Vec<Departed<T>>,
+    /// Slot 0. Most transactions need no other.
+    first: Option<ElementLog<T>>,
+    rest: Bin<ElementLog<T>>,
+    departed: Bin<Departed>,
     /// Checks to run on every element, since the edited ones cannot be told apart.
     anywhere: ElementLog<T>,
 }
 
-struct Departed<T> {
+/// The log of an element that has left.
+#[derive(Clone, Copy)]
+pub struct Departed {
     /// The number of the change that took the element away.
     change: usize,
     /// Where undoing that change puts it, in a sequence.
-    index: usize,
-    log: ElementLog<T>,
+    pub index: usize,
+    pub slot: usize,
+}
+
+fn sort_by_change(departed: &mut [Departed]) {
+    departed.sort_by_key(|departed| departed.change);
 }
 
 impl<T> Default for ElementLogs<T> {
     #[inline]
     fn default() -> Self {
         Self {
-            slots: Vec::new(),
-            departed: Vec::new(),
+            first: None,
+            rest: Bin::default(),
+            departed: Bin::default(),
             anywhere: ElementLog::default(),
         }
     }
 }
 
 impl<T> ElementLogs<T> {
+    fn len(&self) -> usize {
+        usize::from(self.first.is_some()) + self.rest.len()
+    }
+
+    /// Returns the new slot.
     #[inline]
-    pub fn add(&mut self) -> usize {
-        self.slots.add(ElementLog::default());
-        self.slots.len() - 1
+    pub fn add(&mut self, log: ElementLog<T>) -> usize {
+        if self.first.is_none() {
+            self.first = Some(log);
+            return 0;
+        }
+        self.rest.add(log);
+        self.rest.len()
     }
 
     #[inline]
     pub fn get(&mut self, slot: usize) -> &mut ElementLog<T> {
-        &mut self.slots[slot]
+        match slot.checked_sub(1) {
+            Some(nth) => &mut self.rest[nth],
+            None => self.first.as_mut().expect("the slot was added"),
+        }
     }
 
     /// Notes that change number `change` took the element away. The slot is left unused.
     pub fn depart(&mut self, slot: usize, change: usize, index: usize) {
-        let log = mem::take(&mut self.slots[slot]);
+        let log = mem::take(self.get(slot));
         if log.is_used() {
-            self.departed.add(Departed { change, index, log });
+            let slot = self.add(log);
+            self.departed.add(Departed {
+                change,
+                index,
+                slot,
+            });
         }
     }
 
@@ -61,16 +87,15 @@ impl<T> ElementLogs<T> {
     /// and the element keeps its checks.
     pub fn depart_with_copy(&mut self, slot: usize, change: usize, index: usize) {
         let mut checks = ElementLog::default();
-        checks.__learn(&self.slots[slot]);
+        checks.__learn(self.get(slot));
         self.depart(slot, change, index);
         if !checks.is_empty() {
-            self.slots[slot] = checks;
+            *self.get(slot) = checks;
         }
     }
 
     fn all(&self) -> impl Iterator<Item = &ElementLog<T>> {
-        let departed = self.departed.iter().map(|departed| &departed.log);
-        self.slots.iter().chain(departed).chain([&self.anywhere])
+        self.first.iter().chain(&*self.rest).chain([&self.anywhere])
     }
 
     pub fn is_empty(&self) -> bool {
@@ -90,7 +115,7 @@ impl<T> ElementLogs<T> {
     where
         T: 'v,
     {
-        let log = &self.slots[slot];
+        let log = self.all().nth(slot).expect("the slot was added");
         let element = (!log.is_empty()).then(find).flatten();
         element.map_or(Ok(()), |element| log.check(element))
     }
@@ -112,42 +137,51 @@ impl<T> ElementLogs<T> {
     pub fn begin_undo(&mut self) {
         // It only ever holds checks, and so no value of the user's.
         self.anywhere = ElementLog::default();
-        self.departed.sort_by_key(|departed| departed.change);
+        sort_by_change(&mut self.departed);
     }
 
-    /// After change number `change` is undone: the next element that it put back, by its index and
-    /// its new slot.
-    pub fn returned(&mut self, change: usize) -> Option<(usize, usize)> {
-        let departed = self.departed.pop_if(|last| last.change == change)?;
-        self.slots.add(departed.log);
-        Some((departed.index, self.slots.len() - 1))
+    /// After change number `change` is undone: the next element that it put back.
+    pub fn returned(&mut self, change: usize) -> Option<Departed> {
+        self.departed.last().filter(|last| last.change == change)?;
+        self.departed.pop()
     }
 
     pub fn undo(&mut self, slot: usize, element: &mut T, outcome: &mut Result<(), UndoError>) {
-        undo_part(&mut self.slots[slot], element, outcome);
+        undo_part(self.get(slot), element, outcome);
     }
 
     /// Takes over from `later`, whose changes are numbered from `changes`. The larger side keeps its
     /// slots. Returns whether that was `later`, and what to add to the slots of the other.
     pub fn absorb(&mut self, mut later: Self, changes: usize) -> (bool, usize) {
+        let later_is_larger = later.len() > self.len();
+        let shift = self.len().max(later.len());
+        let moving = if later_is_larger {
+            &mut self.departed
+        } else {
+            &mut later.departed
+        };
+        moving
+            .iter_mut()
+            .for_each(|departed| departed.slot += shift);
         (later.departed.iter_mut()).for_each(|departed| departed.change += changes);
         self.departed.absorb(later.departed);
         self.anywhere.absorb(later.anywhere);
-        let later_is_larger = later.slots.len() > self.slots.len();
         if later_is_larger {
-            mem::swap(&mut self.slots, &mut later.slots);
+            mem::swap(&mut self.first, &mut later.first);
+            mem::swap(&mut self.rest, &mut later.rest);
         }
-        let shift = self.slots.len();
-        self.slots.append(&mut later.slots);
+        for log in later.first.iter_mut().chain(&mut *later.rest) {
+            self.add(mem::take(log));
+        }
         (later_is_larger, shift)
     }
 
     /// Joins two logs of one element, in the slot `kept`.
     pub fn join(&mut self, kept: usize, other: usize, other_is_earlier: bool) {
+        let mut later = mem::take(self.get(other));
         if other_is_earlier {
-            self.slots.swap(kept, other);
+            mem::swap(self.get(kept), &mut later);
         }
-        let later = mem::take(&mut self.slots[other]);
-        self.slots[kept].absorb(later);
+        self.get(kept).absorb(later);
     }
 }

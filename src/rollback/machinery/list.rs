@@ -7,6 +7,8 @@ use super::reverse;
 /// A `Vec` that wastes at most an eighth of its length once it is long, where doubling could waste as
 /// much again. A transaction's memory is then in proportion to its changes, whatever their number.
 pub trait List<T> {
+    fn make_room(&mut self, more: usize);
+
     fn add(&mut self, value: T) -> &mut T;
 
     /// Appends `later`. The longer list keeps its allocation, so that nested savepoints allocate in
@@ -16,8 +18,15 @@ pub trait List<T> {
 
 impl<T> List<T> for Vec<T> {
     #[inline]
+    fn make_room(&mut self, more: usize) {
+        if self.capacity() - self.len() < more {
+            self.reserve_exact(capacity_for(self.len() + more, size_of::<T>()) - self.len());
+        }
+    }
+
+    #[inline]
     fn add(&mut self, value: T) -> &mut T {
-        make_room(self, 1);
+        self.make_room(1);
         self.push_mut(value)
     }
 
@@ -27,7 +36,7 @@ impl<T> List<T> for Vec<T> {
         if is_swapped {
             mem::swap(self, &mut later);
         }
-        make_room(self, later.len());
+        self.make_room(later.len());
         self.append(&mut later);
         if is_swapped && earlier > 0 {
             // `rotate_right` would keep a value on the stack.
@@ -39,18 +48,11 @@ impl<T> List<T> for Vec<T> {
     }
 }
 
-#[inline]
-fn make_room<T>(list: &mut Vec<T>, more: usize) {
-    if list.capacity() - list.len() < more {
-        list.reserve_exact(capacity_for(list.len() + more, size_of::<T>()) - list.len());
-    }
-}
-
 #[cold]
 fn capacity_for(len: usize, size: usize) -> usize {
     let doubled = len.next_power_of_two();
     if doubled.saturating_mul(size) <= 4096 {
-        return doubled;
+        return doubled.max(256 / size.max(1));
     }
     len.next_multiple_of((doubled / 16).max(1))
 }

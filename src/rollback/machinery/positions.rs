@@ -104,7 +104,7 @@ impl<T> Default for Positions<T> {
 impl<T> Positions<T> {
     pub fn log(&mut self, index: usize) -> &mut ElementLog<T> {
         let slot = self.slots.get(index).unwrap_or_else(|| {
-            let slot = self.logs.add();
+            let slot = self.logs.add(ElementLog::default());
             self.slots.put(index, Some(slot));
             slot
         });

@@ -1,15 +1,17 @@
 //! One value of the user's, in a log's care.
 
+use std::mem::{self, ManuallyDrop};
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::{mem, slice, thread};
+use std::slice;
 
 use smallbox::SmallBox;
 
-use super::swap;
-use crate::report::contain;
+use super::{DropOne, drop_each, swap};
 
 /// The room for a value inside its log: one cache line.
 type Room = [u128; 4];
+
+const THERE: &str = "a value is where its size says, until it is moved out";
 
 /// Whether another copy of a `T` costs less than looking for an earlier one.
 pub const fn is_cheap_to_log_again<T>() -> bool {
@@ -20,10 +22,13 @@ pub const fn is_cheap_to_log_again<T>() -> bool {
 /// then. Its destructor's panic is contained if another is under way.
 pub struct Saved<T>(Place<T>);
 
+/// Each `T` has one place. The guards on `FITS` keep any code for the other from being made.
+#[repr(u8)]
 enum Place<T> {
-    Inline(SmallBox<T, Room>),
-    /// One element, or none once the value has been moved out.
-    Heap(Vec<T>),
+    Inline(ManuallyDrop<SmallBox<T, Room>>),
+    /// One element.
+    Heap(ManuallyDrop<Vec<T>>),
+    MovedOut,
 }
 
 impl<T> Saved<T> {
@@ -34,7 +39,7 @@ impl<T> Saved<T> {
     #[inline]
     pub fn new(value: T) -> Self {
         if const { Self::FITS } {
-            Self(Place::Inline(SmallBox::new(value)))
+            Self(Place::Inline(ManuallyDrop::new(SmallBox::new(value))))
         } else {
             Self::from_vec(vec![value])
         }
@@ -52,66 +57,71 @@ impl<T> Saved<T> {
         }
     }
 
-    /// Puts the saved value in `place`, and saves what was there.
-    #[inline]
-    pub fn swap(&mut self, place: &mut T) {
-        let value = match &mut self.0 {
-            Place::Inline(value) => &mut **value,
-            Place::Heap(one) => &mut one[0],
-        };
-        swap(value, place);
+    /// For a value that does not fit.
+    pub fn from_vec(one: Vec<T>) -> Self {
+        Self(Place::Heap(ManuallyDrop::new(one)))
     }
 
     #[inline]
+    pub fn get_mut(&mut self) -> &mut T {
+        match &mut self.0 {
+            Place::Inline(value) if const { Self::FITS } => value,
+            Place::Heap(one) if const { !Self::FITS } => &mut one[0],
+            _ => unreachable!("{THERE}"),
+        }
+    }
+
+    /// Puts the saved value in `place`, and saves what was there.
+    #[inline]
     pub fn swapped_with(mut self, place: &mut T) -> Self {
-        self.swap(place);
+        swap(self.get_mut(), place);
         self
     }
 
-    pub fn from_vec(one: Vec<T>) -> Self {
-        Self(Place::Heap(one))
-    }
-
-    pub fn get(&self) -> &T {
-        match &self.0 {
-            Place::Inline(value) => value,
-            Place::Heap(one) => &one[0],
-        }
-    }
-
     pub fn into_inner(mut self) -> T {
-        match self.take() {
-            Place::Inline(value) if const { Self::FITS } => value.into_inner(),
-            Place::Inline(_) => unreachable!("it does not fit"),
-            Place::Heap(mut one) => one.swap_remove(0),
+        match mem::replace(&mut self.0, Place::MovedOut) {
+            Place::Inline(value) if const { Self::FITS } => {
+                ManuallyDrop::into_inner(value).into_inner()
+            }
+            Place::Heap(one) if const { !Self::FITS } => {
+                ManuallyDrop::into_inner(one).swap_remove(0)
+            }
+            _ => unreachable!("{THERE}"),
         }
     }
 
-    /// For a bulky value.
+    /// For a value that does not fit.
     pub fn into_vec(mut self) -> Vec<T> {
-        match self.take() {
-            Place::Inline(_) => unreachable!("it does not fit"),
-            Place::Heap(one) => one,
+        match mem::replace(&mut self.0, Place::MovedOut) {
+            Place::Heap(one) => ManuallyDrop::into_inner(one),
+            _ => unreachable!("{THERE}"),
         }
     }
 
-    fn take(&mut self) -> Place<T> {
-        mem::replace(&mut self.0, Place::Heap(Vec::new()))
+    #[inline(never)]
+    fn drop_value(&mut self) {
+        drop_each(self);
+    }
+}
+
+impl<T> DropOne for Saved<T> {
+    fn drop_one(&mut self) -> bool {
+        match mem::replace(&mut self.0, Place::MovedOut) {
+            Place::Inline(value) if const { Self::FITS } => drop(ManuallyDrop::into_inner(value)),
+            Place::Heap(one) if const { !Self::FITS } => drop(ManuallyDrop::into_inner(one)),
+            _ => {}
+        }
+        false
     }
 }
 
 impl<T> Drop for Saved<T> {
     #[inline]
     fn drop(&mut self) {
-        if const { mem::needs_drop::<T>() } && thread::panicking() {
-            drop_contained(&mut || drop(self.take()));
+        if const { Self::OWNS } {
+            self.drop_value();
         }
     }
-}
-
-#[cold]
-fn drop_contained(drop: &mut dyn FnMut()) {
-    contain(drop);
 }
 
 impl<T: UnwindSafe> UnwindSafe for Saved<T> {}

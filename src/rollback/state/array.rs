@@ -51,7 +51,7 @@ fn edit_element<'a, A: AsRef<[T]> + AsMut<[T]>, T: Rollback<Log: Send> + 'static
     scope: Scope<'a>,
 ) -> Option<Edit<'a, T>> {
     let element = array.as_mut().get_mut(index)?;
-    let logs = &mut log.parts::<Elements<T>>(scope).by_index;
+    let logs = &mut log.parts::<Elements<T>>().by_index;
     Some(logs.entry(index).or_default().edit(element, scope))
 }
 

@@ -70,7 +70,7 @@ impl<T: Ord> BinaryHeapEdit<'_, T> {
 
     /// Keeps the elements that `keep` accepts. O(n); the others move into the log.
     pub fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
-        let log = |heap: &mut Pieces<'_, T>, item| heap.log.removed.push(item, heap.scope);
+        let log = |heap: &mut Pieces<'_, T>, item| _ = heap.log.removed.push(item, heap.scope);
         self.pieces().take_items(|item| !keep(item), log);
     }
 
@@ -79,8 +79,10 @@ impl<T: Ord> BinaryHeapEdit<'_, T> {
         let Edit { value, log, scope } = self.pieces();
         scope.before_write();
         let start = log.removed.len();
-        value.drain().for_each(|item| log.removed.push(item, scope));
-        log.removed[start..].iter()
+        value
+            .drain()
+            .for_each(|item| _ = log.removed.push(item, scope));
+        log.removed.since(start).iter()
     }
 
     /// Moves every element into the log. O(n).
@@ -152,8 +154,7 @@ impl<'a, T: Ord> Pieces<'a, T> {
 
     fn pop_item(mut self) -> Option<&'a T> {
         let top = self.reorder(BinaryHeap::pop)?;
-        self.log.removed.push(top, self.scope);
-        self.log.removed.last()
+        Some(self.log.removed.push(top, self.scope))
     }
 
     fn claim_item(&mut self, item: T) -> Claim<T> {
@@ -227,7 +228,7 @@ impl<T: Ord + Clone + fmt::Debug> fmt::Debug for PeekMut<'_, T> {
 
 pub struct HeapLog<T> {
     removed: Stack<T>,
-    claims: Vec<Escrow<T>>,
+    claims: Bin<Escrow<T>>,
     /// A clone of each element that was pushed, whether or not it is still there.
     pushed: Stack<T>,
     spent: Bin<T>,
@@ -238,7 +239,7 @@ impl<T> Default for HeapLog<T> {
     fn default() -> Self {
         Self {
             removed: Stack::default(),
-            claims: Vec::new(),
+            claims: Bin::default(),
             pushed: Stack::default(),
             spent: Bin::default(),
         }
@@ -298,14 +299,14 @@ impl<T: Ord> Log<BinaryHeap<T>> for HeapLog<T> {
         if self.pushed.is_empty() {
             return Ok(());
         }
-        self.pushed.sort_unstable();
+        let pushed = self.pushed.all();
+        pushed.sort_unstable();
         let mut items = mem::take(heap).into_vec();
-        let found = attempt(|| find_pushed(&items, &self.pushed));
+        let found = attempt(|| find_pushed(&items, pushed));
         let mut each = found.iter().flat_map(|(verdicts, _)| verdicts);
         (items.extract_if(.., |_| each.next() == Some(&true)))
             .for_each(|new| self.spent.discard(new));
-        let clones = self.pushed.len();
-        self.spent.push_all(self.pushed.pop_all(clones));
+        self.spent.list().absorb(mem::take(self.pushed.all()));
         heap.extend(items);
         found.unwrap_or_else(|payload| resume_unwind(payload)).1
     }

@@ -8,7 +8,7 @@ use bytes::{Buf, Bytes, BytesMut};
 
 use super::plain::plain;
 use crate::rollback::contract::edit_page;
-use crate::rollback::machinery::{List, Stack};
+use crate::rollback::machinery::{Changes, List};
 use crate::rollback::{Edit, Log, Replaceable, Rollback, UndoError};
 
 plain!(Bytes);
@@ -172,7 +172,7 @@ enum Change {
 
 #[derive(Default)]
 pub struct BytesLog {
-    changes: Stack<Change>,
+    changes: Changes<Change>,
     /// The bytes that the changes removed or overwrote, in the order of the changes.
     lost: Vec<u8>,
 }

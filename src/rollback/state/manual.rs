@@ -54,12 +54,8 @@ impl<T> ManualEdit<'_, T> {
             resume_unwind(payload)
         });
         scope.note_owner();
-        log.0.push_on_heap(Box::new(Mutex::new((result, undo))));
-        let logged = log
-            .0
-            .last_mut()
-            .and_then(|step| step.result().downcast_ref());
-        logged.expect("it was just logged")
+        let step = log.0.add(Box::new(Mutex::new((result, undo))));
+        step.result().downcast_ref().expect("it was just logged")
     }
 }
 

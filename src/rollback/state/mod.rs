@@ -2,6 +2,9 @@
 //!
 //! Every write runs the user's code either before it changes anything, or after the change is
 //! logged. So a panic in `Clone`, `Hash` or a predicate finds the log true.
+//!
+//! The commonest methods are thin and `#[inline(always)]`. A real call with `&mut self` would force
+//! the whole view of a struct into memory, at six instructions for each of its fields.
 
 mod array;
 mod binary_heap;

@@ -21,7 +21,7 @@ impl<T> OptionEdit<'_, T> {
         T: Rollback<Log: Send> + 'static,
     {
         let content = self.value.as_mut()?;
-        let Content(log) = self.log.parts::<Content<T>>(self.scope);
+        let Content(log) = self.log.parts::<Content<T>>();
         Some(log.edit(content, self.scope))
     }
 
@@ -46,7 +46,7 @@ impl<T> BoxEdit<'_, T> {
     where
         T: Rollback<Log: Send> + 'static,
     {
-        let Content(log) = self.log.parts::<Content<T>>(self.scope);
+        let Content(log) = self.log.parts::<Content<T>>();
         log.edit(self.value, self.scope)
     }
 }

@@ -4,7 +4,7 @@ use std::ops::DerefMut;
 use std::{fmt, mem};
 
 use crate::rollback::contract::{Escrow, edit_page};
-use crate::rollback::machinery::{CheckedLog, Displaced, ElementLog, Saved};
+use crate::rollback::machinery::{CheckedLog, Displaced, ElementLog, OnDemand, Saved};
 use crate::rollback::{Claim, Edit, Log, Scope, UndoError, Violation};
 
 /// The log of plain values and of `#[rollback(snapshot)]`: the value before its first write.
@@ -13,12 +13,26 @@ use crate::rollback::{Claim, Edit, Log, Scope, UndoError, Violation};
 pub struct Snapshot<T>(State<T>);
 
 /// `Full` can stand for any of the others, which only spare the commonest writes an allocation.
+#[repr(u8)]
 enum State<T> {
     Unwritten,
     Saved(Saved<T>),
-    /// The value had this length, and has only been appended to. The function makes a log of that.
-    Appended(usize, fn(usize) -> ElementLog<T>),
-    Full(ElementLog<T>),
+    /// What a rollback has discarded.
+    Spent(Saved<T>),
+    /// The value had this length, and has only been appended to. The function makes that `Full`.
+    Appended(usize, fn(usize) -> Snapshot<T>),
+    Full(OnDemand<ElementLog<T>, FullCalls<T>>),
+}
+
+#[expect(
+    clippy::type_complexity,
+    reason = "they are the signatures of the methods"
+)]
+struct FullCalls<T> {
+    is_empty: fn(&ElementLog<T>) -> bool,
+    undo: fn(&mut ElementLog<T>, &mut T) -> Result<(), UndoError>,
+    check: fn(&ElementLog<T>, &T) -> Result<(), Violation>,
+    save: fn(&mut ElementLog<T>, &T, fn(&T) -> Saved<T>),
 }
 
 impl<T> Snapshot<T> {
@@ -26,23 +40,52 @@ impl<T> Snapshot<T> {
     #[inline(never)]
     fn full(&mut self) -> &mut ElementLog<T> {
         if !matches!(self.0, State::Full(_)) {
-            self.0 = State::Full(mem::take(self).into_full());
+            self.0 = State::Full(OnDemand::new(mem::take(self).into_full(), || FullCalls {
+                is_empty: Log::is_empty,
+                undo: Log::undo,
+                check: ElementLog::check,
+                save: |log, value, clone| log.save_with(|| clone(value)),
+            }));
         }
-        let State::Full(full) = &mut self.0 else {
-            unreachable!("it was just made so")
-        };
-        full
+        self.as_full_mut().expect("it was just made so").1
     }
 
     fn into_full(self) -> ElementLog<T> {
         let mut full = ElementLog::default();
         match self.0 {
             State::Unwritten => {}
-            State::Saved(original) => _ = full.save_clone(original),
-            State::Appended(len, to_log) => return to_log(len),
-            State::Full(full) => return full,
+            State::Saved(original) => full.save_with(|| original),
+            State::Spent(spent) => full.discard(spent),
+            State::Appended(len, to_full) => return to_full(len).into_full(),
+            State::Full(log) => return log.into_inner().unwrap_or(full),
         }
         full
+    }
+
+    #[inline]
+    fn as_full(&self) -> Option<(FullCalls<T>, &ElementLog<T>)> {
+        let State::Full(full) = &self.0 else {
+            return None;
+        };
+        full.open()
+    }
+
+    /// Makes `Appended` full on the way.
+    #[inline(never)]
+    fn as_full_mut(&mut self) -> Option<(FullCalls<T>, &mut ElementLog<T>)> {
+        if let State::Appended(len, to_full) = self.0 {
+            self.overwrite(to_full(len).0);
+        }
+        let State::Full(full) = &mut self.0 else {
+            return None;
+        };
+        full.open_mut()
+    }
+
+    /// For a state that owns nothing. An assignment would call its drop glue.
+    #[inline]
+    fn overwrite(&mut self, state: State<T>) {
+        mem::forget(mem::replace(&mut self.0, state));
     }
 
     #[inline]
@@ -50,40 +93,43 @@ impl<T> Snapshot<T> {
         if const { Saved::<T>::OWNS } {
             scope.note_owner();
         }
-        // Not an assignment, which would call the drop glue of `Unwritten`.
-        mem::forget(mem::replace(&mut self.0, State::Saved(original)));
+        self.overwrite(State::Saved(original));
     }
 
-    /// The log of the writes to the value's parts.
-    pub(super) fn parts<L: CheckedLog<T>>(&mut self, scope: Scope<'_>) -> &mut L {
-        scope.note_owner();
+    /// Prepares for a plain `&mut` to a value that is neither unwritten nor saved.
+    #[cold]
+    #[inline(never)]
+    fn save_again(&mut self, value: &T, clone: fn(&T) -> Saved<T>) {
+        match self.as_full_mut() {
+            Some((calls, full)) => (calls.save)(full, value, clone),
+            // Only a user's own log writes after an undo.
+            None => self.0 = State::Saved(clone(value)),
+        }
+    }
+
+    /// The log of the writes to the value's parts. The caller sees to it that this is dropped.
+    pub(super) fn parts<L: CheckedLog<T>>(&mut self) -> &mut L {
         self.full().pieces().get()
     }
 
     /// Whether the whole value will come back, or cannot, so that its parts need no log.
     pub(super) fn is_replaced(&self) -> bool {
-        match &self.0 {
-            State::Unwritten | State::Appended(..) => false,
-            State::Saved(_) => true,
-            State::Full(full) => full.is_replaced(),
-        }
+        matches!(self.0, State::Saved(_))
+            || self.as_full().is_some_and(|(_, full)| full.is_replaced())
     }
 
-    /// Logs an append to a value of length `len`, as `to_log` would.
+    /// Logs an append to a value of length `len`, as `to_full` would. Returns whether it could.
     #[inline]
-    pub(super) fn appended(&mut self, len: usize, to_log: fn(usize) -> ElementLog<T>) -> bool {
+    pub(super) fn appended(&mut self, len: usize, to_full: fn(usize) -> Self) -> bool {
         if matches!(self.0, State::Unwritten) {
-            mem::forget(mem::replace(&mut self.0, State::Appended(len, to_log)));
+            self.overwrite(State::Appended(len, to_full));
         }
-        !matches!(self.0, State::Full(_))
+        matches!(self.0, State::Appended(..) | State::Saved(_))
     }
 
     /// Checks the parts that were written through `edit` or `fields`.
     pub(super) fn check_parts(&self, value: &T) -> Result<(), Violation> {
-        match &self.0 {
-            State::Full(full) => full.check(value),
-            _ => Ok(()),
-        }
+        (self.as_full()).map_or(Ok(()), |(calls, full)| (calls.check)(full, value))
     }
 }
 
@@ -97,32 +143,34 @@ impl<T> Default for Snapshot<T> {
 impl<T> Log<T> for Snapshot<T> {
     const __FOREIGN: bool = false;
 
-    #[inline]
+    #[inline(never)]
     fn is_empty(&self) -> bool {
-        match &self.0 {
-            State::Unwritten => true,
-            State::Saved(_) | State::Appended(..) => false,
-            State::Full(full) => full.is_empty(),
+        match self.as_full() {
+            Some((calls, full)) => (calls.is_empty)(full),
+            None => matches!(self.0, State::Unwritten | State::Spent(_)),
         }
     }
 
     fn undo(&mut self, value: &mut T) -> Result<(), UndoError> {
-        if const { !Saved::<T>::OWNS }
-            && let State::Saved(original) = &mut self.0
-        {
-            original.swap(value);
-            self.0 = State::Unwritten;
+        if let Some((calls, full)) = self.as_full_mut() {
+            return (calls.undo)(full, value);
         }
-        match self.0 {
-            State::Unwritten => Ok(()),
-            _ => self.full().undo(value),
+        match mem::take(self).0 {
+            State::Saved(original) if const { !Saved::<T>::OWNS } => {
+                _ = original.swapped_with(value)
+            }
+            State::Saved(original) => self.overwrite(State::Spent(original.swapped_with(value))),
+            other => self.overwrite(other),
         }
+        Ok(())
     }
 
     fn absorb(&mut self, later: Self) {
         match (&self.0, &later.0) {
-            (State::Unwritten, _) => *self = later,
             (_, State::Unwritten) => {}
+            (State::Unwritten, State::Saved(_) | State::Appended(..) | State::Full(_)) => {
+                *self = later
+            }
             (State::Saved(_) | State::Appended(..), State::Appended(..)) => {}
             (State::Saved(_), State::Saved(_)) if const { !Saved::<T>::OWNS } => {}
             _ => self.full().absorb(later.into_full()),
@@ -133,13 +181,13 @@ impl<T> Log<T> for Snapshot<T> {
     fn __abandon(&mut self) -> bool {
         // Only `Appended` would allocate on its way to `Full`, and its length is now void.
         if let State::Appended(..) = self.0 {
-            self.0 = State::Unwritten;
+            self.overwrite(State::Unwritten);
         }
         matches!(self.0, State::Saved(_)) || self.full().__abandon()
     }
 
     fn __learn(&mut self, other: &Self) {
-        if let State::Full(other) = &other.0 {
+        if let Some((_, other)) = other.as_full() {
             self.full().__learn(other);
         }
     }
@@ -166,7 +214,7 @@ edit_page! {
 
 impl<T> PlainEdit<'_, T> {
     /// Replaces the value. The old one moves into the log: O(1), with no clone.
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, value: T) {
         let old = self.exchange(Saved::new(value));
         match self.log.0 {
@@ -191,7 +239,7 @@ impl<T> PlainEdit<'_, T> {
         claim
     }
 
-    #[inline]
+    #[inline(always)]
     fn exchange(&mut self, new: Saved<T>) -> Saved<T> {
         self.scope.before_write();
         new.swapped_with(self.value)
@@ -208,22 +256,19 @@ impl<T> std::ops::Deref for PlainEdit<'_, T> {
 }
 
 impl<T: Clone> DerefMut for PlainEdit<'_, T> {
-    #[inline]
+    #[inline(always)]
     fn deref_mut(&mut self) -> &mut T {
         self.scope.before_write();
         match self.log.0 {
             State::Unwritten => (self.log).save_first(Saved::clone_of(self.value), self.scope),
             State::Saved(_) => {}
-            _ => save_in_full(self.log, self.value, self.scope),
+            _ => {
+                self.scope.note_owner();
+                self.log.save_again(self.value, Saved::clone_of);
+            }
         }
         self.value
     }
-}
-
-#[cold]
-fn save_in_full<T: Clone>(log: &mut Snapshot<T>, value: &T, scope: Scope<'_>) {
-    scope.note_owner();
-    log.full().save(value);
 }
 
 /// Implements `Rollback` for types that have no check, and are undone by a [`Snapshot`].

@@ -7,7 +7,7 @@ use std::mem;
 
 use super::iterate_by_reference;
 use crate::rollback::contract::{Escrow, edit_page};
-use crate::rollback::machinery::{Bin, List, Saved, Stack, rehash};
+use crate::rollback::machinery::{Bin, Changes, Saved, Stack, rehash};
 use crate::rollback::{Claim, Edit, Log, Replaceable, Rollback, Scope, UndoError};
 
 const LOGGED: &str = "it was logged with its change";
@@ -30,9 +30,9 @@ enum Change {
 }
 
 pub struct SetLog<T> {
-    changes: Stack<Change, [u32; 3]>,
+    changes: Changes<Change>,
     values: Stack<T>,
-    claims: Vec<Escrow<T>>,
+    claims: Bin<Escrow<T>>,
     spent: Bin<T>,
 }
 
@@ -42,7 +42,7 @@ impl<T> Default for SetLog<T> {
         Self {
             changes: Stack::default(),
             values: Stack::default(),
-            claims: Vec::new(),
+            claims: Bin::default(),
             spent: Bin::default(),
         }
     }
@@ -104,7 +104,6 @@ impl<S: Set<T>, T> Log<S> for SetLog<T> {
 
 #[allow(private_bounds, reason = "so are all the methods")]
 impl<'a, S: Set<T>, T> Edit<'a, S, SetLog<T>> {
-    #[inline]
     fn add_member(&mut self, value: T) -> bool
     where
         T: Clone,
@@ -121,7 +120,6 @@ impl<'a, S: Set<T>, T> Edit<'a, S, SetLog<T>> {
         is_new
     }
 
-    #[inline]
     fn remove_member(self, take: impl FnOnce(&mut S) -> Option<T>) -> Option<&'a T> {
         self.scope.before_write();
         (self.log).record(Change::Removed, take(self.value)?, self.scope);
@@ -156,7 +154,7 @@ impl<'a, S: Set<T>, T> Edit<'a, S, SetLog<T>> {
         self.take_members(wanted, |log, value| {
             log.record(Change::Removed, value, scope)
         });
-        &self.log.values[start..]
+        self.log.values.since(start)
     }
 }
 
@@ -174,8 +172,8 @@ macro_rules! set_edit {
         impl<T: $($key)* $(, $s: $hasher)?> $edit<'_, T $(, $s)?> {
             /// Adds a value, and says whether it was new. One lookup and one clone. If it was not
             /// new, the spare clone is dropped under the lock.
-            #[inline]
-            pub fn insert(&mut self, value: T) -> bool
+            #[inline(always)]
+pub fn insert(&mut self, value: T) -> bool
             where
                 T: Clone,
             {
@@ -183,8 +181,8 @@ macro_rules! set_edit {
             }
 
             /// Removes a value, and says whether it was there. One lookup, with no clone.
-            #[inline]
-            pub fn remove<Q: ?Sized + $($key)*>(&mut self, value: &Q) -> bool
+            #[inline(always)]
+pub fn remove<Q: ?Sized + $($key)*>(&mut self, value: &Q) -> bool
             where
                 T: Borrow<Q>,
             {
@@ -192,8 +190,8 @@ macro_rules! set_edit {
             }
 
             /// Removes a value, and lends it. One lookup, with no clone.
-            #[inline]
-            pub fn take<Q: ?Sized + $($key)*>(&mut self, value: &Q) -> Option<&T>
+            #[inline(always)]
+pub fn take<Q: ?Sized + $($key)*>(&mut self, value: &Q) -> Option<&T>
             where
                 T: Borrow<Q>,
             {

@@ -14,11 +14,11 @@ use crate::rollback::{
 const INVALID: &str = "invalid key";
 
 impl<T> Rollback for Slab<T> {
-    type Log = Replaceable<Self, MapLog<usize, T>>;
+    type Log = Replaceable<Self, MapLog<Self, usize, T>>;
     const __CHECKED: bool = false;
 
     fn check_changes(&self, log: &Self::Log) -> Result<(), Violation> {
-        MapLog::check(log, self)
+        log.check_pieces(self, MapLog::check)
     }
 }
 
@@ -87,7 +87,7 @@ impl<T> SlabEdit<'_, T> {
     {
         let Edit { value, log, scope } = self.pieces();
         IterMut::new(value.iter_mut(), move |(key, value)| {
-            log.save::<Slab<T>>(key, value, scope);
+            log.save(key, value, scope);
             (key, value)
         })
     }

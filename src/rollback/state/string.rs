@@ -4,8 +4,8 @@ use std::fmt;
 
 use super::plain::plain;
 use crate::rollback::contract::edit_page;
-use crate::rollback::machinery::{CheckedLog, ElementLog};
-use crate::rollback::{Edit, Log, UndoError, Violation};
+use crate::rollback::machinery::CheckedLog;
+use crate::rollback::{Edit, Log, Snapshot, UndoError, Violation};
 
 plain!(String);
 
@@ -19,14 +19,14 @@ edit_page! {
 
 impl StringEdit<'_> {
     /// Appends a character. Amortised O(1).
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, ch: char) {
         self.keep_at_most(self.value.len());
         self.value.push(ch);
     }
 
     /// Appends `string`. Linear in its length.
-    #[inline]
+    #[inline(always)]
     pub fn push_str(&mut self, string: &str) {
         self.keep_at_most(self.value.len());
         self.value.push_str(string);
@@ -57,13 +57,14 @@ impl StringEdit<'_> {
     }
 
     /// Prepares for a change to everything from byte `len` on.
-    #[inline]
+    #[inline(always)]
     fn keep_at_most(&mut self, len: usize) {
         self.scope.before_write();
         let is_append = len == self.value.len();
         let is_logged = is_append && self.log.appended(len, Tail::of_append);
         if !is_logged && !self.log.is_replaced() {
-            (self.log.parts::<Tail>(self.scope)).cut(self.value, len);
+            self.scope.note_owner();
+            (self.log.parts::<Tail>()).cut(self.value, len);
         }
     }
 }
@@ -84,9 +85,9 @@ struct Tail {
 }
 
 impl Tail {
-    fn of_append(len: usize) -> ElementLog<String> {
-        let mut log = ElementLog::<String>::default();
-        log.pieces().get::<Self>().intact = Some(len);
+    fn of_append(len: usize) -> Snapshot<String> {
+        let mut log = Snapshot::default();
+        log.parts::<Self>().intact = Some(len);
         log
     }
 

@@ -24,7 +24,7 @@ macro_rules! tuples {
             type Fields<'a> = ($(Edit<'a, $field>,)*);
 
             fn view<'a>(&'a mut self, value: &'a mut Self::Value, scope: Scope<'a>) -> Self::Fields<'a> {
-                let Fields(logs) = self.parts::<Fields<($(OwnLog<$field>,)*)>>(scope);
+                let Fields(logs) = self.parts::<Fields<($(OwnLog<$field>,)*)>>();
                 ($(logs.$n.edit(&mut value.$n, scope),)*)
             }
         }

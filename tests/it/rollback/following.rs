@@ -83,6 +83,19 @@ fn a_broken_element_is_found_after_a_move_one_level_up() {
 }
 
 #[test]
+fn a_broken_element_is_found_after_its_old_place_is_replaced() {
+    assert!(is_refused(
+        vec![vec![], vec![Even(0)]],
+        |tx: &mut Edit<'_, Grid>| {
+            tx.to_mut();
+            spoil(tx.edit(1).unwrap().edit(0).unwrap());
+            tx.to_mut().swap(0, 1);
+            tx.edit(1).unwrap().set(Vec::new());
+        }
+    ));
+}
+
+#[test]
 fn an_element_that_an_earlier_transaction_broke_is_not_blamed_on_this_one() {
     let moves: [fn(&mut Edit<'_, Vec<Even>>); 5] = [
         |tx| tx.swap(1, 2),

@@ -65,7 +65,7 @@ impl<K: Ord, V> BTreeMapEdit<'_, K, V> {
     {
         let Edit { value, log, scope } = self.pieces();
         IterMut::new(value.range_mut(range), move |(key, value)| {
-            log.save::<BTreeMap<K, V>>(K::clone(key), value, scope);
+            log.save(K::clone(key), value, scope);
             (key, value)
         })
     }

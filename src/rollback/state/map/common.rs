@@ -13,11 +13,11 @@ macro_rules! map_edit {
             use crate::rollback::{UndoByClone, Claim, Edit, IterMut, Replaceable, Rollback, Violation};
 
             impl<K: $($key)*, V $(, $s: $hasher)?> Rollback for $map<K, V $(, $s)?> {
-                type Log = Replaceable<Self, MapLog<K, V>>;
+                type Log = Replaceable<Self, MapLog<Self, K, V>>;
                 const __CHECKED: bool = false;
 
                 fn check_changes(&self, log: &Self::Log) -> Result<(), Violation> {
-                    MapLog::check(log, self)
+                    log.check_pieces(self, MapLog::check)
                 }
             }
 
@@ -26,8 +26,8 @@ macro_rules! map_edit {
             impl<K: $($key)*, V $(, $s: $hasher)?> $edit<'_, K, V $(, $s)?> {
                 /// Inserts a pair, and lends the value that it displaced. One lookup and one key
                 /// clone. If the key was present, the spare clone is dropped under the lock.
-                #[inline]
-                pub fn insert(&mut self, key: K, value: V) -> Option<&V>
+                #[inline(always)]
+pub fn insert(&mut self, key: K, value: V) -> Option<&V>
                 where
                     K: Clone,
                 {
@@ -35,8 +35,8 @@ macro_rules! map_edit {
                 }
 
                 /// Removes a key, and lends its value. One lookup, with no clone.
-                #[inline]
-                pub fn remove<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<&V>
+                #[inline(always)]
+pub fn remove<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<&V>
                 where
                     K: Borrow<Q>,
                 {
@@ -44,8 +44,8 @@ macro_rules! map_edit {
                 }
 
                 /// Removes a key, and lends the pair. One lookup, with no clone.
-                #[inline]
-                pub fn remove_entry<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<(&K, &V)>
+                #[inline(always)]
+pub fn remove_entry<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<(&K, &V)>
                 where
                     K: Borrow<Q>,
                 {
@@ -58,8 +58,8 @@ macro_rules! map_edit {
                 /// Gives an `Edit` of one value, which logs only what changes inside it. Two lookups
                 /// and one key clone, and the first call for a key allocates its log. The value's
                 /// check runs at the commit.
-                #[inline]
-                pub fn edit<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<Edit<'_, V>>
+                #[inline(always)]
+pub fn edit<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<Edit<'_, V>>
                 where
                     K: Clone + Borrow<Q>,
                     V: Rollback<Log: Send> + 'static,
@@ -70,8 +70,8 @@ macro_rules! map_edit {
 
                 /// Gives `&mut` to one value, and clones it unless this transaction or savepoint has.
                 /// Two lookups and one key clone. [`edit`](Self::edit) does not clone the value.
-                #[inline]
-                pub fn get_mut<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<&mut V>
+                #[inline(always)]
+pub fn get_mut<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<&mut V>
                 where
                     K: Clone + Borrow<Q>,
                     V: UndoByClone,
@@ -81,8 +81,8 @@ macro_rules! map_edit {
                 }
 
                 /// The place of `key`, to insert or to update. One lookup, and one more for the write.
-                #[inline]
-                pub fn entry(&mut self, key: K) -> Entry<'_, $map<K, V $(, $s)?>, K, V> {
+                #[inline(always)]
+pub fn entry(&mut self, key: K) -> Entry<'_, $map<K, V $(, $s)?>, K, V> {
                     Entry::new(self.pieces(), key)
                 }
 
@@ -99,7 +99,7 @@ macro_rules! map_edit {
                 {
                     let Edit { value, log, scope } = self.pieces();
                     IterMut::new(value.iter_mut(), move |(key, value): (&'e K, &'e mut V)| {
-                        log.save::<$map<K, V $(, $s)?>>(key.clone(), value, scope);
+                        log.save(key.clone(), value, scope);
                         (key, value)
                     })
                 }

@@ -123,7 +123,7 @@ impl<K> Drop for Keys<K> {
         let _first = self.first.take().map(|(key, _)| Saved::new(key));
         if self.rest.is_some() {
             let mut bin = Bin::default();
-            self.drain(&mut |key, _| bin.push_on_heap(key));
+            self.drain(&mut |key, _| _ = bin.add(key));
         }
     }
 }

@@ -3,52 +3,44 @@
 use super::log::{Change, MapLog};
 use super::storage::{Keyed, Map};
 use crate::rollback::contract::Escrow;
-use crate::rollback::machinery::{List, Saved, is_cheap_to_log_again};
+use crate::rollback::machinery::{Saved, is_cheap_to_log_again};
 use crate::rollback::{Claim, Edit, Rollback, Scope};
-
-const LOGGED: &str = "it was just logged";
 
 /// A pair that has left the map, and the slot of its element log.
 pub struct Taken<K, V>(K, V, Option<usize>);
 
-impl<K, V> MapLog<K, V> {
+impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
     /// Prepares for a plain `&mut` to the value under `key`.
     #[inline]
-    pub(in crate::rollback) fn save<M: Keyed<K, V>>(&mut self, key: K, value: &V, scope: Scope<'_>)
+    pub(in crate::rollback) fn save(&mut self, key: K, value: &V, scope: Scope<'_>)
     where
         V: Clone,
     {
         scope.before_write();
         if const { is_cheap_to_log_again::<V>() } {
-            let (slot, copy) = (self.slot::<M>(|| Some(&key)), value.clone());
+            let (slot, copy) = (self.slot(&key), value.clone());
             self.displaced(Change::Copied, Taken(key, copy, slot), scope);
         } else {
-            self.element::<M>(key, scope).save(value);
+            self.element(key, scope).save(value);
         }
     }
 
     /// Writes to the new value need no log, since the undo takes it out whatever it has become.
-    #[inline]
+    #[inline(always)]
     pub(in crate::rollback) fn inserted(&mut self, key: K, scope: Scope<'_>) {
         self.keys.push(key, scope);
         self.record(Change::Inserted, None, scope);
     }
 
-    #[inline]
+    #[inline(always)]
     fn displaced(
         &mut self,
         change: Change,
         Taken(key, value, slot): Taken<K, V>,
         scope: Scope<'_>,
-    ) {
-        self.keys.push(key, scope);
-        self.values.push(value, scope);
+    ) -> (&K, &V) {
         self.record(change, slot, scope);
-    }
-
-    #[inline]
-    fn last_pair(&self) -> (&K, &V) {
-        self.keys.last().zip(self.values.last()).expect(LOGGED)
+        (self.keys.push(key, scope), self.values.push(value, scope))
     }
 
     fn claimed_pair(
@@ -67,7 +59,7 @@ impl<K, V> MapLog<K, V> {
 /// Each removal is given a way to `find` its key, which is used only if there are element logs, and
 /// a way to `take` it.
 #[allow(private_bounds, reason = "so are all the methods")]
-impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<K, V>> {
+impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<M, K, V>> {
     #[inline]
     fn take_by(
         &mut self,
@@ -75,33 +67,37 @@ impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<K, V>> {
         take: impl FnOnce(&mut M) -> Option<(K, V)>,
     ) -> Option<Taken<K, V>> {
         self.scope.before_write();
-        let slot = self.log.slot::<M>(|| find(self.value));
+        let slot = self
+            .log
+            .has_elements()
+            .then(|| self.log.slot(find(self.value)?))
+            .flatten();
         take(self.value).map(|(key, value)| Taken(key, value, slot))
     }
 
-    #[inline]
     pub(in crate::rollback) fn remove_with(
         mut self,
         find: impl FnOnce(&M) -> Option<&K>,
         take: impl FnOnce(&mut M) -> Option<(K, V)>,
     ) -> Option<(&'a K, &'a V)> {
         let taken = self.take_by(find, take)?;
-        self.log.displaced(Change::Removed, taken, self.scope);
-        Some(self.log.last_pair())
+        Some(self.log.displaced(Change::Removed, taken, self.scope))
     }
 
     #[inline]
     pub(in crate::rollback) fn remove_key(self, key: &K) -> Option<(&'a K, &'a V)> {
         self.scope.before_write();
-        let slot = self.log.slot::<M>(|| Some(key));
+        let slot = self.log.slot(key);
         let (key, value) = self.value.take(key)?;
-        (self.log).displaced(Change::Removed, Taken(key, value, slot), self.scope);
-        Some(self.log.last_pair())
+        Some(
+            self.log
+                .displaced(Change::Removed, Taken(key, value, slot), self.scope),
+        )
     }
 
     pub(in crate::rollback) fn claim_key(self, key: &K) -> Option<Claim<V>> {
         self.scope.before_write();
-        let slot = self.log.slot::<M>(|| Some(key));
+        let slot = self.log.slot(key);
         let (key, value) = self.value.take(key)?;
         Some(self.claimed_value(Taken(key, value, slot)))
     }
@@ -139,56 +135,52 @@ impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<K, V>> {
         V: Clone,
     {
         let value = self.value.find_mut(&key)?;
-        self.log.save::<M>(key, value, self.scope);
+        self.log.save(key, value, self.scope);
         Some(value)
     }
 
-    #[inline]
     pub(in crate::rollback) fn edit_under(self, key: K) -> Option<Edit<'a, V>>
     where
         V: Rollback<Log: Send> + 'static,
     {
         let value = self.value.find_mut(&key)?;
-        Some(
-            self.log
-                .element::<M>(key, self.scope)
-                .edit(value, self.scope),
-        )
+        Some(self.log.element(key, self.scope).edit(value, self.scope))
     }
 }
 
 #[allow(private_bounds, reason = "so are all the methods")]
-impl<'a, M: Map<K, V>, K, V> Edit<'a, M, MapLog<K, V>> {
+impl<'a, M: Map<K, V>, K, V> Edit<'a, M, MapLog<M, K, V>> {
     /// Gives the new value's place, and the old value.
-    #[inline]
     pub(super) fn store(self, key: K, value: V) -> (&'a mut V, Option<&'a V>)
     where
         K: Clone,
     {
         self.scope.before_write();
         self.value.make_room(self.scope);
-        let slot = self.log.slot::<M>(|| Some(&key));
+        let slot = self.log.slot(&key);
         let (place, old) = self.value.put(key.clone(), value);
         let Some(old) = old else {
             self.log.inserted(key, self.scope);
             return (place, None);
         };
-        (self.log).displaced(Change::Replaced, Taken(key, old, slot), self.scope);
-        (place, self.log.values.last())
+        let (_, old) = self
+            .log
+            .displaced(Change::Replaced, Taken(key, old, slot), self.scope);
+        (place, Some(old))
     }
 
     /// Hands `log` the pairs that `wanted` accepts. All of the user's code runs before the first.
     fn take_all(
         &mut self,
         mut wanted: impl FnMut(&K, &V) -> bool,
-        mut log: impl FnMut(&mut MapLog<K, V>, Taken<K, V>),
+        mut log: impl FnMut(&mut MapLog<M, K, V>, Taken<K, V>),
     ) {
         self.scope.before_write();
         let (mut chosen, mut visits) = (Vec::new(), 0..);
         let first_pass = self.value.extract(|key, value| {
             let visit = visits.next();
             if wanted(key, value) {
-                chosen.push((visit, self.log.slot::<M>(|| Some(key))));
+                chosen.push((visit, self.log.slot(key)));
             }
             false
         });
@@ -210,9 +202,9 @@ impl<'a, M: Map<K, V>, K, V> Edit<'a, M, MapLog<K, V>> {
     ) -> impl ExactSizeIterator<Item = (&'a K, &'a V)> {
         let (keys, values, scope) = (self.log.keys.len(), self.log.values.len(), self.scope);
         self.take_all(wanted, |log, taken| {
-            log.displaced(Change::Removed, taken, scope)
+            _ = log.displaced(Change::Removed, taken, scope)
         });
-        self.log.keys[keys..].iter().zip(&self.log.values[values..])
+        (self.log.keys.since(keys).iter()).zip(self.log.values.since(values))
     }
 
     pub(super) fn claim_where(mut self, wanted: impl FnMut(&K, &V) -> bool) -> Vec<Claim<(K, V)>> {

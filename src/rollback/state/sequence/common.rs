@@ -9,17 +9,17 @@ macro_rules! sequence_edit {
 
             use super::log::SequenceLog;
             use super::writes::indexes_where;
-            use crate::rollback::machinery::is_bulky;
+            use crate::rollback::machinery::{List, is_bulky};
             use crate::rollback::{
                 Claim, Edit, IterMut, Replaceable, Rollback, UndoByClone, Violation,
             };
 
             impl<T> Rollback for $collection<T> {
-                type Log = Replaceable<Self, SequenceLog<T>>;
+                type Log = Replaceable<Self, SequenceLog<Self, T>>;
                 const __CHECKED: bool = false;
 
                 fn check_changes(&self, log: &Self::Log) -> Result<(), Violation> {
-                    SequenceLog::check(log, self)
+                    log.check_pieces(self, SequenceLog::check)
                 }
             }
 
@@ -45,13 +45,14 @@ macro_rules! sequence_edit {
                 /// # Panics
                 ///
                 /// If `index` is out of range.
+                #[inline(always)]
                 pub fn replace(&mut self, index: usize, value: T) -> &T {
                     if const { is_bulky::<T>() } {
                         let one = vec![value];
                         self.scope.note_owner();
                         return self
                             .pieces()
-                            .replace_by(index, |items, _| items.push_all(one));
+                            .replace_by(index, |items, _| items.all().absorb(one));
                     }
                     self.pieces().replace_at(index, value)
                 }
@@ -61,12 +62,14 @@ macro_rules! sequence_edit {
                 /// # Panics
                 ///
                 /// If either index is out of range.
+                #[inline(always)]
                 pub fn swap(&mut self, a: usize, b: usize) {
                     self.pieces().swap_at(a, b);
                 }
 
                 /// Gives an `Edit` of one element, which logs only what changes inside it. The first
                 /// call for an element allocates its log. The element's check runs at the commit.
+                #[inline(always)]
                 pub fn edit(&mut self, index: usize) -> Option<Edit<'_, T>>
                 where
                     T: Rollback<Log: Send> + 'static,
@@ -76,7 +79,7 @@ macro_rules! sequence_edit {
 
                 /// Gives `&mut` to one element, and clones it unless this transaction or savepoint
                 /// has. `edit[index] = ..` does the same. [`edit`](Self::edit) clones nothing.
-                #[inline]
+                #[inline(always)]
                 pub fn get_mut(&mut self, index: usize) -> Option<&mut T>
                 where
                     T: UndoByClone,
@@ -210,7 +213,7 @@ macro_rules! sequence_edit {
             }
 
             impl<T: Clone> IndexMut<usize> for $edit<'_, T> {
-                #[inline]
+                #[inline(always)]
                 fn index_mut(&mut self, index: usize) -> &mut T {
                     let Edit { value, log, scope } = self.pieces();
                     let element = &mut value[index];

@@ -15,7 +15,7 @@ edit_page! {
 
 impl<T> VecEdit<'_, T> {
     /// Appends an element. Amortised O(1).
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, value: T) {
         let end = self.value.len();
         if const { is_bulky::<T>() } {
@@ -27,7 +27,7 @@ impl<T> VecEdit<'_, T> {
     }
 
     /// Removes the last element, and lends it. O(1).
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self) -> Option<&T> {
         Some(self.remove(self.value.len().checked_sub(1)?))
     }
@@ -37,7 +37,7 @@ impl<T> VecEdit<'_, T> {
     /// # Panics
     ///
     /// If `index` is out of range.
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, index: usize) -> &T {
         self.pieces().remove_by(index, |vec| vec.remove(index))
     }
@@ -47,6 +47,7 @@ impl<T> VecEdit<'_, T> {
     /// # Panics
     ///
     /// If `index` is out of range.
+    #[inline(always)]
     pub fn swap_remove(&mut self, index: usize) -> &T {
         let last = self.value.len().saturating_sub(1);
         self.pieces().swap_remove_to(index, last)

@@ -20,7 +20,7 @@ edit_page! {
 
 impl<T> VecDequeEdit<'_, T> {
     /// Appends an element. Amortised O(1).
-    #[inline]
+    #[inline(always)]
     pub fn push_back(&mut self, value: T) {
         let end = self.value.len();
         if const { is_bulky::<T>() } {
@@ -32,7 +32,7 @@ impl<T> VecDequeEdit<'_, T> {
     }
 
     /// Prepends an element. Amortised O(1).
-    #[inline]
+    #[inline(always)]
     pub fn push_front(&mut self, value: T) {
         if const { is_bulky::<T>() } {
             return self.pieces().insert_bulky(0, vec![value]);
@@ -43,14 +43,14 @@ impl<T> VecDequeEdit<'_, T> {
     }
 
     /// Removes the last element, and lends it. O(1).
-    #[inline]
+    #[inline(always)]
     pub fn pop_back(&mut self) -> Option<&T> {
         let last = self.value.len().checked_sub(1)?;
         Some((self.pieces()).remove_by(last, |deque| deque.pop_back().expect(THERE)))
     }
 
     /// Removes the first element, and lends it. O(1).
-    #[inline]
+    #[inline(always)]
     pub fn pop_front(&mut self) -> Option<&T> {
         self.value.front()?;
         Some((self.pieces()).remove_by(0, |deque| deque.pop_front().expect(THERE)))

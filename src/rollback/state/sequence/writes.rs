@@ -29,7 +29,7 @@ pub fn indexes_where<T>(all: impl Iterator<Item = T>, mut f: impl FnMut(T) -> bo
     .collect()
 }
 
-impl<I, E> SequenceLog<I, E> {
+impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
     fn element(&mut self, index: usize, scope: Scope<'_>) -> &mut ElementLog<E> {
         scope.note_owner();
         self.rare().elements.log(index)
@@ -45,9 +45,9 @@ impl<I, E> SequenceLog<I, E> {
     }
 }
 
-impl<T: Clone> SequenceLog<T> {
+impl<C: Sequence<Item = T, Element = T>, T: Clone> SequenceLog<C, T> {
     /// Prepares for a plain `&mut` to an element.
-    #[inline]
+    #[inline(always)]
     pub(super) fn save(&mut self, index: usize, element: &T, scope: Scope<'_>) {
         if const { is_cheap_to_log_again::<T>() } {
             scope.before_write();
@@ -60,9 +60,9 @@ impl<T: Clone> SequenceLog<T> {
 }
 
 #[allow(private_bounds, reason = "so are all the methods")]
-impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<I, E>> {
+impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<C, I, E>> {
     /// Logs that one item has been inserted at `index`. The caller has called `before_write`.
-    #[inline]
+    #[inline(always)]
     pub(in crate::rollback) fn inserted(self, start: usize) {
         (self.log).record(Change::Inserted { start, count: 1 }, self.scope);
     }
@@ -77,7 +77,7 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<I, E>
     }
 
     /// Removes the item at `index`, which `take` does too, and lends it.
-    #[inline]
+    #[inline(always)]
     pub(in crate::rollback) fn remove_by(
         self,
         start: usize,
@@ -94,13 +94,13 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<I, E>
         self.displace_now(Change::SwapRemoved { index, end }, end, |all| all.take(end))
     }
 
-    #[inline]
+    #[inline(always)]
     fn displace(self, change: Change, index: usize, take: impl FnOnce(&mut C) -> I) -> &'a I {
         self.scope.before_write();
         self.displace_now(change, index, take)
     }
 
-    #[inline]
+    #[inline(always)]
     fn displace_now(self, change: Change, index: usize, take: impl FnOnce(&mut C) -> I) -> &'a I {
         if const { is_bulky::<I>() } {
             assert!(
@@ -108,18 +108,19 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<I, E>
                 "the index {index} is out of range"
             );
             self.scope.note_owner();
-            self.log.items.push_all(self.value.cut(index, 1));
-        } else {
-            self.log.items.push(take(self.value), self.scope);
+            self.log.items.all().absorb(self.value.cut(index, 1));
+            self.log.record(change, self.scope);
+            return self.log.items.last().expect(LOGGED);
         }
+        let item = take(self.value);
         self.log.record(change, self.scope);
-        self.log.items.last().expect(LOGGED)
+        self.log.items.push(item, self.scope)
     }
 
     /// Gives the element of `item` the place at `index`, and lends `item` with the old element.
     #[inline]
     pub(in crate::rollback) fn replace_at(self, index: usize, item: I) -> &'a I {
-        self.replace_by(index, |items, scope| items.push(item, scope))
+        self.replace_by(index, |items, scope| _ = items.push(item, scope))
     }
 
     /// The same, for the item that `push` logs.
@@ -148,7 +149,10 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<I, E>
     #[cfg(feature = "indexmap")]
     pub(in crate::rollback) fn move_to(self, from: usize, to: usize) {
         self.scope.before_write();
+        self.scope.note_owner();
         self.value.shift(from, to);
+        // It brings the code that moves back.
+        self.log.rare();
         self.log.record(Change::Moved { from, to }, self.scope);
     }
 
@@ -185,10 +189,12 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<I, E>
         if count > 0 {
             self.scope.before_write();
             self.scope.note_owner();
-            self.log.items.push_all(self.value.cut(start, count));
+            // It brings the code that puts several back.
+            self.log.rare();
+            self.log.items.all().absorb(self.value.cut(start, count));
             (self.log).record(Change::Removed { start, count }, self.scope);
         }
-        &self.log.items[self.log.items.len() - count..]
+        self.log.items.since(self.log.items.len() - count)
     }
 
     pub(in crate::rollback) fn truncate_to(self, len: usize) {
@@ -251,7 +257,7 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<I, E>
 }
 
 #[allow(private_bounds, reason = "so are all the methods")]
-impl<C: Sequence<Item = T, Element = T>, T: Clone> Edit<'_, C, SequenceLog<T>> {
+impl<C: Sequence<Item = T, Element = T>, T: Clone> Edit<'_, C, SequenceLog<C, T>> {
     /// Lets `keep` write each element, and returns the indexes that it rejects. If it panics, every
     /// element is as it was.
     pub(super) fn judge_mut(&mut self, mut keep: impl FnMut(&mut T) -> bool) -> Vec<usize> {
@@ -270,7 +276,9 @@ impl<C: Sequence<Item = T, Element = T>, T: Clone> Edit<'_, C, SequenceLog<T>> {
                 self.log.items.push(backup.into_inner(), self.scope);
                 self.log.record(Change::Copied(index), self.scope);
             } else {
-                spare.extend(self.log.element(index, self.scope).save_clone(backup));
+                let mut backup = Some(backup);
+                (self.log.element(index, self.scope)).save_with(|| backup.take().expect("once"));
+                spare.extend(backup);
             }
         }
         let rejected = rejected.unwrap_or_else(|payload| resume_unwind(payload));
