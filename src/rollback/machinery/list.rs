@@ -52,7 +52,7 @@ impl<T> List<T> for Vec<T> {
 fn capacity_for(len: usize, size: usize) -> usize {
     let doubled = len.next_power_of_two();
     if doubled.saturating_mul(size) <= 4096 {
-        return doubled.max(256 / size.max(1));
+        return doubled;
     }
     len.next_multiple_of((doubled / 16).max(1))
 }
