@@ -21,6 +21,7 @@ pub mod testing;
 pub mod tokio;
 
 pub mod guard;
+pub mod multi;
 
 #[cfg(doctest)]
 mod manual;
@@ -32,10 +33,12 @@ pub use guard::{MutexGuard, RwLockReadGuard, RwLockUpgradableReadGuard, RwLockWr
 pub use guard::{TxMutexGuard, TxRwLockWriteGuard};
 pub use poison::{Section, policy};
 pub use report::{Cause, Outcome, Panic, Report, catch, install_panic_hook, observe};
+pub use rollback::sets::savepoint_all;
 #[doc(inline)]
 pub use rollback::{Edit, Log, Rollback};
-pub use sync::{Condvar, Mutex, RwLock, TxMutex, TxRwLock, WaitTimeoutResult, transact_all};
-pub use transaction::{Transaction, TxCell};
+pub use sync::{Condvar, Lease, Mutex, RwLock, TxMutex, TxRwLock, WaitTimeoutResult};
+pub use sync::{begin_all, transact_all};
+pub use transaction::{Prepared, Transaction, TxCell};
 #[cfg(feature = "derive")]
 #[doc = include_str!("../docs/derive.md")]
 pub use unwound_derive::Rollback;

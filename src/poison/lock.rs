@@ -52,12 +52,12 @@ impl<R, P, G> Core<R, P, G> {
 impl<R: ?Sized + Storage, P: Policy<R::Value>> CoreOf<R, P> {
     #[inline]
     pub(crate) fn closure_origin(&self, at: &'static Location<'static>) -> Origin {
-        Origin::of_closure::<R::Value, P>(at)
+        Origin::of_closure(at).under::<R::Value, P>()
     }
 
     #[inline]
     pub(crate) fn guard_origin(&self, at: &'static Location<'static>) -> Origin {
-        Origin::of_guard::<R::Value, P>(at)
+        Origin::of_guard(at).under::<R::Value, P>()
     }
 
     /// The flag, once a cell's leaked guard has been turned into poison.

@@ -41,6 +41,13 @@ impl<H: Hold> OpenSection<H> {
         self.hold.as_mut().expect(OPEN)
     }
 
+    /// Like `write`, and lends the mark that it leaves.
+    #[cfg(feature = "tokio")]
+    pub(super) fn write_with_mark(&mut self) -> (&mut H::Target, &mut bool) {
+        self.origin.wrote = true;
+        (self.hold.as_mut().expect(OPEN), &mut self.origin.wrote)
+    }
+
     /// Ends the section, which finished unless there is a `failure`, and passes the lock to
     /// `release`. This is the one place that decides it. `None` if it had ended before.
     #[inline]

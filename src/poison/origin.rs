@@ -17,6 +17,8 @@ enum Context {
     Unwinding,
     /// A closure form catches panics and sees returns, so only a dropped future is left.
     Closure,
+    /// The closure that gives back a lease, whose failure poisons even if it is undone.
+    GiveBack,
 }
 
 impl Context {
@@ -67,24 +69,44 @@ pub struct Origin {
 }
 
 impl Origin {
+    /// The entry of a closure form, with the default policy until [`under`](Self::under) says.
     #[inline]
-    pub(super) fn of_closure<T: ?Sized, P: Policy<T>>(at: &'static Location<'static>) -> Self {
+    pub(crate) fn of_closure(at: &'static Location<'static>) -> Self {
         Self {
             at,
             epoch: Epoch::now(),
             context: Context::Closure,
-            reaction: P::REACTION,
+            reaction: Reaction::Refuse,
             arrival: Arrival::Direct,
-            wrote: P::STRICT,
+            wrote: false,
+        }
+    }
+
+    /// Likewise, for a guard.
+    #[inline]
+    pub(crate) fn of_guard(at: &'static Location<'static>) -> Self {
+        Self {
+            context: Context::of_guard(),
+            ..Self::of_closure(at)
         }
     }
 
     #[inline]
-    pub(super) fn of_guard<T: ?Sized, P: Policy<T>>(at: &'static Location<'static>) -> Self {
+    pub(crate) fn under<T: ?Sized, P: Policy<T>>(self) -> Self {
         Self {
-            context: Context::of_guard(),
-            ..Self::of_closure::<T, P>(at)
+            reaction: P::REACTION,
+            wrote: P::STRICT,
+            ..self
         }
+    }
+
+    pub(crate) fn giving_back(self) -> Self {
+        let context = Context::GiveBack;
+        Self { context, ..self }
+    }
+
+    pub(crate) fn is_giving_back(self) -> bool {
+        self.context == Context::GiveBack
     }
 
     /// The origin of a guard that takes over from this one, now.

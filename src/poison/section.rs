@@ -50,6 +50,12 @@ impl<T: ?Sized, H: Hold<Target = T>> Section<'_, T, H> {
         ManuallyDrop::new(self).open.end(failure, drop);
     }
 
+    /// The value, and the mark that it was written. Once that is cleared, a drop does not poison.
+    #[cfg(feature = "tokio")]
+    pub(crate) fn write_with_mark(&mut self) -> (&mut T, &mut bool) {
+        self.open.write_with_mark()
+    }
+
     /// Ends a closure form by what its closure did, and then goes on as the closure would have.
     #[inline]
     pub(crate) fn settle<R>(self, result: Result<R, Payload>) -> R {

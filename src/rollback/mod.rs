@@ -20,7 +20,7 @@ pub use state::*;
 
 #[cfg(feature = "testing")]
 pub(crate) use contract::Fuse;
-pub(crate) use contract::{Hooks, Status, check_written, try_undo};
+pub(crate) use contract::{Hooks, Status, check_written, sets, try_undo};
 
 /// What the derive's output names. It may change in any release.
 #[doc(hidden)]

@@ -1,25 +1,30 @@
-//! [`transact_all`].
+//! [`transact_all`] and [`begin_all`].
 
+use std::future::ready;
 use std::panic::Location;
+use std::pin::pin;
+use std::task::{Context, Poll, Waker};
 
 use crate::Error;
-use crate::poison::{HoldOf, RawLock};
+use crate::poison::policy::Policy;
+use crate::poison::{CoreOf, HoldOf, Origin, RawLock};
 use crate::raw::Wait;
-use crate::transaction::{At, Edits, Group, Lend, MemberOf, Running, TxLock};
-use crate::transaction::{for_each_tuple, join, lock_order};
-
-/// Marks the locks that this `transact_all` accepts.
-#[derive(Debug)]
-pub enum Blocking {}
+use crate::report::attempt;
+use crate::rollback::sets::{EditRefs, Editors};
+use crate::transaction::{Blocking, LockSet, MultiTransaction, Running, Take, hold_all};
 
 /// Runs `f` as one transaction over several locks, and commits all of them or none.
 ///
 /// `locks` is a tuple of up to eight references to [`TxMutex`](crate::TxMutex) or
 /// [`TxRwLock`](crate::TxRwLock), and `f` gets a tuple of `&mut Edit`. Or it is a borrowed slice,
-/// array or `Vec`, and `f` gets `&mut [Edit]`. A lock may be behind an `Arc` or a further `&`.
+/// array or `Vec`, and `f` gets `&mut [Edit]`. Those may also be parts of the tuple. A lock may be
+/// behind an `Arc` or a further `&`.
 ///
 /// The edits come in the order given. The locks are taken in the order of their addresses, so two
 /// calls cannot deadlock each other, provided that neither caller holds another lock.
+///
+/// The hooks of all the locks run in one order, after the last unlock. For a savepoint over several
+/// of the edits, see [`savepoint_all`](crate::savepoint_all).
 ///
 /// # Errors
 ///
@@ -44,85 +49,57 @@ pub enum Blocking {}
 #[track_caller]
 pub fn transact_all<S: LockSet, R, E: From<Error>>(
     locks: S,
-    f: impl for<'r, 'e> FnOnce(<S::Group as Lend<'r, 'e>>::Lent) -> Result<R, E>,
+    f: impl FnOnce(EditRefs<'_, '_, S>) -> Result<R, E>,
 ) -> Result<R, E> {
-    Running(locks.lock_all(Location::caller())?).run_all(f)
+    let holds = block_for(locks)?;
+    let mut running = Running(locks.begin(holds, Origin::of_closure(Location::caller())));
+    let result = attempt(|| running.0.lend(f));
+    running.settle(result)
 }
 
-/// The locks of a `transact_all`.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a set of transactional locks",
-    note = "pass a tuple of references, as in `(&a, &b)`, or a borrowed slice, array or `Vec`"
-)]
-pub trait LockSet {
-    type Group: Group + for<'r, 'e> Lend<'r, 'e> + for<'e> Edits<'e>;
-
-    fn lock_all(self, at: At) -> Result<Self::Group, Error>;
+/// Takes several locks as [`transact_all`] does, and begins one transaction over them, which any
+/// drop undoes.
+///
+/// # Errors
+///
+/// [`Error::Poisoned`] if any lock is, or [`Error::AlreadyHeld`] if a lock is named twice, or this
+/// thread has a guard of it.
+///
+/// # Examples
+///
+/// ```
+/// use unwound::{TxMutex, begin_all};
+///
+/// let (from, to, mut journal) = (TxMutex::new(10), TxMutex::new(0), Vec::new());
+/// let mut tx = begin_all((&from, &to))?;
+/// let (mut debit, mut credit) = tx.edits();
+/// *debit -= 3;
+/// *credit += 3;
+///
+/// let ready = tx.prepare()?;
+/// journal.push(format!("{:?}", ready.states()));
+/// ready.commit();
+/// assert_eq!(journal, ["(7, 3)"]);
+/// # Ok::<(), unwound::Error>(())
+/// ```
+#[track_caller]
+pub fn begin_all<S: LockSet>(locks: S) -> Result<MultiTransaction<S>, Error> {
+    let holds = block_for(locks)?;
+    let entry = Origin::of_guard(Location::caller());
+    Ok(MultiTransaction::new(locks, holds, entry))
 }
 
-impl<'a, L: TxLock<Blocking, Raw: RawLock>> LockSet for &'a [L] {
-    type Group = Vec<MemberOf<'a, L>>;
-
-    fn lock_all(self, at: At) -> Result<Self::Group, Error> {
-        'again: loop {
-            let mut holds: Vec<_> = self.iter().map(|_| None).collect();
-            for position in lock_order(self.iter().map(|lock| &lock.core().flag))? {
-                let core = self[position].core();
-                let hold = core.hold_ignoring_poison(Wait::Forever)?;
-                if core.flag.is_poisoned() {
-                    // The observer of a repair must find every lock free.
-                    drop(holds);
-                    core.recover(hold)?;
-                    continue 'again;
-                }
-                holds[position] = Some(hold);
-            }
-            let locked = self.iter().zip(holds);
-            return Ok(locked.map(|(lock, hold)| join(lock, hold, at)).collect());
-        }
+fn block_for<S: LockSet>(locks: S) -> Result<S::Holds, Error> {
+    match pin!(hold_all(locks)).poll(&mut Context::from_waker(Waker::noop())) {
+        Poll::Ready(holds) => holds,
+        Poll::Pending => unreachable!("a blocking lock waits inside the poll"),
     }
 }
 
-impl<'a, L: TxLock<Blocking, Raw: RawLock>, const N: usize> LockSet for &'a [L; N] {
-    type Group = Vec<MemberOf<'a, L>>;
-
-    fn lock_all(self, at: At) -> Result<Self::Group, Error> {
-        self.as_slice().lock_all(at)
+impl<R: RawLock> Take<Blocking> for R {
+    fn take<P: Policy<R::Value>>(
+        core: &CoreOf<R, P>,
+    ) -> impl Future<Output = Result<HoldOf<'_, R>, Error>> {
+        ready(core.hold_ignoring_poison(Wait::Forever))
     }
 }
-
-impl<'a, L: TxLock<Blocking, Raw: RawLock>> LockSet for &'a Vec<L> {
-    type Group = Vec<MemberOf<'a, L>>;
-
-    fn lock_all(self, at: At) -> Result<Self::Group, Error> {
-        self.as_slice().lock_all(at)
-    }
-}
-
-macro_rules! tuple_lock_set {
-    ($($n:tt $lock:ident $life:lifetime),*) => {
-        impl<$($life,)* $($lock: TxLock<Blocking, Raw: RawLock>),*> LockSet for ($(&$life $lock,)*) {
-            type Group = ($(MemberOf<$life, $lock>,)*);
-
-            fn lock_all(self, at: At) -> Result<Self::Group, Error> {
-                'again: loop {
-                    let mut holds = ($(None::<HoldOf<$life, $lock::Raw>>,)*);
-                    for position in lock_order([$(&self.$n.core().flag),*])? {
-                        $(if position == $n {
-                            let core = self.$n.core();
-                            let hold = core.hold_ignoring_poison(Wait::Forever)?;
-                            if core.flag.is_poisoned() {
-                                drop(holds);
-                                core.recover(hold)?;
-                                continue 'again;
-                            }
-                            holds.$n = Some(hold);
-                        })*
-                    }
-                    return Ok(($(join(self.$n, holds.$n, at),)*));
-                }
-            }
-        }
-    };
-}
-for_each_tuple!(tuple_lock_set);

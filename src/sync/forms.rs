@@ -138,7 +138,7 @@ pub(super) use section_methods;
 
 /// `transact`, `update`, `begin` and the ways out of poison, for a transactional lock.
 macro_rules! transaction_methods {
-    ($transaction:ident, $arc_transaction:ident) => {
+    ($lock:ident, $transaction:ident, $arc_transaction:ident) => {
         $crate::sync::forms::forms! {
             /// Waits for the lock, and runs `f` as a transaction. It commits if `f` returns `Ok`,
             /// and is undone on `Err` or a panic.
@@ -188,6 +188,66 @@ macro_rules! transaction_methods {
             "[`begin`](Self::begin),":
             begin_arc / try_begin_arc / try_begin_arc_for / try_begin_arc_until
                 -> $arc_transaction by hold + guard_origin
+        }
+
+        /// Runs `take` as [`transact`](Self::transact) would, and returns its token in a
+        /// [`Lease`](crate::Lease). Any drop of that runs `give_back` as another transaction, unless
+        /// it is [kept](crate::Lease::keep). One allocation.
+        ///
+        /// This is for work that is reserved under the lock and done outside it, where a `?`, a
+        /// panic or a dropped future would leak the reservation.
+        ///
+        /// # Errors
+        ///
+        /// As for [`transact`](Self::transact). `give_back` does not run then.
+        ///
+        /// # Panics
+        ///
+        /// As for [`transact`](Self::transact). If the panic comes after the commit, `give_back` runs.
+        ///
+        /// # Examples
+        ///
+        /// ```
+        /// # fn connect() -> anyhow::Result<()> { anyhow::bail!("refused") }
+        #[doc = concat!("let open = unwound::", stringify!($lock), "::new(0);")]
+        /// let checkout = || {
+        ///     let slot = open.lease(|open| anyhow::Ok(**open += 1), |open, ()| **open -= 1)?;
+        ///     let connection = connect()?; // no lock is held
+        ///     slot.keep();
+        ///     anyhow::Ok(connection)
+        /// };
+        /// assert!(checkout().is_err());
+        /// assert_eq!(*open.read()?, 0);
+        /// # anyhow::Ok(())
+        /// ```
+        #[track_caller]
+        pub fn lease<'a, K, E: From<Error>>(
+            &'a self,
+            take: impl FnOnce(&mut Edit<'_, T>) -> Result<K, E>,
+            give_back: impl FnOnce(&mut Edit<'_, T>, K) + Send + 'a,
+        ) -> Result<$crate::Lease<'a, K>, E>
+        where
+            Self: Sync,
+        {
+            $crate::Lease::take(self, self, take, give_back)
+        }
+
+        /// Like [`lease`](Self::lease), but the lease keeps the lock alive, and so borrows nothing.
+        /// It needs no Cargo feature.
+        ///
+        /// # Errors
+        ///
+        /// As for [`transact`](Self::transact).
+        #[track_caller]
+        pub fn lease_arc<K, E: From<Error>>(
+            self: &std::sync::Arc<Self>,
+            take: impl FnOnce(&mut Edit<'_, T>) -> Result<K, E>,
+            give_back: impl FnOnce(&mut Edit<'_, T>, K) + Send + 'static,
+        ) -> Result<$crate::Lease<'static, K>, E>
+        where
+            Self: Send + Sync + 'static,
+        {
+            $crate::Lease::take(&**self, std::sync::Arc::clone(self), take, give_back)
         }
 
         /// Begins a transaction even on poisoned state, for shutdown. The policy does not run, and

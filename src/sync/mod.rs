@@ -4,6 +4,7 @@ mod all;
 mod condvar;
 mod forms;
 pub(crate) mod hold;
+mod lease;
 pub(crate) mod mutex;
 pub(crate) mod rwlock;
 pub(crate) mod tx_guard;
@@ -12,8 +13,9 @@ pub(crate) mod tx_rwlock;
 pub(crate) mod upgradable;
 pub(crate) mod waitable;
 
-pub use all::transact_all;
+pub use all::{begin_all, transact_all};
 pub use condvar::{Condvar, WaitTimeoutResult};
+pub use lease::Lease;
 pub use mutex::Mutex;
 pub use rwlock::RwLock;
 pub use tx_mutex::TxMutex;

@@ -68,7 +68,7 @@ impl<'a, T: Rollback, H: Hold<Target = T>, L> TxGuard<'a, T, H, L> {
     /// The [`Edit`] of the whole state.
     #[inline]
     pub fn edit(&mut self) -> Edit<'_, T> {
-        self.running.edit()
+        self.running.0.edit()
     }
 
     /// One [`Edit`] for each field of a derived struct, borrowed apart.

@@ -4,7 +4,6 @@ use std::panic::{Location, resume_unwind};
 use std::time::{Duration, Instant};
 
 use super::Condvar;
-use super::all::Blocking;
 use super::forms::{arc_forms, forms, lock_serialize, transaction_methods};
 use super::tx_guard::TxGuard;
 use crate::Error;
@@ -15,7 +14,7 @@ use crate::poison::{Exclusive, OwnedHold};
 use crate::raw::{self, Wait};
 use crate::report::attempt;
 use crate::rollback::{Edit, Rollback};
-use crate::transaction::{Transaction, TxLock};
+use crate::transaction::{Blocking, Transaction, TxLock};
 
 /// The guard of [`TxMutex::lock`].
 pub type TxMutexGuard<'a, T, P = Refuse> = TxGuard<'a, T, MutexHold<'a, T>, TxMutex<T, P>>;
@@ -62,7 +61,7 @@ pub struct TxMutex<T, P = Refuse> {
 }
 
 impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
-    transaction_methods!(Transaction, ArcTransaction);
+    transaction_methods!(TxMutex, Transaction, ArcTransaction);
 
     forms! {
         /// Waits for the lock, and begins a transaction that commits when the guard is dropped,

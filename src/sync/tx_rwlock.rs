@@ -2,7 +2,6 @@
 
 use std::panic::Location;
 
-use super::all::Blocking;
 use super::forms::{forms, lock_serialize, shared_read_methods, transaction_methods};
 use super::hold::WriteHold;
 use super::rwlock::RwLockReadGuard;
@@ -15,7 +14,7 @@ use crate::poison::{Arrival, Core, lock_basics, lock_debug};
 use crate::poison::{Exclusive, OwnedHold, ReadGuard, Shared};
 use crate::raw;
 use crate::rollback::{Edit, Rollback};
-use crate::transaction::{Transaction, TxLock};
+use crate::transaction::{Blocking, Transaction, TxLock};
 
 /// The guard of [`TxRwLock::write`].
 pub type TxRwLockWriteGuard<'a, T, P = Refuse> = TxGuard<'a, T, WriteHold<'a, T>, TxRwLock<T, P>>;
@@ -52,7 +51,7 @@ pub struct TxRwLock<T, P = Refuse> {
 }
 
 impl<T: Rollback, P: Policy<T>> TxRwLock<T, P> {
-    transaction_methods!(RwLockTransaction, ArcRwLockTransaction);
+    transaction_methods!(TxRwLock, RwLockTransaction, ArcRwLockTransaction);
     shared_read_methods!(ArcTxRwLockReadGuard, TxRwLockUpgradableReadGuard);
 
     forms! {

@@ -2,7 +2,7 @@
 
 use std::future::poll_fn;
 use std::pin::{Pin, pin};
-use std::task::Poll;
+use std::task::{Context, Poll};
 
 use crate::Error;
 use crate::poison::{ANONYMOUS, Flag};
@@ -50,4 +50,55 @@ pub(super) async fn run_section<Q: Future<Output = Result<H, Error>>, H, S, R>(
     let mut section = begin(queue().await?);
     let result = run_closure(holder_of(flag), pin!(async { f(&mut section).await })).await;
     Ok(settle(section, result))
+}
+
+/// Like [`run_section`], for an `f` that leaves the state whole at each await. `open` gives the
+/// state, and the section's mark that it was written.
+pub(super) async fn run_cancel_safe<Q: Future<Output = Result<H, Error>>, H, S, T: ?Sized, R>(
+    flag: &Flag,
+    queue: impl FnOnce() -> Q,
+    begin: impl FnOnce(H) -> S,
+    open: impl FnOnce(&mut S) -> (&mut T, &mut bool),
+    f: impl AsyncFnOnce(&mut T) -> R,
+    settle: impl FnOnce(S, Result<R, Payload>) -> R,
+) -> Result<R, Error> {
+    let mut section = begin(queue().await?);
+    let (value, wrote) = open(&mut section);
+    let body = async move {
+        let mut vouched = Vouched {
+            future: pin!(Some(f(value))),
+            wrote,
+            is_at_await: false,
+        };
+        poll_fn(|cx| vouched.poll(cx)).await
+    };
+    let result = run_closure(holder_of(flag), pin!(body)).await;
+    Ok(settle(section, result))
+}
+
+/// A future that clears its section's mark if it is dropped at an await.
+struct Vouched<'a, F> {
+    future: Pin<&'a mut Option<F>>,
+    wrote: &'a mut bool,
+    is_at_await: bool,
+}
+
+impl<F: Future> Vouched<'_, F> {
+    fn poll(&mut self, cx: &mut Context<'_>) -> Poll<F::Output> {
+        self.is_at_await = false;
+        let future = self.future.as_mut().as_pin_mut();
+        let poll = future.expect("only the drop takes the future").poll(cx);
+        self.is_at_await = poll.is_pending();
+        poll
+    }
+}
+
+impl<F> Drop for Vouched<'_, F> {
+    fn drop(&mut self) {
+        if self.is_at_await {
+            // First, since its destructors can write too. If one panics, the mark stays.
+            self.future.set(None);
+            *self.wrote = false;
+        }
+    }
 }

@@ -9,7 +9,7 @@ pub(super) use std::panic::Location;
 pub(super) use std::pin::pin;
 pub(super) use std::sync::Arc;
 
-pub(super) use super::closure::{holder_of, run_closure, run_section};
+pub(super) use super::closure::{holder_of, run_cancel_safe, run_closure, run_section};
 pub(super) use crate::Error;
 pub(super) use crate::poison::{Exclusive, OwnedHold};
 pub(super) use crate::raw::Wait;
@@ -188,7 +188,7 @@ pub(super) use read_methods;
 
 /// Everything that writes, for a lock with sections.
 macro_rules! section_methods {
-    ($section:ident, $owned:ident, [$($send:tt)*]) => {
+    ($lock:ident, $section:ident, $owned:ident, [$($send:tt)*]) => {
         begin_methods! {
             $section, $owned, [$($send)*],
             "a section that only `finish()` finishes. Any drop poisons the lock, if it wrote."
@@ -220,6 +220,48 @@ macro_rules! section_methods {
             let at = Location::caller();
             let begin = move |hold| $section::new(hold, self.core.closure_origin(at));
             run_section(&self.core.flag, || self.core.queue(), begin, f, $section::settle)
+        }
+
+        /// Like [`update`](Self::update), for a closure that leaves the state whole at each of its
+        /// awaits, as a channel's `recv` does. You vouch for that, so a dropped future is a finish.
+        ///
+        /// # Errors
+        ///
+        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] inside a closure form of this lock.
+        ///
+        /// # Panics
+        ///
+        /// If `f` does: the lock is poisoned, since `f` had `&mut T`, and the panic goes on.
+        ///
+        /// # Cancel safety
+        ///
+        /// It is as cancel safe as `f` is. Dropping it does not poison, even under
+        /// [`Strict`](crate::policy::Strict).
+        ///
+        /// # Examples
+        ///
+        /// ```
+        /// # #[tokio::main(flavor = "current_thread")] async fn main() -> anyhow::Result<()> {
+        /// # use std::time::Duration;
+        /// let (sender, receiver) = tokio::sync::mpsc::channel(1);
+        #[doc = concat!("let jobs = unwound::tokio::", stringify!($lock), "::new(receiver);")]
+        /// let next = || jobs.cancel_safe(async |jobs| jobs.recv().await);
+        ///
+        /// assert!(tokio::time::timeout(Duration::from_millis(1), next()).await.is_err());
+        /// sender.send("job").await?;
+        /// assert_eq!(next().await?, Some("job"));
+        /// # Ok(()) }
+        /// ```
+        #[inline]
+        #[track_caller]
+        pub fn cancel_safe<R>(
+            &self,
+            f: impl AsyncFnOnce(&mut T) -> R,
+        ) -> impl Future<Output = Result<R, Error>> {
+            let at = Location::caller();
+            let begin = move |hold| $section::new(hold, self.core.closure_origin(at));
+            let (flag, open) = (&self.core.flag, $section::write_with_mark);
+            run_cancel_safe(flag, || self.core.queue(), begin, open, f, $section::settle)
         }
     };
 }
@@ -255,7 +297,7 @@ macro_rules! transaction_methods {
                 let hold = self.core.queue().await?;
                 let mut running = Running(Member::new(hold, self.core.closure_origin(at)));
                 let holder = holder_of(&self.core.flag);
-                let result = run_closure(holder, pin!(async { f(&mut running.edit()).await })).await;
+                let result = run_closure(holder, pin!(async { f(&mut running.0.edit()).await })).await;
                 let result = running.settle(result);
                 std::mem::forget(running);
                 result

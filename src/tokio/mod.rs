@@ -1,6 +1,6 @@
 #![doc = include_str!("../../docs/async.md")]
 
-mod all;
+pub(crate) mod all;
 mod closure;
 mod forms;
 pub(crate) mod hold;
@@ -10,7 +10,7 @@ mod rwlock;
 mod tx_mutex;
 mod tx_rwlock;
 
-pub use all::transact_all;
+pub use all::{begin_all, transact_all};
 pub use mutex::{MappedSection, Mutex, MutexReadGuard, OwnedMutexReadGuard, OwnedSection, Section};
 pub use rwlock::{MappedRwLockSection, OwnedRwLockReadGuard, OwnedRwLockSection};
 pub use rwlock::{RwLock, RwLockReadGuard, RwLockSection};

@@ -43,7 +43,7 @@ pub struct Mutex<T: ?Sized, P = Refuse> {
 }
 
 impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
-    section_methods!(Section, OwnedSection, [Send]);
+    section_methods!(Mutex, Section, OwnedSection, [Send]);
     read_methods!(
         MutexReadGuard,
         OwnedMutexReadGuard,

@@ -10,17 +10,12 @@ use std::task::Poll;
 
 use tokio::sync::{Mutex, RwLock};
 
+use super::all::Async;
 use super::hold::{AsyncMutexHold, AsyncReadHold, AsyncWriteHold};
 use crate::Error;
 use crate::poison::policy::Policy;
-use crate::poison::{ANONYMOUS, Core, Flag, HoldOf, RawLock};
-
-/// `Core::queue_ignoring_poison` for `transact_all`, which has to be generic.
-pub trait Queue: RawLock<Gate = ()> {
-    fn queue_ignoring_poison<P: Policy<Self::Value>>(
-        core: &Core<Self, P>,
-    ) -> impl Future<Output = Result<HoldOf<'_, Self>, Error>>;
-}
+use crate::poison::{ANONYMOUS, Core, Flag, HoldOf};
+use crate::transaction::Take;
 
 /// Awaits a turn at the lock of `flag`, unless the caller is inside a closure form of that lock.
 #[inline]
@@ -61,8 +56,8 @@ macro_rules! exclusive_queue {
             }
         }
 
-        impl<T: ?Sized> Queue for $lock<T> {
-            fn queue_ignoring_poison<P: Policy<T>>(
+        impl<T: ?Sized> Take<Async> for $lock<T> {
+            fn take<P: Policy<T>>(
                 core: &Core<Self, P>,
             ) -> impl Future<Output = Result<HoldOf<'_, Self>, Error>> {
                 core.queue_ignoring_poison()

@@ -34,7 +34,7 @@ pub struct RwLock<T: ?Sized, P = Refuse> {
 }
 
 impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
-    section_methods!(RwLockSection, OwnedRwLockSection, [Send + Sync]);
+    section_methods!(RwLock, RwLockSection, OwnedRwLockSection, [Send + Sync]);
     read_methods!(
         RwLockReadGuard,
         OwnedRwLockReadGuard,

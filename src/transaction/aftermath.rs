@@ -2,11 +2,12 @@
 
 use smallvec::SmallVec;
 
-use crate::poison::{Flag, Origin};
-use crate::report::{Failure, Outcome, Report, announce, announce_lazily};
+use super::member::AnyMember;
+use crate::poison::Origin;
+use crate::report::{Failure, Outcome, Report, announce, announce_lazily, contain};
 use crate::rollback::UndoError;
 
-pub struct Aftermath<'a> {
+pub(super) struct Aftermath<'a> {
     failure: Failure<'a>,
     news: SmallVec<[News; 8]>,
 }
@@ -23,17 +24,18 @@ impl<'a> Aftermath<'a> {
         Self { failure, news }
     }
 
-    /// Takes in how the undo of one lock went, and poisons that lock if it failed. `Ok(true)` means
-    /// that there was something to undo.
-    pub(super) fn add(
-        &mut self,
-        flag: &Flag,
-        origin: Origin,
-        state: &'static str,
-        undone: Result<bool, UndoError>,
-    ) {
+    /// Restores the state of one lock, or poisons that lock. Never panics.
+    pub(super) fn undo(&mut self, member: &mut dyn AnyMember) {
+        let (origin, state, mut wrote) = (member.origin(), member.state_name(), true);
+        contain(|| wrote = member.has_written());
+        let undone = member.undo();
+        let mut undone = member.status().fail(undone);
+        if origin.is_giving_back() {
+            undone = undone.and(Err(UndoError::new("a lease has not been given back")));
+        }
+        let flag = member.flag().expect("the undo comes before the unlock");
         match undone {
-            Ok(wrote) => {
+            Ok(()) => {
                 origin.arrival.pass_on_wakeup(flag);
                 if wrote {
                     self.news.push(News::RolledBack(origin, state));

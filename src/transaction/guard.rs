@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::mem;
 use std::ops::Deref;
 
-use super::{Member, Running};
+use super::{Member, Prepared, Running};
 use crate::Error;
 use crate::poison::{Hold, MutexHold, Origin, guard_traits};
 use crate::report::Cause;
@@ -35,11 +35,11 @@ use crate::rollback::{Edit, Rollback, View};
 #[must_use = "dropping a transaction without `commit()` undoes its writes"]
 #[clippy::has_significant_drop]
 pub struct Transaction<'a, T: Rollback, H: Hold<Target = T> = MutexHold<'a, T>> {
-    running: Running<Member<T, H>>,
+    pub(super) running: Running<Member<T, H>>,
     borrow: PhantomData<fn() -> &'a T>,
 }
 
-impl<T: Rollback, H: Hold<Target = T>> Transaction<'_, T, H> {
+impl<'a, T: Rollback, H: Hold<Target = T>> Transaction<'a, T, H> {
     #[inline]
     pub(crate) fn new(hold: H, origin: Origin) -> Self {
         Self {
@@ -51,7 +51,7 @@ impl<T: Rollback, H: Hold<Target = T>> Transaction<'_, T, H> {
     /// The [`Edit`] of the whole state.
     #[inline]
     pub fn edit(&mut self) -> Edit<'_, T> {
-        self.running.edit()
+        self.running.0.edit()
     }
 
     /// One [`Edit`] for each field of a derived struct, borrowed apart.
@@ -72,8 +72,8 @@ impl<T: Rollback, H: Hold<Target = T>> Transaction<'_, T, H> {
     ///
     /// # Panics
     ///
-    /// If a check panics, after the rollback. If a displaced value's destructor panics, after the
-    /// commit.
+    /// If a check panics, after the rollback. If a hook or a displaced value's destructor panics,
+    /// after the commit.
     #[inline(always)]
     pub fn commit(mut self) -> Result<(), Error> {
         let result = self.running.commit();
@@ -81,9 +81,42 @@ impl<T: Rollback, H: Hold<Target = T>> Transaction<'_, T, H> {
         result
     }
 
+    /// Runs the checks and keeps the lock, so that the commit which follows cannot fail.
+    ///
+    /// Between the two, do the effect that must succeed for the commit to stand, or that must come
+    /// in commit order. If it fails, drop the [`Prepared`], and the writes are undone.
+    ///
+    /// # Errors
+    ///
+    /// As for [`commit`](Self::commit).
+    ///
+    /// # Panics
+    ///
+    /// If a check does, after the rollback.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use std::io::Write;
+    /// # let mut file = Vec::new();
+    /// let settings = unwound::TxMutex::new(String::new());
+    /// let mut tx = settings.begin()?;
+    /// tx.edit().push_str("retries = 3");
+    ///
+    /// let ready = tx.prepare()?;
+    /// file.write_all(ready.as_bytes())?;
+    /// ready.commit();
+    /// # anyhow::Ok(())
+    /// ```
+    #[inline]
+    pub fn prepare(mut self) -> Result<Prepared<'a, T, H>, Error> {
+        self.running.prepare()?;
+        Ok(Prepared(self))
+    }
+
     /// Undoes the writes and unlocks. If they cannot be undone, the lock is poisoned.
     pub fn rollback(mut self) {
-        self.running.roll_back(Cause::Requested);
+        self.running.conclude(Some(Cause::Requested));
     }
 }
 

@@ -1,20 +1,25 @@
 //! One lock's part in a transaction.
 
 use std::any::type_name;
+use std::mem::ManuallyDrop;
 
-use super::aftermath::Aftermath;
-use super::group::{Edits, Group, Lend};
-use super::record::Record;
-use crate::poison::{Hold, Origin};
-use crate::report::{Cause, Failure, Report, contain};
-use crate::rollback::{Edit, Rollback, Violation};
+use super::ending;
+use super::group::Group;
+use crate::poison::{Flag, Hold, Origin};
+use crate::rollback::sets::Editor;
+use crate::rollback::{Edit, Log, Rollback, Status, UndoError, Violation};
+use crate::rollback::{check_written, try_undo};
 
-const OPEN: &str = "a transaction holds its lock until it is consumed";
+const OPEN: &str = "a transaction has its lock and its log until it ends";
 
+/// The drop glue of a log and a status costs more than a small transaction. So it has none: the end
+/// of the transaction drops them, and only if the status says that something is owned.
 pub struct Member<T: Rollback, H> {
-    /// `None` once unlocked. It comes before `record`, which must be dropped outside the lock.
+    /// `None` once unlocked.
     hold: Option<H>,
-    record: Record<T>,
+    /// `None` once dropped, which is after the unlock.
+    log: ManuallyDrop<Option<T::Log>>,
+    status: ManuallyDrop<Status>,
     pub(crate) origin: Origin,
 }
 
@@ -23,7 +28,8 @@ impl<T: Rollback, H: Hold<Target = T>> Member<T, H> {
     pub(crate) fn new(hold: H, origin: Origin) -> Self {
         Self {
             hold: Some(hold),
-            record: Record::new(origin.wrote),
+            log: ManuallyDrop::new(Some(T::Log::default())),
+            status: ManuallyDrop::new(Status::new(origin.wrote)),
             origin,
         }
     }
@@ -33,68 +39,119 @@ impl<T: Rollback, H: Hold<Target = T>> Member<T, H> {
         self.hold.as_ref().expect(OPEN)
     }
 
-    #[inline(always)]
-    pub(super) fn edit(&mut self) -> Edit<'_, T> {
-        self.record.edit(self.hold.as_mut().expect(OPEN))
+    #[inline]
+    pub(crate) fn edit(&mut self) -> Edit<'_, T> {
+        let (hold, log) = (self.hold.as_mut().zip(self.log.as_mut())).expect(OPEN);
+        self.status.scope().edit(&mut **hold, log)
     }
 }
 
-impl<T: Rollback, H: Hold<Target = T>> Group for Member<T, H> {
-    #[inline(always)]
-    fn open_origin(&self) -> Option<Origin> {
-        self.hold.as_ref().map(|_| self.origin)
-    }
+impl<T: Rollback, H: Hold<Target = T>> Editor for Member<T, H> {
+    type Value = T;
+    type Log = T::Log;
+    type Owned<E> = E;
+    type Lent<E> = E;
 
-    #[inline(always)]
-    fn verify(&mut self) -> Result<(), Report> {
-        match self.record.verify(self.hold.as_ref().expect(OPEN)) {
-            Ok(()) => Ok(()),
-            Err(violation) => Err(refusal(self.origin, type_name::<T>(), violation)),
-        }
-    }
-
-    fn undo(&mut self, aftermath: &mut Aftermath<'_>) {
-        let hold = self.hold.as_mut().expect(OPEN);
-        let undone = self.record.undo(hold);
-        aftermath.add(hold.flag(), self.origin, type_name::<T>(), undone);
-    }
-
-    #[inline(always)]
-    fn unlock(&mut self) {
-        drop(self.hold.take());
-    }
-
-    #[inline(always)]
-    fn discard(&mut self) {
-        self.record.discard();
-    }
-
-    fn discard_quietly(&mut self) {
-        contain(|| self.discard());
-    }
-}
-
-#[cold]
-#[inline(never)]
-fn refusal(origin: Origin, state: &'static str, why: Violation) -> Report {
-    origin.rolled_back(
-        state,
-        Failure::Other(Cause::Violated, Some(&why.to_string())),
-    )
-}
-
-impl<'e, T: Rollback, H: Hold<Target = T>> Edits<'e> for Member<T, H> {
-    type Edits = Edit<'e, T>;
-
-    fn edits(&'e mut self) -> Self::Edits {
+    fn edits(&mut self) -> Edit<'_, T> {
         self.edit()
     }
 }
 
-impl<'r, 'e, T: Rollback, H: Hold<Target = T>> Lend<'r, 'e> for Member<T, H> {
-    type Lent = &'r mut Edit<'e, T>;
+impl<T: Rollback, H: Hold<Target = T>> Group for Member<T, H> {
+    fn for_each(&mut self, step: &mut dyn FnMut(&mut dyn AnyMember)) {
+        step(self);
+    }
 
-    fn lend(edits: &'r mut Self::Edits) -> Self::Lent {
-        edits
+    #[inline]
+    fn may_be_open(&self) -> bool {
+        self.hold.is_some()
+    }
+
+    #[inline]
+    fn may_be_refused(&mut self) -> bool {
+        T::__CHECKED || self.status.is_suspect()
+    }
+
+    #[inline]
+    fn release(&mut self) {
+        // Read first: after the unlock, the compiler no longer knows what was stored.
+        let owns_something = T::Log::__FOREIGN || self.status.owns_something();
+        self.unlock();
+        if owns_something {
+            ending::clear_up_one(self);
+        }
+    }
+}
+
+/// A [`Member`], whatever its state and its lock. These are all the code that ending a transaction
+/// needs for each type.
+pub trait AnyMember {
+    fn origin(&self) -> Origin;
+
+    fn state_name(&self) -> &'static str;
+
+    /// `None` once unlocked.
+    fn flag(&self) -> Option<&Flag>;
+
+    fn status(&mut self) -> &mut Status;
+
+    /// Whether the writes may be committed. Runs the user's checks, and so may panic.
+    fn verify(&mut self) -> Result<(), Violation>;
+
+    /// May panic, with a log of the user's.
+    fn has_written(&self) -> bool;
+
+    /// Never panics.
+    fn undo(&mut self) -> Result<(), UndoError>;
+
+    fn unlock(&mut self);
+
+    fn drop_log(&mut self);
+}
+
+impl<T: Rollback, H: Hold<Target = T>> AnyMember for Member<T, H> {
+    fn origin(&self) -> Origin {
+        self.origin
+    }
+
+    fn state_name(&self) -> &'static str {
+        type_name::<T>()
+    }
+
+    fn flag(&self) -> Option<&Flag> {
+        self.hold.as_ref().map(H::flag)
+    }
+
+    fn status(&mut self) -> &mut Status {
+        &mut self.status
+    }
+
+    fn verify(&mut self) -> Result<(), Violation> {
+        if !self.may_be_refused() {
+            return Ok(());
+        }
+        self.status.verify()?;
+        if self.status.is_exposed() {
+            self.value().check()?;
+        }
+        check_written(self.value(), self.log.as_ref().expect(OPEN))
+    }
+
+    fn has_written(&self) -> bool {
+        self.log.as_ref().is_some_and(|log| !log.is_empty())
+    }
+
+    fn undo(&mut self) -> Result<(), UndoError> {
+        let (hold, log) = (self.hold.as_mut().zip(self.log.as_mut())).expect(OPEN);
+        try_undo(log, &mut **hold)
+    }
+
+    #[inline]
+    fn unlock(&mut self) {
+        drop(self.hold.take());
+    }
+
+    fn drop_log(&mut self) {
+        *self.log = None;
     }
 }

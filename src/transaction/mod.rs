@@ -1,20 +1,25 @@
 //! Commit, undo and release, written once over any guard and any number of locks.
 //!
-//! Whether a transaction commits is decided in `Running::conclude`, in `running.rs`.
+//! A transaction commits in `Running::conclude`, in `running.rs`, and nowhere else.
 
 mod aftermath;
 mod cell;
+mod ending;
 mod group;
 mod guard;
+mod lock_set;
 mod member;
-mod order;
-mod record;
+mod multi_guard;
+mod prepared;
 mod running;
 
 pub use cell::{CellHold, CellTransaction, TxCell};
 pub use guard::Transaction;
+pub use lock_set::{Blocking, LockSet};
+pub use multi_guard::{MultiPrepared, MultiTransaction};
+pub use prepared::Prepared;
 
-pub(crate) use group::{Edits, Group, Lend, for_each_tuple};
+pub(crate) use group::Group;
+pub(crate) use lock_set::{Take, TxLock, hold_all};
 pub(crate) use member::Member;
-pub(crate) use order::{At, MemberOf, TxLock, join, lock_order};
 pub(crate) use running::Running;

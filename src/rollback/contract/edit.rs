@@ -124,7 +124,8 @@ impl<'a, T, L> Edit<'a, T, L> {
     /// never run. A hook may take the same lock, and may [`take`](super::Claim::take) a claim. Its
     /// panic does not stop the other hooks, and goes on after the last.
     ///
-    /// The hooks of two transactions may overtake each other.
+    /// The hooks of two transactions may overtake each other. For an effect that must come in commit
+    /// order, or must succeed for the commit to stand, use [`prepare`](crate::Transaction::prepare).
     ///
     /// ```
     /// let (events, heard) = std::sync::mpsc::channel();

@@ -2,10 +2,12 @@
 
 mod claim;
 mod edit;
+mod edit_refs;
 #[cfg(feature = "testing")]
 mod fault_injection;
 mod hooks;
 mod savepoint;
+mod savepoint_all;
 mod scope;
 mod status;
 mod traits;
@@ -23,3 +25,12 @@ pub(crate) use hooks::Hooks;
 pub(super) use status::POISON_FIELD;
 pub(crate) use status::Status;
 pub(crate) use traits::{check_written, try_undo};
+
+/// Several edits at once. `lib.rs` and `multi.rs` give these their public names.
+pub(crate) mod sets {
+    pub use super::edit_refs::EditRefs;
+    #[cfg(feature = "tokio")]
+    pub(crate) use super::edit_refs::LentBy;
+    pub(crate) use super::edit_refs::{Editor, Editors, Sealed, for_each_tuple};
+    pub use super::savepoint_all::{EditSet, savepoint_all};
+}

@@ -21,7 +21,7 @@ impl<L: Default> Savepoint<L> {
     }
 
     #[inline(never)]
-    fn boxed(scope: Scope<'_>) -> Box<Self> {
+    pub(super) fn boxed(scope: Scope<'_>) -> Box<Self> {
         Box::new(Self::new(scope))
     }
 
@@ -71,7 +71,7 @@ impl<T, L: Log<T>> Edit<'_, T, L> {
     /// `&mut`. Checks run at the commit, not here.
     ///
     /// Only writes through the `Edit` that `f` is given are undone, not those through another that
-    /// it captures.
+    /// it captures. To undo those of several, use [`savepoint_all`](crate::savepoint_all).
     ///
     /// If the writes cannot be undone, the whole transaction is lost: its commit is refused and
     /// the lock is poisoned.

@@ -17,7 +17,7 @@ pub(in crate::rollback) const POISON_FIELD: &str = "a `#[rollback(poison)]` fiel
 
 /// Edits may be shared between threads, hence the atomics. The end has `&mut`, and so needs none.
 #[derive(Default)]
-pub(crate) struct Status {
+pub struct Status {
     /// Whether a log, or this, owns something. If not, neither needs to be dropped.
     pub(super) owns: AtomicBool,
     /// Whether the commit has something to verify that the state's type does not show.

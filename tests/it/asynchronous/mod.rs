@@ -10,7 +10,7 @@ use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 
 /// An await point that is pending once.
-async fn pause() {
+pub async fn pause() {
     let mut paused = false;
     poll_fn(|cx| {
         cx.waker().wake_by_ref();
@@ -23,12 +23,12 @@ async fn pause() {
     .await;
 }
 
-fn poll<F: Future>(future: Pin<&mut F>) -> Poll<F::Output> {
+pub fn poll<F: Future>(future: Pin<&mut F>) -> Poll<F::Output> {
     future.poll(&mut Context::from_waker(Waker::noop()))
 }
 
 /// Polls `future` at most `polls` times, and then drops it.
-fn cancel_after<F: Future>(polls: usize, future: F) -> Option<F::Output> {
+pub fn cancel_after<F: Future>(polls: usize, future: F) -> Option<F::Output> {
     let mut future = std::pin::pin!(future);
     (0..polls).find_map(|_| match poll(future.as_mut()) {
         Poll::Ready(output) => Some(output),

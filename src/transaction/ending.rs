@@ -1,0 +1,104 @@
+//! The steps of ending a transaction. Each is done for all its locks before the next begins.
+//!
+//! Nothing here is generic, so it is compiled once and not for each of the user's types.
+
+use std::panic::resume_unwind;
+use std::thread;
+
+use super::aftermath::Aftermath;
+use super::group::Group;
+use super::member::AnyMember;
+use crate::Error;
+use crate::poison::Origin;
+use crate::report::{Cause, Failure, Outcome, Payload, Report, attempt, contain};
+use crate::rollback::Hooks;
+
+/// Runs the checks. If one refuses or panics, the transaction is rolled back.
+pub(super) fn verify(group: &mut dyn Group) -> Result<(), Error> {
+    let mut refusal = None;
+    let checked = attempt(|| {
+        group.for_each(&mut |member| {
+            if refusal.is_none()
+                && let Err(why) = member.verify()
+            {
+                refusal = Some((member.origin(), member.state_name(), why.to_string()));
+            }
+        });
+    });
+    if let Err(payload) = checked {
+        resume(group, payload);
+    }
+    refusal.map_or(Ok(()), |(origin, state, why)| {
+        Err(refuse(group, origin, state, &why))
+    })
+}
+
+#[cold]
+fn refuse(group: &mut dyn Group, origin: Origin, state: &'static str, why: &str) -> Error {
+    let failure = Failure::Other(Cause::Violated, Some(why));
+    match roll_back(group, failure) {
+        Some(damage) if damage.outcome() == Outcome::Poisoned => Error::Poisoned(damage),
+        damage => Error::Violated(damage.unwrap_or_else(|| origin.rolled_back(state, failure))),
+    }
+}
+
+/// Rolls back for a panic that was caught, and lets it go on.
+#[cold]
+pub(super) fn resume(group: &mut dyn Group, payload: Payload) -> ! {
+    roll_back(group, Failure::Caught(&payload));
+    resume_unwind(payload)
+}
+
+/// Rolls back a transaction that is being dropped, unless it has ended.
+#[cold]
+pub(super) fn abandon(group: &mut dyn Group) {
+    let mut open = None;
+    group.for_each(&mut |member| open = member.flag().map(|_| member.origin()));
+    if let Some(origin) = open {
+        roll_back(group, origin.dropped());
+    }
+}
+
+/// Restores each state or poisons its lock, and unlocks. Returns the report of the first state
+/// that could not be restored.
+#[cold]
+pub(super) fn roll_back(group: &mut dyn Group, failure: Failure<'_>) -> Option<Report> {
+    let mut aftermath = Aftermath::new(failure);
+    group.for_each(&mut |member| aftermath.undo(member));
+    unlock(group);
+    let damage = aftermath.announce();
+    if matches!(failure, Failure::Caught(_)) || thread::panicking() {
+        contain(|| clear_up(group));
+    } else {
+        clear_up(group);
+    }
+    damage
+}
+
+pub(super) fn unlock(group: &mut dyn Group) {
+    group.for_each(&mut |member| member.unlock());
+}
+
+/// After the unlock: honours the claims, drops the displaced values, and runs the hooks. Of their
+/// panics, only the first goes on.
+pub(super) fn clear_up(group: &mut dyn Group) {
+    let mut hooks = Hooks::default();
+    group.for_each(&mut |member| member.status().release(&mut hooks));
+    hooks.run_after(&mut || {
+        let mut panic = None;
+        group.for_each(&mut |member| match panic {
+            None => panic = attempt(|| member.drop_log()).err(),
+            Some(_) => contain(|| member.drop_log()),
+        });
+        if let Some(payload) = panic {
+            resume_unwind(payload);
+        }
+    });
+}
+
+/// [`clear_up`], for the commit of one lock.
+pub(super) fn clear_up_one(member: &mut dyn AnyMember) {
+    let mut hooks = Hooks::default();
+    member.status().release(&mut hooks);
+    hooks.run_after(&mut || member.drop_log());
+}
