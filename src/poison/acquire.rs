@@ -63,14 +63,14 @@ impl<R: ?Sized + RawLock, P: Policy<R::Value>> CoreOf<R, P> {
     #[inline(never)]
     fn hold_slowly<'a>(
         &'a self,
-        mut first_try: Option<R::Hold<'a>>,
+        first_try: Option<R::Hold<'a>>,
         &wait: &Wait,
     ) -> Result<R::Hold<'a>, Error> {
+        if let Some(hold) = first_try {
+            self.recover(hold)?;
+        }
         loop {
-            let hold = match first_try.take() {
-                Some(hold) => hold,
-                None => self.hold_ignoring_poison(wait)?,
-            };
+            let hold = self.hold_ignoring_poison(wait)?;
             if !self.flag.is_poisoned() {
                 return Ok(hold);
             }
@@ -84,6 +84,7 @@ impl<R: ?Sized + RawLock, P: Policy<R::Value>> CoreOf<R, P> {
         self.hold(wait).inspect(|_| self.flag.mark_read_only())
     }
 
+    #[inline(never)]
     pub(crate) fn hold_ignoring_poison(&self, wait: Wait) -> Result<R::Hold<'_>, Error> {
         if wait != Wait::Never && self.is_used_by_this_thread() {
             return Err(Error::AlreadyHeld);
@@ -100,6 +101,7 @@ impl<R: ?Sized + RawLock, P: Policy<R::Value>> CoreOf<R, P> {
 
     /// Unlocks a poisoned lock, after the policy has had its turn. `Ok` means: try again.
     #[cold]
+    #[inline(never)]
     pub(crate) fn recover(&self, hold: impl DerefMut<Target = R::Value>) -> Result<(), Error> {
         if const { matches!(P::REACTION, Reaction::Recover) } {
             Repair::by_policy(&self.flag, hold, &self.policy).map_err(Error::Poisoned)

@@ -89,6 +89,7 @@ pub fn begin_all<S: LockSet>(locks: S) -> Result<MultiTransaction<S>, Error> {
     Ok(MultiTransaction::new(locks, holds, entry))
 }
 
+#[inline]
 fn block_for<S: LockSet>(locks: S) -> Result<S::Holds, Error> {
     match pin!(hold_all(locks)).poll(&mut Context::from_waker(Waker::noop())) {
         Poll::Ready(holds) => holds,

@@ -293,15 +293,18 @@ macro_rules! transaction_methods {
             f: impl AsyncFnOnce(&mut Edit<'_, T>) -> Result<R, E>,
         ) -> impl Future<Output = Result<R, E>> {
             let at = Location::caller();
-            async move {
-                let hold = self.core.queue().await?;
-                let mut running = Running(Member::new(hold, self.core.closure_origin(at)));
-                let holder = holder_of(&self.core.flag);
-                let result = run_closure(holder, pin!(async { f(&mut running.0.edit()).await })).await;
-                let result = running.settle(result);
-                std::mem::forget(running);
-                result
-            }
+            std::convert::identity(
+                #[inline(always)]
+                async move {
+                    let hold = self.core.queue().await?;
+                    let mut running = Running(Member::new(hold, self.core.closure_origin(at)));
+                    let result = {
+                        let body = pin!(async { f(&mut running.0.edit()).await });
+                        run_closure(holder_of(&self.core.flag), body).await
+                    };
+                    running.settle(result)
+                },
+            )
         }
 
         /// Like [`transact`](Self::transact), for a closure that returns no `Result`. It commits

@@ -49,13 +49,13 @@ pub(super) fn resume(group: &mut dyn Group, payload: Payload) -> ! {
     resume_unwind(payload)
 }
 
-/// Rolls back a transaction that is being dropped, unless it has ended.
+/// Rolls back a transaction that is dropped while it is open.
 #[cold]
 pub(super) fn abandon(group: &mut dyn Group) {
-    let mut open = None;
-    group.for_each(&mut |member| open = member.flag().map(|_| member.origin()));
-    if let Some(origin) = open {
-        roll_back(group, origin.dropped());
+    let mut failure = None;
+    group.for_each(&mut |member| failure = Some(member.origin().dropped()));
+    if let Some(failure) = failure {
+        roll_back(group, failure);
     }
 }
 
@@ -65,7 +65,7 @@ pub(super) fn abandon(group: &mut dyn Group) {
 pub(super) fn roll_back(group: &mut dyn Group, failure: Failure<'_>) -> Option<Report> {
     let mut aftermath = Aftermath::new(failure);
     group.for_each(&mut |member| aftermath.undo(member));
-    unlock(group);
+    group.unlock();
     let damage = aftermath.announce();
     if matches!(failure, Failure::Caught(_)) || thread::panicking() {
         contain(|| clear_up(group));
@@ -73,10 +73,6 @@ pub(super) fn roll_back(group: &mut dyn Group, failure: Failure<'_>) -> Option<R
         clear_up(group);
     }
     damage
-}
-
-pub(super) fn unlock(group: &mut dyn Group) {
-    group.for_each(&mut |member| member.unlock());
 }
 
 /// After the unlock: honours the claims, drops the displaced values, and runs the hooks. Of their

@@ -4,32 +4,32 @@ use super::ending;
 use super::member::AnyMember;
 use crate::rollback::sets::for_each_tuple;
 
-/// The provided methods are the steps of a commit. A single `Member` has quicker ones.
+/// A plain commit needs only the methods that are inlined. Every other end goes through `for_each`.
 pub trait Group {
     fn for_each(&mut self, step: &mut dyn FnMut(&mut dyn AnyMember));
 
-    /// `false` only if the transaction has ended.
-    fn may_be_open(&self) -> bool
+    /// Whether it has not ended, and has any lock.
+    fn is_open(&self) -> bool
     where
-        Self: Sized,
-    {
-        true
-    }
+        Self: Sized;
 
-    /// `false` only if nothing could refuse the commit.
+    /// Whether the commit has anything to verify.
     fn may_be_refused(&mut self) -> bool
     where
-        Self: Sized,
-    {
-        true
-    }
+        Self: Sized;
 
-    /// Unlocks, and then does what the transaction has left for afterwards.
-    fn release(&mut self)
+    /// Whether anything is left to do after the unlock.
+    fn owns_something(&mut self) -> bool
+    where
+        Self: Sized;
+
+    fn unlock(&mut self);
+
+    #[inline]
+    fn clear_up(&mut self)
     where
         Self: Sized,
     {
-        ending::unlock(self);
         ending::clear_up(self);
     }
 }
@@ -40,6 +40,22 @@ impl<G: Group> Group for Vec<G> {
             group.for_each(step);
         }
     }
+
+    fn is_open(&self) -> bool {
+        self.first().is_some_and(G::is_open)
+    }
+
+    fn may_be_refused(&mut self) -> bool {
+        self.iter_mut().any(G::may_be_refused)
+    }
+
+    fn owns_something(&mut self) -> bool {
+        self.iter_mut().any(G::owns_something)
+    }
+
+    fn unlock(&mut self) {
+        self.iter_mut().for_each(G::unlock);
+    }
 }
 
 macro_rules! tuple_group {
@@ -47,6 +63,26 @@ macro_rules! tuple_group {
         impl<$($group: Group),*> Group for ($($group,)*) {
             fn for_each(&mut self, step: &mut dyn FnMut(&mut dyn AnyMember)) {
                 $(self.$n.for_each(step);)*
+            }
+
+            #[inline]
+            fn is_open(&self) -> bool {
+                $(self.$n.is_open())||*
+            }
+
+            #[inline]
+            fn may_be_refused(&mut self) -> bool {
+                $(self.$n.may_be_refused())||*
+            }
+
+            #[inline]
+            fn owns_something(&mut self) -> bool {
+                $(self.$n.owns_something())||*
+            }
+
+            #[inline]
+            fn unlock(&mut self) {
+                $(self.$n.unlock();)*
             }
         }
     };

@@ -63,7 +63,7 @@ impl<T: Rollback, H: Hold<Target = T>> Group for Member<T, H> {
     }
 
     #[inline]
-    fn may_be_open(&self) -> bool {
+    fn is_open(&self) -> bool {
         self.hold.is_some()
     }
 
@@ -73,13 +73,18 @@ impl<T: Rollback, H: Hold<Target = T>> Group for Member<T, H> {
     }
 
     #[inline]
-    fn release(&mut self) {
-        // Read first: after the unlock, the compiler no longer knows what was stored.
-        let owns_something = T::Log::__FOREIGN || self.status.owns_something();
-        self.unlock();
-        if owns_something {
-            ending::clear_up_one(self);
-        }
+    fn owns_something(&mut self) -> bool {
+        T::Log::__FOREIGN || self.status.owns_something()
+    }
+
+    #[inline]
+    fn unlock(&mut self) {
+        drop(self.hold.take());
+    }
+
+    #[inline]
+    fn clear_up(&mut self) {
+        ending::clear_up_one(self);
     }
 }
 
@@ -103,8 +108,6 @@ pub trait AnyMember {
 
     /// Never panics.
     fn undo(&mut self) -> Result<(), UndoError>;
-
-    fn unlock(&mut self);
 
     fn drop_log(&mut self);
 }
@@ -144,11 +147,6 @@ impl<T: Rollback, H: Hold<Target = T>> AnyMember for Member<T, H> {
     fn undo(&mut self) -> Result<(), UndoError> {
         let (hold, log) = (self.hold.as_mut().zip(self.log.as_mut())).expect(OPEN);
         try_undo(log, &mut **hold)
-    }
-
-    #[inline]
-    fn unlock(&mut self) {
-        drop(self.hold.take());
     }
 
     fn drop_log(&mut self) {

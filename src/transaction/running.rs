@@ -1,4 +1,7 @@
 //! The state machine of a transaction.
+//!
+//! The path of a commit is always inlined. The compiler then sees that a small transaction can
+//! neither fail nor own anything, and leaves out its log. Every other path is a call into `ending`.
 
 use std::mem::ManuallyDrop;
 use std::panic::Location;
@@ -23,7 +26,14 @@ impl<G: Group> Running<G> {
     #[inline(always)]
     pub(crate) fn conclude(&mut self, failure: Option<Cause>) {
         match failure {
-            None => self.0.release(),
+            None => {
+                // Asked first: after the unlock, the compiler no longer knows what was stored.
+                let owns_something = self.0.owns_something();
+                self.0.unlock();
+                if owns_something {
+                    self.0.clear_up();
+                }
+            }
             Some(cause) => drop(ending::roll_back(&mut self.0, Failure::Other(cause, None))),
         }
     }
@@ -88,7 +98,7 @@ impl<T: Rollback, H: Hold<Target = T>> Running<Member<T, H>> {
     /// it is left to be dropped.
     #[inline]
     pub(crate) fn commit_unless_panicked(&mut self) {
-        if !self.0.may_be_open() {
+        if !self.0.is_open() {
             return;
         }
         if thread::panicking() {
@@ -114,7 +124,7 @@ fn panic_with(refusal: &Error) -> ! {
 impl<G: Group> Drop for Running<G> {
     #[inline]
     fn drop(&mut self) {
-        if self.0.may_be_open() {
+        if self.0.is_open() {
             ending::abandon(&mut self.0);
         }
     }
