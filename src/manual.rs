@@ -11,6 +11,7 @@ pages! {
     readme: "../README.md",
     architecture: "../docs/architecture.md",
     choosing: "../docs/choosing.md",
+    effects: "../docs/effects.md",
     guarantees: "../docs/guarantees.md",
     migration: "../docs/migration.md",
     performance: "../docs/performance.md",

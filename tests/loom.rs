@@ -310,3 +310,74 @@ fn an_upgrade_loses_no_write() {
         });
     }
 }
+
+#[test]
+fn a_wait_that_commits_misses_no_notification_while_its_hook_runs() {
+    model(None, || {
+        let shared = Arc::new((TxMutex::new(0), Condvar::new()));
+        let other = spawn(&shared, |(step, changed)| {
+            let mut step = changed
+                .wait_while(step.lock().unwrap(), |step| **step != 1)
+                .unwrap();
+            *step.edit() = 2;
+            changed.notify_all();
+        });
+        let (mut step, hook) = (shared.0.lock().unwrap(), Arc::clone(&shared));
+        *step.edit() = 1;
+        step.edit().on_commit(move || hook.1.notify_all());
+        assert_eq!(*shared.1.wait_while(step, |step| **step != 2).unwrap(), 2);
+        other.join().unwrap();
+    });
+}
+
+#[test]
+fn a_hook_that_takes_its_own_lock_finds_the_commit() {
+    model(None, || {
+        let lock = Arc::new(TxMutex::new(0));
+        let other = spawn(&lock, |lock| *lock.lock().unwrap().edit() += 10);
+        let again = Arc::clone(&lock);
+        let done = lock.update(|tx| {
+            **tx += 1;
+            tx.on_commit(move || assert_eq!(*again.read().unwrap() % 10, 1));
+        });
+        other.join().unwrap();
+        assert_eq!((done, *lock.read().unwrap()), (Ok(()), 11));
+    });
+}
+
+#[test]
+fn effects_between_prepare_and_commit_come_in_commit_order() {
+    model(None, || {
+        let shared = Arc::new((TxMutex::new(0), AtomicUsize::new(0)));
+        let count = |(lock, written): &(TxMutex<usize>, AtomicUsize)| {
+            let mut tx = lock.begin().unwrap();
+            *tx.edit() += 1;
+            let ready = tx.prepare().unwrap();
+            thread::yield_now();
+            assert_eq!(written.swap(*ready, Relaxed) + 1, *ready);
+            ready.commit();
+        };
+        let other = spawn(&shared, count);
+        count(&shared);
+        other.join().unwrap();
+    });
+}
+
+#[test]
+fn a_failed_give_back_poisons_before_it_unlocks() {
+    model(None, || {
+        let shared = Arc::new((TxMutex::new(0), AtomicUsize::new(0)));
+        let holder = spawn(&shared, |(open, entered)| {
+            let lease = open.lease(
+                |open| Ok::<_, Error>(**open += 1),
+                |_, ()| (entered.store(1, Relaxed), panic_quietly()).1,
+            );
+            drop(lease.unwrap());
+        });
+        if let Ok(_held) = shared.0.read() {
+            assert_eq!(shared.1.load(Relaxed), 0);
+        }
+        holder.join().unwrap();
+        assert!(shared.0.is_poisoned());
+    });
+}

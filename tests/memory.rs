@@ -29,6 +29,10 @@ fn a_healthy_lock_and_unlock_allocates_nothing() {
         mutex.update(|value| **value += 1).unwrap();
         *rwlock.write().unwrap() += *logged.read().unwrap();
         logged.update(|tx| **tx += *rwlock.read().unwrap()).unwrap();
+        *logged.write().unwrap().edit() += 1;
+        logged.begin().unwrap().prepare().unwrap().commit();
+        let other = TxMutex::new(0);
+        unwound::transact_all((&logged, &other), |(_, n)| Ok::<_, Error>(**n += 1)).unwrap();
         Condvar::new().notify_all();
     });
 }
@@ -43,6 +47,7 @@ fn nor_does_an_async_one() {
     let both = || {
         futures_executor::block_on(async {
             plain.begin().await.unwrap().finish();
+            plain.cancel_safe(async |n| *n += 1).await.unwrap();
             logged.update(async |tx| **tx += 1).await.unwrap();
         });
     };

@@ -25,6 +25,8 @@ struct Rare {
     /// Whether `state` has a report. Changed only while `state` is locked.
     poisoned: AtomicBool,
     state: raw::Mutex<State>,
+    /// How often the policy has thrown the state away. Only the lock's holder uses it.
+    resets: AtomicUsize,
     #[cfg(feature = "tokio")]
     cleared: tokio::sync::Notify,
 }
@@ -44,6 +46,7 @@ impl Default for Rare {
         Self {
             poisoned: AtomicBool::new(false),
             state: raw::Mutex::new(State::default()),
+            resets: AtomicUsize::new(0),
             #[cfg(feature = "tokio")]
             cleared: tokio::sync::Notify::new(),
         }
@@ -156,6 +159,15 @@ impl Flag {
     /// Clears the poison that `begin_repair` returned. Any that came since takes its place.
     pub(super) fn finish_repair(&self) {
         self.replace_report(Option::take);
+    }
+
+    pub(super) fn count_reset(&self) {
+        self.rare().resets.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// The caller holds the lock.
+    pub(crate) fn resets(&self) -> usize {
+        (self.rare.get()).map_or(0, |rare| rare.resets.load(Ordering::Relaxed))
     }
 
     fn replace_report(&self, by: fn(&mut Option<Report>) -> Option<Report>) -> Option<Report> {

@@ -45,6 +45,10 @@ pub trait Policy<T: ?Sized> {
     #[doc(hidden)]
     const REACTION: Reaction = Reaction::Recover;
 
+    /// Whether `recover` throws the whole state away, and with it what leases had reserved.
+    #[doc(hidden)]
+    const __RESETS: bool = false;
+
     /// Called under the lock, by each caller that finds it poisoned, until one call repairs it.
     ///
     /// A panic in here is contained, and counts as [`Recovery::Refused`].
@@ -117,6 +121,8 @@ policies_that_never_repair! {
 pub struct Reset;
 
 impl<T: Default> Policy<T> for Reset {
+    const __RESETS: bool = true;
+
     fn recover(&self, value: &mut T, _: &Report) -> Recovery {
         *value = T::default();
         Recovery::Repaired

@@ -80,12 +80,15 @@ impl<'a, G: DerefMut> Repair<'a, G> {
     }
 
     #[cold]
-    fn run_policy(mut self, policy: &impl Policy<G::Target>) -> Result<(), Report> {
+    fn run_policy<P: Policy<G::Target>>(mut self, policy: &P) -> Result<(), Report> {
         let (value, report) = self.parts();
         let verdict = match catch(|| policy.recover(value, report)) {
             Ok(Recovery::Repaired) => Ok(()),
             Ok(Recovery::Refused) | Err(_) => Err(report.clone()),
         };
+        if P::__RESETS && verdict.is_ok() {
+            self.pending.flag.count_reset();
+        }
         self.settle(Ok(verdict))
     }
 }

@@ -52,7 +52,11 @@ pub fn transact_all<S: LockSet, R, E: From<Error>>(
     f: impl FnOnce(EditRefs<'_, '_, S>) -> Result<R, E>,
 ) -> Result<R, E> {
     let holds = block_for(locks)?;
-    let mut running = Running(locks.begin(holds, Origin::of_closure(Location::caller())));
+    let mut running = Running(S::begin(
+        locks,
+        holds,
+        Origin::of_closure(Location::caller()),
+    ));
     let result = attempt(|| running.0.lend(f));
     running.settle(result)
 }

@@ -186,7 +186,7 @@ impl Condvar {
         guard: impl Waitable<'a, T, P>,
         wait: Wait,
     ) -> Result<(P::Guard, WaitTimeoutResult), Error> {
-        let (guard, woken) = P::wait(guard.into_guard(Seal), self, wait)?;
+        let (guard, woken) = P::wait(Waitable::into_guard(guard, Seal), self, wait)?;
         Ok((guard, WaitTimeoutResult(!woken)))
     }
 
@@ -197,7 +197,7 @@ impl Condvar {
         wait: Wait,
         mut condition: impl FnMut(&mut T) -> bool,
     ) -> Result<(P::Guard, WaitTimeoutResult), Error> {
-        let (mut guard, mut in_time) = (guard.into_guard(Seal), true);
+        let (mut guard, mut in_time) = (Waitable::into_guard(guard, Seal), true);
         while condition(P::subject(&mut guard, Seal)) {
             if !in_time {
                 return Ok((guard, WaitTimeoutResult(true)));

@@ -24,6 +24,9 @@ use crate::transaction::{Member, Running};
 /// - panics, or is refused by a check;
 /// - cannot run, because the dropping thread has a guard of that lock, or it is poisoned already.
 ///
+/// If [`Reset`](crate::policy::Reset) has replaced the state since, the reservation went with it, and
+/// a drop gives nothing back. After any other repair, the give-back runs.
+///
 /// To let go of a lease inside a transaction on its lock, [`keep`](Self::keep) it and do the
 /// give-back's work there, or move it into an [`on_commit`](Edit::on_commit) hook.
 #[must_use = "dropping a lease gives it back at once"]
@@ -46,13 +49,14 @@ impl<'a, K> Lease<'a, K> {
         give_back: impl FnOnce(&mut Edit<'_, L::Value>, K) + Send + 'a,
     ) -> Result<Self, E> {
         let (core, at) = (lock.core(), Location::caller());
-        let give_back: GiveBack<'a, K> =
-            Box::new(move |token| run_give_back(&*owner, at, |tx| give_back(tx, token)));
         let hold = core.hold(Wait::Forever)?;
+        let resets = core.flag.resets();
         let mut running = Running(Member::new(hold, core.closure_origin(at)));
         let result = attempt(|| take(&mut running.0.edit()));
         let token = running.review(result)?;
         running.prepare()?;
+        let give_back: GiveBack<'a, K> =
+            Box::new(move |token| run_give_back(&*owner, at, resets, |tx| give_back(tx, token)));
         // Made before the commit, so that a panic in a hook or a destructor gives it back.
         let lease = Self {
             parts: Some((token, SyncWrapper::new(give_back))),
@@ -70,11 +74,13 @@ impl<'a, K> Lease<'a, K> {
 fn run_give_back<L: Lock<Value: Rollback, Raw: RawLock>>(
     lock: &L,
     at: &'static Location<'static>,
+    resets: usize,
     give_back: impl FnOnce(&mut Edit<'_, L::Value>),
 ) {
     let core = lock.core();
     let origin = core.closure_origin(at).giving_back();
     match core.hold(Wait::Forever) {
+        Ok(hold) if core.flag.resets() != resets => drop(hold),
         // This origin poisons the lock before the unlock, if the transaction fails.
         Ok(hold) => drop(Running::run::<_, Error>(hold, origin, |tx| {
             give_back(tx);

@@ -20,7 +20,7 @@ use crate::rollback::Rollback;
 /// | [`TxMutexGuard`](crate::TxMutexGuard), [`TxRwLockWriteGuard`](crate::TxRwLockWriteGuard) | the guard itself | the guard itself |
 pub trait Waitable<'a, T: ?Sized, P: AfterWait<'a, T>> {
     #[doc(hidden)]
-    fn into_guard(self, _: Seal) -> P::Guard;
+    fn into_guard(this: Self, _: Seal) -> P::Guard;
 }
 
 /// Names what a wait on a [`Condvar`] gives back. Sealed.
@@ -38,8 +38,8 @@ pub trait AfterWait<'a, T: ?Sized> {
 }
 
 impl<'a, T: ?Sized, P: Policy<T>> Waitable<'a, T, P> for MutexGuard<'a, T, P> {
-    fn into_guard(self, _: Seal) -> Self {
-        self
+    fn into_guard(this: Self, _: Seal) -> Self {
+        this
     }
 }
 
@@ -63,8 +63,8 @@ impl<'a, T: Rollback, H: Hold<Target = T>, L> Waitable<'a, Self, Self> for TxGua
 where
     Self: AfterWait<'a, Self, Guard = Self>,
 {
-    fn into_guard(self, _: Seal) -> Self {
-        self
+    fn into_guard(this: Self, _: Seal) -> Self {
+        this
     }
 }
 

@@ -6,7 +6,7 @@ use std::pin::pin;
 
 use super::closure::run_closure;
 use crate::Error;
-use crate::poison::Origin;
+use crate::poison::{Origin, Seal};
 use crate::rollback::sets::{EditRefs, Editor, LentBy, Sealed, for_each_tuple};
 use crate::transaction::{LockSet, MultiTransaction, Running, hold_all};
 
@@ -57,9 +57,9 @@ where
     let at = Location::caller();
     async move {
         let holds = hold_all(locks).await?;
-        let mut running = Running(locks.begin(holds, Origin::of_closure(at)));
-        let set_holder = move |holder| locks.for_each_flag(&mut |flag| flag.set_holder(holder));
-        let result = run_closure(set_holder, pin!(S::call(&mut running.0, f))).await;
+        let mut running = Running(S::begin(locks, holds, Origin::of_closure(at)));
+        let set_holder = move |holder| S::for_each_flag(locks, &mut |flag| flag.set_holder(holder));
+        let result = run_closure(set_holder, pin!(S::call(&mut running.0, f, Seal))).await;
         running.settle(result)
     }
 }
@@ -111,15 +111,15 @@ pub fn begin_all<S: LockSet<Async>>(
 /// It says that a second time, in a form from which rustc can prove the future `Send`.
 pub trait LendsTo<F, O>: Sealed {
     #[doc(hidden)]
-    fn call(editors: &mut Self::Editors, f: F) -> impl Future<Output = O>;
+    fn call(editors: &mut Self::Editors, f: F, _: Seal) -> impl Future<Output = O>;
 }
 
-impl<'a, S: ?Sized, F, O> LendsTo<F, O> for &'a S
+impl<S: ?Sized, F, O> LendsTo<F, O> for &S
 where
     Self: Sealed<Editors: Editor>,
     F: AsyncFnOnce(&mut LentBy<'_, Self::Editors>) -> O,
 {
-    fn call(editors: &mut Self::Editors, f: F) -> impl Future<Output = O> {
+    fn call(editors: &mut Self::Editors, f: F, _: Seal) -> impl Future<Output = O> {
         call_with_one(editors, f)
     }
 }
@@ -137,7 +137,7 @@ macro_rules! tuple_lends_to {
         where
             Body: for<$($life),*> AsyncFnOnce(($(&mut LentBy<$life, $part::Editors>,)*)) -> O,
         {
-            async fn call(editors: &mut Self::Editors, f: Body) -> O {
+            async fn call(editors: &mut Self::Editors, f: Body, _: Seal) -> O {
                 f(($(editors.$n.edits().borrow_mut(),)*)).await
             }
         }

@@ -42,27 +42,28 @@ pub trait LockSet<Kind = Blocking>: Copy + Sealed<Editors: Group> {
     #[doc(hidden)]
     type Holds;
 
+    // None takes `self`, which would shadow the methods of an `Arc` of a lock.
     #[doc(hidden)]
-    fn count(self) -> usize;
+    fn count(set: Self) -> usize;
 
     #[doc(hidden)]
-    fn for_each_flag(self, f: &mut impl FnMut(&Flag));
+    fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag));
 
     #[doc(hidden)]
-    fn no_holds(self) -> Self::Holds;
+    fn no_holds(set: Self) -> Self::Holds;
 
     /// Waits for the lock at `position`, and keeps it in `holds` if it is healthy. With no `holds`,
     /// it only gives the policy its turn. Says whether the lock was kept.
     #[doc(hidden)]
     fn take(
-        self,
+        set: Self,
         position: usize,
         holds: Option<&mut Self::Holds>,
     ) -> impl Future<Output = Result<bool, Error>>;
 
     /// Begins the transaction, once every lock is held. `entry` has the line and the form.
     #[doc(hidden)]
-    fn begin(self, holds: Self::Holds, entry: Origin) -> Self::Editors;
+    fn begin(set: Self, holds: Self::Holds, entry: Origin) -> Self::Editors;
 
     #[doc(hidden)]
     fn edits<'e>(members: &'e mut Self::Editors) -> Self::Edits<'e>
@@ -78,16 +79,18 @@ pub trait LockSet<Kind = Blocking>: Copy + Sealed<Editors: Group> {
 /// Takes all the locks, each of them healthy.
 pub(crate) async fn hold_all<Kind, S: LockSet<Kind>>(locks: S) -> Result<S::Holds, Error> {
     let mut order = Order::new();
-    locks.for_each_flag(&mut |flag| order.push((ptr::from_ref(flag).addr(), order.len())));
+    S::for_each_flag(locks, &mut |flag| {
+        order.push((ptr::from_ref(flag).addr(), order.len()))
+    });
     sort(&mut order)?;
     'again: loop {
-        let mut holds = locks.no_holds();
+        let mut holds = S::no_holds(locks);
         for step in 0..order.len() {
             let (_, position) = order[step];
-            if !locks.take(position, Some(&mut holds)).await? {
+            if !S::take(locks, position, Some(&mut holds)).await? {
                 // The observer of a repair must find every lock free.
                 drop(holds);
-                locks.take(position, None).await?;
+                S::take(locks, position, None).await?;
                 continue 'again;
             }
         }
@@ -154,21 +157,21 @@ impl<'a, Kind, L: TxLock<Kind> + Lock> LockSet<Kind> for &'a L {
         Self: 's;
     type Holds = Option<HoldOf<'a, L::Raw>>;
 
-    fn count(self) -> usize {
+    fn count(_: Self) -> usize {
         1
     }
 
-    fn for_each_flag(self, f: &mut impl FnMut(&Flag)) {
-        f(&L::core(self).flag);
+    fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag)) {
+        f(&L::core(set).flag);
     }
 
-    fn no_holds(self) -> Self::Holds {
+    fn no_holds(_: Self) -> Self::Holds {
         None
     }
 
-    async fn take(self, _: usize, slot: Option<&mut Self::Holds>) -> Result<bool, Error> {
-        let hold = Take::take(L::core(self)).await?;
-        let core = L::core(self);
+    async fn take(set: Self, _: usize, slot: Option<&mut Self::Holds>) -> Result<bool, Error> {
+        let hold = Take::take(L::core(set)).await?;
+        let core = L::core(set);
         match slot {
             None => core.recover(hold).map(|()| false),
             Some(_) if core.flag.is_poisoned() => core.refuse_if_final().map(|()| false),
@@ -180,7 +183,7 @@ impl<'a, Kind, L: TxLock<Kind> + Lock> LockSet<Kind> for &'a L {
     }
 
     #[inline]
-    fn begin(self, hold: Self::Holds, entry: Origin) -> Self::Editors {
+    fn begin(_: Self, hold: Self::Holds, entry: Origin) -> Self::Editors {
         let hold = hold.expect("every position is in the order");
         Member::new(hold, entry.under::<L::Value, L::Policy>())
     }
@@ -213,29 +216,29 @@ macro_rules! sequence_of_locks {
             type States<'s> = Vec<&'s L::Value> where Self: 's;
             type Holds = Vec<Option<HoldOf<'a, L::Raw>>>;
 
-            fn count(self) -> usize {
-                self.len()
+            fn count(set: Self) -> usize {
+                set.len()
             }
 
-            fn for_each_flag(self, f: &mut impl FnMut(&Flag)) {
-                self.iter().for_each(|lock| f(&lock.core().flag));
+            fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag)) {
+                set.iter().for_each(|lock| f(&lock.core().flag));
             }
 
-            fn no_holds(self) -> Self::Holds {
-                self.iter().map(|_| None).collect()
+            fn no_holds(set: Self) -> Self::Holds {
+                set.iter().map(|_| None).collect()
             }
 
             fn take(
-                self,
+                set: Self,
                 position: usize,
                 holds: Option<&mut Self::Holds>,
             ) -> impl Future<Output = Result<bool, Error>> {
-                <&L>::take(&self[position], 0, holds.map(|holds| &mut holds[position]))
+                <&L>::take(&set[position], 0, holds.map(|holds| &mut holds[position]))
             }
 
-            fn begin(self, holds: Self::Holds, entry: Origin) -> Self::Editors {
-                let held = self.iter().zip(holds);
-                held.map(|(lock, hold)| lock.begin(hold, entry)).collect()
+            fn begin(set: Self, holds: Self::Holds, entry: Origin) -> Self::Editors {
+                let held = set.iter().zip(holds);
+                held.map(|(lock, hold)| <&L>::begin(lock, hold, entry)).collect()
             }
 
             fn edits<'e>(members: &'e mut Self::Editors) -> Self::Edits<'e> where Self: 'e {
@@ -261,35 +264,35 @@ macro_rules! tuple_of_locks {
             type States<'s> = ($($part::States<'s>,)*) where Self: 's;
             type Holds = ($($part::Holds,)*);
 
-            fn count(self) -> usize {
-                0 $(+ self.$n.count())*
+            fn count(set: Self) -> usize {
+                0 $(+ $part::count(set.$n))*
             }
 
-            fn for_each_flag(self, f: &mut impl FnMut(&Flag)) {
-                $(self.$n.for_each_flag(f);)*
+            fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag)) {
+                $($part::for_each_flag(set.$n, f);)*
             }
 
-            fn no_holds(self) -> Self::Holds {
-                ($(self.$n.no_holds(),)*)
+            fn no_holds(set: Self) -> Self::Holds {
+                ($($part::no_holds(set.$n),)*)
             }
 
             async fn take(
-                self,
+                set: Self,
                 mut position: usize,
                 holds: Option<&mut Self::Holds>,
             ) -> Result<bool, Error> {
                 $(
-                    if position < self.$n.count() {
-                        return self.$n.take(position, holds.map(|holds| &mut holds.$n)).await;
+                    if position < $part::count(set.$n) {
+                        return $part::take(set.$n, position, holds.map(|holds| &mut holds.$n)).await;
                     }
-                    position -= self.$n.count();
+                    position -= $part::count(set.$n);
                 )*
                 unreachable!("the order goes {position} past the last lock")
             }
 
             #[inline]
-            fn begin(self, holds: Self::Holds, entry: Origin) -> Self::Editors {
-                ($(self.$n.begin(holds.$n, entry),)*)
+            fn begin(set: Self, holds: Self::Holds, entry: Origin) -> Self::Editors {
+                ($($part::begin(set.$n, holds.$n, entry),)*)
             }
 
             fn edits<'e>(members: &'e mut Self::Editors) -> Self::Edits<'e> where Self: 'e {

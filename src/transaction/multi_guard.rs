@@ -22,7 +22,7 @@ impl<S: LockSet<Kind>, Kind> MultiTransaction<S, Kind> {
     #[inline]
     pub(crate) fn new(locks: S, holds: S::Holds, entry: Origin) -> Self {
         Self {
-            running: Running(locks.begin(holds, entry)),
+            running: Running(S::begin(locks, holds, entry)),
             kind: PhantomData,
         }
     }

@@ -9,7 +9,7 @@ use static_assertions::{assert_impl_all, assert_not_impl_any};
 use unwound::guard::*;
 use unwound::rollback::{self, Entry, OccupiedEntry, VacantEntry};
 use unwound::{Condvar, Edit, Mutex, RwLock, Section, Transaction, TxCell, TxMutex, TxRwLock};
-use unwound::{Error, policy};
+use unwound::{Error, Prepared, policy};
 
 type Both = u8;
 type OnlySend = Option<Cell<u8>>;
@@ -38,6 +38,7 @@ matrix! {
     [MutexGuard MappedMutexGuard Section MappedSection MutexReadGuard Transaction] ['static]: [Sync] [] [];
     [RwLockReadGuard MappedRwLockReadGuard RwLockWriteGuard MappedRwLockWriteGuard] ['static]: [Sync] [] [];
     [RwLockSection MappedRwLockSection RwLockTransaction] ['static]: [Sync] [] [];
+    [Prepared TxMutexGuard TxRwLockWriteGuard] ['static]: [Sync] [] [];
     [CellTransaction] ['static]: [Send Sync] [Send] [];
 }
 

@@ -42,7 +42,7 @@ pub fn savepoint_all<S: EditSet, R, E>(
     edits: S,
     f: impl FnOnce(EditRefs<'_, '_, S>) -> Result<R, E>,
 ) -> Result<R, E> {
-    let mut savepoints = edits.begin();
+    let mut savepoints = S::begin(edits);
     let result = attempt(|| savepoints.lend(f));
     S::end(&mut savepoints, matches!(result, Ok(Ok(_))));
     result.unwrap_or_else(|payload| resume_unwind(payload))
@@ -56,7 +56,7 @@ pub fn savepoint_all<S: EditSet, R, E>(
 )]
 pub trait EditSet: Sealed {
     #[doc(hidden)]
-    fn begin(self) -> Self::Editors;
+    fn begin(set: Self) -> Self::Editors;
 
     /// Never panics.
     #[doc(hidden)]
@@ -85,10 +85,10 @@ impl<'a, 'p, T, L: Log<T>> Sealed for &'a mut Edit<'p, T, L> {
 }
 
 impl<T, L: Log<T>> EditSet for &mut Edit<'_, T, L> {
-    fn begin(self) -> Self::Editors {
+    fn begin(set: Self) -> Self::Editors {
         Nested {
-            savepoint: Savepoint::boxed(self.scope),
-            parent: self,
+            savepoint: Savepoint::boxed(set.scope),
+            parent: set,
         }
     }
 
@@ -104,8 +104,8 @@ macro_rules! sequence_of_edits {
         }
 
         impl<'p, T, L: Log<T> $(, const $len: usize)?> EditSet for &mut $sequence {
-            fn begin(self) -> Self::Editors {
-                self.iter_mut().map(EditSet::begin).collect()
+            fn begin(set: Self) -> Self::Editors {
+                set.iter_mut().map(EditSet::begin).collect()
             }
 
             fn end(savepoints: &mut Self::Editors, succeeded: bool) {
@@ -125,8 +125,8 @@ sequence_of_edits! {
 macro_rules! tuple_of_edits {
     ($($n:tt $part:ident $_life:lifetime),*) => {
         impl<$($part: EditSet<Editors: Editor>),*> EditSet for ($($part,)*) {
-            fn begin(self) -> Self::Editors {
-                ($(self.$n.begin(),)*)
+            fn begin(set: Self) -> Self::Editors {
+                ($($part::begin(set.$n),)*)
             }
 
             fn end(savepoints: &mut Self::Editors, succeeded: bool) {

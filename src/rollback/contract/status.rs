@@ -17,6 +17,9 @@ pub(in crate::rollback) const POISON_FIELD: &str = "a `#[rollback(poison)]` fiel
 
 /// Edits may be shared between threads, hence the atomics. The end has `&mut`, and so needs none.
 #[derive(Default)]
+// With the flags first, a guard that is moved keeps them in registers. Behind a cell's padding,
+// they are copied through the stack, and the load stalls.
+#[repr(C)]
 pub struct Status {
     /// Whether a log, or this, owns something. If not, neither needs to be dropped.
     pub(super) owns: AtomicBool,

@@ -146,3 +146,18 @@ fn the_policy_mends_a_lost_slot_and_its_poison_wakes_a_waiter() {
         assert_eq!(*open.begin_when(&freed, |open| *open == 0).unwrap(), 0);
     });
 }
+
+#[test]
+fn a_lease_from_before_a_reset_frees_nobody_elses_slot() {
+    let open = TxMutex::with_policy(0, Reset);
+    let old = slot(&open);
+    open.poison("gone");
+    let new = slot(&open);
+    drop(old);
+    assert_eq!(*open.read().unwrap(), 1);
+
+    open.poison("only a scare");
+    open.repair(|_, _| Ok::<_, Error>(())).unwrap();
+    drop(new);
+    assert_eq!(*open.read().unwrap(), 0);
+}
