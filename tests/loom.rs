@@ -313,7 +313,8 @@ fn an_upgrade_loses_no_write() {
 
 #[test]
 fn a_wait_that_commits_misses_no_notification_while_its_hook_runs() {
-    model(None, || {
+    // Two waits are too many to exhaust, so at most three preemptions.
+    model(Some(3), || {
         let shared = Arc::new((TxMutex::new(0), Condvar::new()));
         let other = spawn(&shared, |(step, changed)| {
             let mut step = changed
@@ -369,7 +370,10 @@ fn a_failed_give_back_poisons_before_it_unlocks() {
         let shared = Arc::new((TxMutex::new(0), AtomicUsize::new(0)));
         let holder = spawn(&shared, |(open, entered)| {
             let lease = open.lease(
-                |open| Ok::<_, Error>(**open += 1),
+                |open| {
+                    **open += 1;
+                    Ok::<_, Error>(())
+                },
                 |_, ()| (entered.store(1, Relaxed), panic_quietly()).1,
             );
             drop(lease.unwrap());

@@ -32,7 +32,11 @@ fn a_healthy_lock_and_unlock_allocates_nothing() {
         *logged.write().unwrap().edit() += 1;
         logged.begin().unwrap().prepare().unwrap().commit();
         let other = TxMutex::new(0);
-        unwound::transact_all((&logged, &other), |(_, n)| Ok::<_, Error>(**n += 1)).unwrap();
+        unwound::transact_all((&logged, &other), |(_, n)| {
+            **n += 1;
+            Ok::<_, Error>(())
+        })
+        .unwrap();
         Condvar::new().notify_all();
     });
 }

@@ -44,7 +44,13 @@ pub struct Condvar {
     /// Whether `waiters` has any. A waiter sets it before it unlocks, so the user's lock orders it
     /// before any notification that the waiter is owed.
     has_waiters: AtomicBool,
-    waiters: raw::Mutex<VecDeque<Arc<Signal>>>,
+    waiters: raw::Mutex<VecDeque<Place>>,
+}
+
+struct Place {
+    signal: Arc<Signal>,
+    /// The waiter has the user's code to run before it sleeps, which may block or panic.
+    is_busy: bool,
 }
 
 /// Whether a timed wait on a [`Condvar`] ran out of time.
@@ -162,17 +168,19 @@ impl Condvar {
     }
 
     fn wake_one(&self) {
-        // A waiter that timed out, or that poison woke, must not use up the notification.
-        while (self.with_waiters(VecDeque::pop_front)).is_some_and(|waiter| !waiter.fire()) {}
+        // A waiter that is busy, that timed out or that poison woke must not use up the notification.
+        while let Some(place) = self.with_waiters(VecDeque::pop_front)
+            && (!place.signal.fire() || place.is_busy)
+        {}
     }
 
     fn wake_all(&self) {
-        for waiter in self.with_waiters(std::mem::take) {
-            waiter.fire();
+        for place in self.with_waiters(std::mem::take) {
+            place.signal.fire();
         }
     }
 
-    fn with_waiters<R>(&self, f: impl FnOnce(&mut VecDeque<Arc<Signal>>) -> R) -> R {
+    fn with_waiters<R>(&self, f: impl FnOnce(&mut VecDeque<Place>) -> R) -> R {
         self.waiters.with(|waiters| {
             let result = f(waiters);
             self.has_waiters.store(!waiters.is_empty(), Relaxed);
@@ -208,9 +216,18 @@ impl Condvar {
     }
 
     /// Joins the waiters. The caller holds the lock of `flag`, and lets go of it next.
-    pub(super) fn enlist<'a>(&'a self, flag: &'a Flag, arrival: Arrival) -> Waiter<'a> {
+    pub(super) fn enlist<'a>(
+        &'a self,
+        flag: &'a Flag,
+        arrival: Arrival,
+        is_busy: bool,
+    ) -> Waiter<'a> {
         let signal = Arc::new(Signal::default());
-        self.with_waiters(|waiters| waiters.push_back(Arc::clone(&signal)));
+        let place = Place {
+            signal: Arc::clone(&signal),
+            is_busy,
+        };
+        self.with_waiters(|waiters| waiters.push_back(place));
         let is_poisoned = flag.watch(&signal);
         if is_poisoned && arrival != Arrival::IgnoringPoison {
             signal.fire();
@@ -219,36 +236,41 @@ impl Condvar {
             condvar: self,
             flag,
             signal,
-            has_slept: false,
+            is_busy,
         }
     }
 }
 
-/// A place among the waiters of a [`Condvar`].
+/// Has a place among the waiters of a [`Condvar`], until it is dropped.
 pub(super) struct Waiter<'a> {
     condvar: &'a Condvar,
     flag: &'a Flag,
     signal: Arc<Signal>,
-    has_slept: bool,
+    is_busy: bool,
 }
 
 impl Waiter<'_> {
     /// `false` if the time ran out.
-    pub(super) fn sleep(mut self, wait: Wait) -> bool {
-        self.has_slept = true;
+    pub(super) fn sleep(self, wait: Wait) -> bool {
+        if self.is_busy {
+            self.condvar.with_waiters(|waiters| {
+                if let Some(place) = waiters.iter_mut().find(|place| self.has(place)) {
+                    place.is_busy = false;
+                }
+            });
+        }
         self.signal.sleep(wait)
+    }
+
+    fn has(&self, place: &Place) -> bool {
+        Arc::ptr_eq(&place.signal, &self.signal)
     }
 }
 
 impl Drop for Waiter<'_> {
     fn drop(&mut self) {
         self.flag.unwatch(&self.signal);
-        let is_other = |other: &Arc<Signal>| !Arc::ptr_eq(other, &self.signal);
-        (self.condvar).with_waiters(|waiters| waiters.retain(is_other));
-        // The commit before the sleep failed, and a notification that came meanwhile is another's.
-        if !self.has_slept && !self.signal.fire() {
-            self.condvar.notify_one();
-        }
+        (self.condvar).with_waiters(|waiters| waiters.retain(|place| !self.has(place)));
     }
 }
 

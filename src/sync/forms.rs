@@ -211,7 +211,10 @@ macro_rules! transaction_methods {
         /// # fn connect() -> anyhow::Result<()> { anyhow::bail!("refused") }
         #[doc = concat!("let open = unwound::", stringify!($lock), "::new(0);")]
         /// let checkout = || {
-        ///     let slot = open.lease(|open| anyhow::Ok(**open += 1), |open, ()| **open -= 1)?;
+        ///     let slot = open.lease(
+        ///         |open| { **open += 1; anyhow::Ok(()) },
+        ///         |open, ()| **open -= 1,
+        ///     )?;
         ///     let connection = connect()?; // no lock is held
         ///     slot.keep();
         ///     anyhow::Ok(connection)

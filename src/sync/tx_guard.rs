@@ -8,7 +8,7 @@ use crate::Error;
 use crate::poison::{Arrival, Hold, Lock, Origin, RawLock};
 use crate::raw::Wait;
 use crate::rollback::{Edit, Rollback, View};
-use crate::transaction::{Member, Running};
+use crate::transaction::{Group, Member, Running};
 
 /// A transaction that commits when it is dropped, unless a panic drops it.
 ///
@@ -63,6 +63,11 @@ impl<'a, T: Rollback, H: Hold<Target = T>, L> TxGuard<'a, T, H, L> {
 
     pub(super) fn origin(&self) -> Origin {
         self.running.0.origin
+    }
+
+    /// Whether the commit may run a check, a destructor or a hook.
+    pub(super) fn commit_runs_user_code(&mut self) -> bool {
+        self.running.0.may_be_refused() || self.running.0.owns_something()
     }
 
     /// The [`Edit`] of the whole state.

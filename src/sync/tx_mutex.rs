@@ -190,7 +190,7 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
                     resume_unwind(payload)
                 }
             }
-            let waiter = condvar.enlist(flag, arrival);
+            let waiter = condvar.enlist(flag, arrival, false);
             drop(hold);
             arrival = Arrival::after_wait(waiter.sleep(wait));
         }

@@ -52,7 +52,7 @@ impl<'a, T: ?Sized + 'a, P: Policy<T> + 'a> AfterWait<'a, T> for P {
 
     fn wait(guard: Self::Guard, on: &Condvar, wait: Wait) -> Result<(Self::Guard, bool), Error> {
         let (mutex, origin) = (MutexGuard::hold(&guard).mutex(), MutexGuard::origin(&guard));
-        let waiter = on.enlist(&mutex.core.flag, origin.arrival);
+        let waiter = on.enlist(&mutex.core.flag, origin.arrival, false);
         drop(guard);
         let woken = waiter.sleep(wait);
         Ok((mutex.lock_after_wait(origin, woken)?, woken))
@@ -78,10 +78,10 @@ where
         guard
     }
 
-    fn wait(guard: Self, on: &Condvar, wait: Wait) -> Result<(Self, bool), Error> {
-        let lock = guard.lock;
+    fn wait(mut guard: Self, on: &Condvar, wait: Wait) -> Result<(Self, bool), Error> {
+        let (lock, is_busy) = (guard.lock, guard.commit_runs_user_code());
         // Before the commit, whose hooks run between the unlock and the sleep.
-        let waiter = on.enlist(&lock.core().flag, guard.origin().arrival);
+        let waiter = on.enlist(&lock.core().flag, guard.origin().arrival, is_busy);
         guard.commit()?;
         let woken = waiter.sleep(wait);
         let guard = Self::acquire(lock, Wait::Forever, Arrival::after_wait(woken))?;

@@ -156,6 +156,26 @@ fn a_wait_whose_hook_panics_passes_its_notification_on() {
 }
 
 #[test]
+fn a_hook_of_a_wait_may_wait_on_the_same_condvar() {
+    let shared = Arc::new((TxMutex::new(0), Condvar::new()));
+    let (mut guard, hook) = (shared.0.lock().unwrap(), Arc::clone(&shared));
+    let (looked, has_looked) = channel();
+    guard.edit().on_commit(move || {
+        let ready = |n: &u8| (looked.send(()), *n == 1).1;
+        drop(hook.0.begin_when(&hook.1, ready).unwrap());
+    });
+    let shared = &shared;
+    thread::scope(|scope| {
+        scope.spawn(move || {
+            has_looked.recv().unwrap();
+            shared.0.update(|tx| **tx = 1).unwrap();
+            shared.1.notify_one();
+        });
+        assert_eq!(*shared.1.wait(guard).unwrap(), 1);
+    });
+}
+
+#[test]
 fn a_timed_begin_gives_up_or_begins() {
     let (idle, freed) = (TxMutex::new(0), Condvar::new());
     let any = |idle: &u8| *idle > 0;

@@ -20,7 +20,13 @@ fn a_slot_is_free_again_wherever_its_future_is_dropped() {
         let open = unwound::TxMutex::new(0);
         let done = cancel_after(polls, async {
             pause().await;
-            let slot = open.lease(|n| Ok::<_, Error>(**n += 1), |n, ()| **n -= 1);
+            let slot = open.lease(
+                |n| {
+                    **n += 1;
+                    Ok::<_, Error>(())
+                },
+                |n, ()| **n -= 1,
+            );
             pause().await;
             slot.unwrap().keep();
         });
@@ -149,7 +155,13 @@ async fn every_form_can_be_spawned() {
     let (total, plain) = (TxMutex::new(0), Mutex::new(String::new()));
     let open = unwound::TxMutex::new(0);
     let task = tokio::spawn(async move {
-        let slot = open.lease(|n| Ok::<_, Error>(**n += 1), |n, ()| **n -= 1)?;
+        let slot = open.lease(
+            |n| {
+                **n += 1;
+                Ok::<_, Error>(())
+            },
+            |n, ()| **n -= 1,
+        )?;
         plain
             .cancel_safe(async |text| (yield_now().await, text.push('a')))
             .await?;

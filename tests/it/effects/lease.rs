@@ -69,7 +69,8 @@ fn a_panic_after_the_reservation_commits_gives_it_back() {
 
 #[test]
 fn a_give_back_that_does_not_commit_poisons_and_never_panics() {
-    let ways: [(fn(&mut Edit<'_, Even>, ()), _); 3] = [
+    type GiveBack = fn(&mut Edit<'_, Even>, ());
+    let ways: [(GiveBack, _); 3] = [
         (|_, ()| boom(), Cause::Panicked),
         (|tx, ()| *tx.fields().0 = 13, Cause::Panicked),
         (|tx, ()| *tx.fields().0 = 1, Cause::Violated),

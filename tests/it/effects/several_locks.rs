@@ -126,13 +126,17 @@ fn a_savepoint_over_several_locks_undoes_all_their_writes_and_only_those() {
             claim = shards[0].claim_back();
             total.on_commit(events.hook("never"));
             shards[1].on_rollback(events.hook("undone"));
-            savepoint_all(shards, |shards| Ok::<_, Error>(shards[1].push(7)))?;
+            savepoint_all(shards, |shards| {
+                shards[1].push(7);
+                Ok::<_, Error>(())
+            })?;
             fail()
         });
         assert_eq!(failed, fail());
         panics(|| savepoint_all(&mut *shards, |shards| (shards[0].clear(), boom(), fail()).2));
         savepoint_all((total, shards), |(total, shards)| {
-            Ok::<_, Error>(shards[1].push(**total))
+            shards[1].push(**total);
+            Ok::<_, Error>(())
         })
     })
     .unwrap();
