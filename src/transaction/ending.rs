@@ -7,7 +7,6 @@ use std::thread;
 
 use super::aftermath::Aftermath;
 use super::group::Group;
-use super::member::AnyMember;
 use crate::Error;
 use crate::poison::Origin;
 use crate::report::{Cause, Failure, Outcome, Payload, Report, attempt, contain};
@@ -90,11 +89,4 @@ pub(super) fn clear_up(group: &mut dyn Group) {
             resume_unwind(payload);
         }
     });
-}
-
-/// [`clear_up`], for the commit of one lock.
-pub(super) fn clear_up_one(member: &mut dyn AnyMember) {
-    let mut hooks = Hooks::default();
-    member.status().release(&mut hooks);
-    hooks.run_after(&mut || member.drop_log());
 }

@@ -82,9 +82,13 @@ impl<T: Rollback, H: Hold<Target = T>> Group for Member<T, H> {
         drop(self.hold.take());
     }
 
-    #[inline]
+    #[inline(never)]
     fn clear_up(&mut self) {
-        ending::clear_up_one(self);
+        if self.status.needs_release() {
+            ending::clear_up(self);
+        } else {
+            self.drop_log();
+        }
     }
 }
 
@@ -149,6 +153,7 @@ impl<T: Rollback, H: Hold<Target = T>> AnyMember for Member<T, H> {
         try_undo(log, &mut **hold)
     }
 
+    #[inline(never)]
     fn drop_log(&mut self) {
         *self.log = None;
     }

@@ -157,6 +157,12 @@ impl Status {
         }
     }
 
+    /// Whether [`release`](Self::release) has anything to do.
+    #[inline]
+    pub(crate) fn needs_release(&mut self) -> bool {
+        self.rare.get_mut().is_some()
+    }
+
     /// After the unlock: hands the claims that still stand their values, and gives up the hooks.
     /// The status then owns nothing.
     pub(crate) fn release(&mut self, hooks: &mut Hooks) {
