@@ -10,9 +10,8 @@ use super::{Log, Rollback, Scope, View};
 
 /// A value inside a transaction, paired with its undo log. It is the only way to write.
 ///
-/// Reads go through `Deref`. This page has what every `Edit` offers. The rest depends on the value:
-///
-#[doc = include_str!("../../../docs/edits.md")]
+/// Reads go through `Deref`. This page has what every `Edit` offers. The rest depends on the value,
+/// and [each kind has a page](crate#what-an-edit-offers) with its methods and their costs.
 ///
 /// A displaced value moves into the log, so `insert`, `remove` and `pop` lend it out as `&V`. It is
 /// dropped after the unlock. To own it instead, see [`Claim`](super::Claim).
