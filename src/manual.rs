@@ -14,6 +14,7 @@ pages! {
     effects: "../docs/effects.md",
     guarantees: "../docs/guarantees.md",
     migration: "../docs/migration.md",
+    patterns: "../docs/patterns.md",
     performance: "../docs/performance.md",
     poison: "../docs/poison.md",
     transactions: "../docs/transactions.md",

@@ -85,6 +85,14 @@ impl<'a, T: Rollback, H: Hold<Target = T>, L> TxGuard<'a, T, H, L> {
         self.edit().into_fields()
     }
 
+    /// A plain `&mut` to the whole state, as from [`Edit::irreversible`]. A failure after this call
+    /// poisons the lock.
+    #[inline]
+    #[track_caller]
+    pub fn irreversible(&mut self) -> &mut T {
+        self.edit().into_irreversible()
+    }
+
     /// Commits as a drop would, but returns a refusal instead of panicking with it.
     ///
     /// # Errors

@@ -63,6 +63,14 @@ impl<'a, T: Rollback, H: Hold<Target = T>> Transaction<'a, T, H> {
         self.edit().into_fields()
     }
 
+    /// A plain `&mut` to the whole state, as from [`Edit::irreversible`]. A failure after this call
+    /// poisons the lock.
+    #[inline]
+    #[track_caller]
+    pub fn irreversible(&mut self) -> &mut T {
+        self.edit().into_irreversible()
+    }
+
     /// Runs the checks, keeps the writes and unlocks. Displaced values are dropped after that.
     ///
     /// # Errors

@@ -79,7 +79,7 @@ impl<'a, T, L: View<Value = T>> Edit<'a, T, L> {
     }
 }
 
-impl<T, L: Log<T>> Edit<'_, T, L> {
+impl<'a, T, L: Log<T>> Edit<'a, T, L> {
     #[inline]
     pub(in crate::rollback) fn reborrow(&mut self) -> Edit<'_, T, L> {
         self.scope.edit(self.value, self.log)
@@ -105,6 +105,12 @@ impl<T, L: Log<T>> Edit<'_, T, L> {
     #[inline]
     #[track_caller]
     pub fn irreversible(&mut self) -> &mut T {
+        self.reborrow().into_irreversible()
+    }
+
+    #[inline]
+    #[track_caller]
+    pub(crate) fn into_irreversible(self) -> &'a mut T {
         let at = Location::caller();
         self.scope.before_write();
         self.scope.status.irreversible.get_or_init(|| at);

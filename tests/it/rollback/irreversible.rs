@@ -89,6 +89,16 @@ fn a_failed_savepoint_that_used_it_loses_the_transaction() {
     assert_eq!(*lock.read().unwrap(), 2);
 }
 
+#[test]
+fn a_guard_gives_it_for_the_whole_state() {
+    let lock = TxMutex::new(vec![2, 1]);
+    lock.lock().unwrap().irreversible().sort_unstable();
+    assert_eq!(*lock.read().unwrap(), [1, 2]);
+    let at = format!("{}:{}:", file!(), line!() + 1);
+    lock.begin().unwrap().irreversible().clear();
+    assert_mentions(poison_of(lock.read()).undo_error(), &[&at]);
+}
+
 /// Has a user's log, which knows nothing of `irreversible`.
 struct Foreign(u8);
 
