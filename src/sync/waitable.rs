@@ -59,6 +59,7 @@ impl<'a, T: ?Sized + 'a, P: Policy<T> + 'a> AfterWait<'a, T> for P {
     }
 }
 
+#[doc(hidden)]
 impl<'a, T: Rollback, H: Hold<Target = T>, L> Waitable<'a, Self, Self> for TxGuard<'a, T, H, L>
 where
     Self: AfterWait<'a, Self, Guard = Self>,
@@ -68,6 +69,7 @@ where
     }
 }
 
+#[doc(hidden)]
 impl<'a, T: Rollback, H: Hold<Target = T>, L> AfterWait<'a, Self> for TxGuard<'a, T, H, L>
 where
     L: Lock<Value = T, Raw: RawLock<Hold<'a> = H> + 'a>,

@@ -114,6 +114,7 @@ pub trait LendsTo<F, O>: Sealed {
     fn call(editors: &mut Self::Editors, f: F, _: Seal) -> impl Future<Output = O>;
 }
 
+#[doc(hidden)]
 impl<S: ?Sized, F, O> LendsTo<F, O> for &S
 where
     Self: Sealed<Editors: Editor>,
@@ -133,6 +134,7 @@ async fn call_with_one<A: Editor, O>(
 
 macro_rules! tuple_lends_to {
     ($($n:tt $part:ident $life:lifetime),*) => {
+        #[doc(hidden)]
         impl<Body, O, $($part: Sealed<Editors: Editor>),*> LendsTo<Body, O> for ($($part,)*)
         where
             Body: for<$($life),*> AsyncFnOnce(($(&mut LentBy<$life, $part::Editors>,)*)) -> O,

@@ -146,6 +146,7 @@ impl<'a, L: Lock<Value: Rollback, Raw: RawLock>> Sealed for &'a L {
 }
 
 // `Lock` is implied. Said again, it shows rustc that `L` is no `Vec`.
+#[doc(hidden)]
 impl<'a, Kind, L: TxLock<Kind> + Lock> LockSet<Kind> for &'a L {
     type Edits<'e>
         = Edit<'e, L::Value>
@@ -211,6 +212,7 @@ macro_rules! sequence_of_locks {
             type Editors = Vec<Member<L::Value, HoldOf<'a, L::Raw>>>;
         }
 
+        #[doc(hidden)]
         impl<'a, Kind, L: TxLock<Kind> $(, const $len: usize)?> LockSet<Kind> for &'a $sequence {
             type Edits<'e> = Vec<Edit<'e, L::Value>> where Self: 'e;
             type States<'s> = Vec<&'s L::Value> where Self: 's;
@@ -259,6 +261,7 @@ sequence_of_locks! {
 
 macro_rules! tuple_of_locks {
     ($($n:tt $part:ident $_life:lifetime),*) => {
+        #[doc(hidden)]
         impl<Kind, $($part: LockSet<Kind, Editors: Editor>),*> LockSet<Kind> for ($($part,)*) {
             type Edits<'e> = ($($part::Edits<'e>,)*) where Self: 'e;
             type States<'s> = ($($part::States<'s>,)*) where Self: 's;

@@ -55,7 +55,8 @@ macro_rules! edit_page {
 
         $(#[$meta])*
         ///
-        /// This is a type alias of [`Edit`](crate::Edit), so it has the methods of that page too.
+        #[doc = concat!("This is a type alias of `", stringify!($edit), "`,")]
+        /// so it has the methods of [`Edit`](crate::Edit) too.
         #[cfg(doc)]
         pub struct $name<$life $(, $param $(= $default)?)* $(, const $len: usize)?>(
             std::marker::PhantomData<&$life mut ($($param,)*)>,
@@ -123,7 +124,7 @@ impl<'a, T, L: Log<T>> Edit<'a, T, L> {
 }
 
 impl<'a, T, L> Edit<'a, T, L> {
-    /// Calls `hook` once after the unlock, if the transaction commits. One allocation.
+    /// Calls `hook` once after the unlock, if the transaction commits.
     ///
     /// Commit hooks run in the order given, on the thread that commits. Those of a failed savepoint
     /// never run. A hook may take the same lock, and may [`take`](super::Claim::take) a claim. Its
@@ -147,7 +148,7 @@ impl<'a, T, L> Edit<'a, T, L> {
     }
 
     /// Calls `hook` once after the unlock, if the transaction fails, or the savepoint that this
-    /// `Edit` belongs to. One allocation.
+    /// `Edit` belongs to.
     ///
     /// Rollback hooks run in reverse order, and before any commit hook. They run when the lock is
     /// poisoned too. A hook's panic is treated as in [`on_commit`](Self::on_commit), except that it

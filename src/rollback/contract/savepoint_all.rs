@@ -84,6 +84,7 @@ impl<'a, 'p, T, L: Log<T>> Sealed for &'a mut Edit<'p, T, L> {
     type Editors = Nested<'a, 'p, T, L>;
 }
 
+#[doc(hidden)]
 impl<T, L: Log<T>> EditSet for &mut Edit<'_, T, L> {
     fn begin(set: Self) -> Self::Editors {
         Nested {
@@ -103,6 +104,7 @@ macro_rules! sequence_of_edits {
             type Editors = Vec<Nested<'a, 'p, T, L>>;
         }
 
+        #[doc(hidden)]
         impl<'p, T, L: Log<T> $(, const $len: usize)?> EditSet for &mut $sequence {
             fn begin(set: Self) -> Self::Editors {
                 set.iter_mut().map(EditSet::begin).collect()
@@ -124,6 +126,7 @@ sequence_of_edits! {
 
 macro_rules! tuple_of_edits {
     ($($n:tt $part:ident $_life:lifetime),*) => {
+        #[doc(hidden)]
         impl<$($part: EditSet<Editors: Editor>),*> EditSet for ($($part,)*) {
             fn begin(set: Self) -> Self::Editors {
                 ($($part::begin(set.$n),)*)
