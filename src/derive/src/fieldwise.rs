@@ -257,6 +257,7 @@ impl<'a> Generator<'a> {
             let all = checks::whole(input, &value);
             let changed = match field.attrs.mode {
                 Some(Mode::Skip) => continue,
+                Some(Mode::Snapshot) => quote!(__log.#slot.check_parts(#value)?; #all),
                 Some(_) => all.clone(),
                 None => {
                     let check = as_rollback(input, ty, quote!(check_changes));

@@ -128,7 +128,8 @@ impl<T> Snapshot<T> {
     }
 
     /// Checks the parts that were written through `edit` or `fields`.
-    pub(super) fn check_parts(&self, value: &T) -> Result<(), Violation> {
+    #[doc(hidden)]
+    pub fn check_parts(&self, value: &T) -> Result<(), Violation> {
         (self.as_full()).map_or(Ok(()), |(calls, full)| (calls.check)(full, value))
     }
 }

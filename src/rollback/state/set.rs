@@ -173,7 +173,7 @@ macro_rules! set_edit {
             /// Adds a value, and says whether it was new. One lookup and one clone. If it was not
             /// new, the spare clone is dropped under the lock.
             #[inline(always)]
-pub fn insert(&mut self, value: T) -> bool
+            pub fn insert(&mut self, value: T) -> bool
             where
                 T: Clone,
             {
@@ -182,7 +182,7 @@ pub fn insert(&mut self, value: T) -> bool
 
             /// Removes a value, and says whether it was there. One lookup, with no clone.
             #[inline(always)]
-pub fn remove<Q: ?Sized + $($key)*>(&mut self, value: &Q) -> bool
+            pub fn remove<Q: ?Sized + $($key)*>(&mut self, value: &Q) -> bool
             where
                 T: Borrow<Q>,
             {
@@ -191,7 +191,7 @@ pub fn remove<Q: ?Sized + $($key)*>(&mut self, value: &Q) -> bool
 
             /// Removes a value, and lends it. One lookup, with no clone.
             #[inline(always)]
-pub fn take<Q: ?Sized + $($key)*>(&mut self, value: &Q) -> Option<&T>
+            pub fn take<Q: ?Sized + $($key)*>(&mut self, value: &Q) -> Option<&T>
             where
                 T: Borrow<Q>,
             {

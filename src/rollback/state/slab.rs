@@ -57,7 +57,7 @@ impl<T> SlabEdit<'_, T> {
 
     /// Removes a value, if there is one, and lends it. O(1).
     pub fn try_remove(&mut self, key: usize) -> Option<&T> {
-        Some(self.pieces().remove_key(&key)?.1)
+        Some(self.pieces().remove_key(key)?.1)
     }
 
     /// Gives an `Edit` of one value, which logs only what changes inside it. The first call for a
@@ -94,7 +94,7 @@ impl<T> SlabEdit<'_, T> {
 
     /// Removes a value, so that it is yours after the commit. O(1), with no clone.
     pub fn claim(&mut self, key: usize) -> Option<Claim<T>> {
-        self.pieces().claim_key(&key)
+        self.pieces().claim_key(key)
     }
 
     /// Claims every value that `wanted` accepts, in the order of their keys. O(n).
@@ -154,6 +154,10 @@ impl<T> Keyed<usize, T> for Slab<T> {
 
     fn take(&mut self, key: &usize) -> Option<(usize, T)> {
         Some((*key, self.try_remove(*key)?))
+    }
+
+    fn take_entry(&mut self, key: usize) -> Option<(usize, T)> {
+        self.take(&key)
     }
 
     fn put_back(&mut self, key: usize, value: T) -> Result<&mut T, UndoError> {

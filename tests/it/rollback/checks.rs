@@ -214,3 +214,28 @@ fn a_call_that_changes_nothing_runs_no_check() {
     }));
     assert!(is_refused(broken(), |tx| tx.fields().list.truncate(0)));
 }
+
+#[test]
+fn the_parts_of_a_snapshot_field_are_checked_when_they_are_edited() {
+    #[derive(Rollback)]
+    struct Parts {
+        #[rollback(snapshot)]
+        spare: Option<Even>,
+        #[rollback(snapshot)]
+        grid: [Even; 1],
+        #[rollback(snapshot)]
+        pair: (u8, Box<Even>),
+    }
+
+    let parts = || Parts {
+        spare: Some(Even(0)),
+        grid: [Even(0)],
+        pair: (0, Box::new(Even(0))),
+    };
+    assert!(is_refused(parts(), |tx| spoil(tx.fields().spare.edit())));
+    assert!(is_refused(parts(), |tx| spoil(tx.fields().grid.edit(0))));
+    assert!(is_refused(parts(), |tx| spoil(Some(
+        tx.fields().pair.fields().1.edit()
+    ))));
+    assert!(!is_refused(parts(), |tx| *tx.fields().pair.fields().0 = 1));
+}

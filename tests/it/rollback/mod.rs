@@ -1,6 +1,7 @@
 //! What the model tests do not reach: costs, checks, the derive, and logs that cannot vouch.
 
 mod adopt;
+mod caught;
 mod checks;
 mod claim;
 mod costs;

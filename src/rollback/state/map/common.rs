@@ -27,7 +27,7 @@ macro_rules! map_edit {
                 /// Inserts a pair, and lends the value that it displaced. One lookup and one key
                 /// clone. If the key was present, the spare clone is dropped under the lock.
                 #[inline(always)]
-pub fn insert(&mut self, key: K, value: V) -> Option<&V>
+                pub fn insert(&mut self, key: K, value: V) -> Option<&V>
                 where
                     K: Clone,
                 {
@@ -36,7 +36,7 @@ pub fn insert(&mut self, key: K, value: V) -> Option<&V>
 
                 /// Removes a key, and lends its value. One lookup, with no clone.
                 #[inline(always)]
-pub fn remove<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<&V>
+                pub fn remove<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<&V>
                 where
                     K: Borrow<Q>,
                 {
@@ -45,7 +45,7 @@ pub fn remove<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<&V>
 
                 /// Removes a key, and lends the pair. One lookup, with no clone.
                 #[inline(always)]
-pub fn remove_entry<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<(&K, &V)>
+                pub fn remove_entry<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<(&K, &V)>
                 where
                     K: Borrow<Q>,
                 {
@@ -59,7 +59,7 @@ pub fn remove_entry<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<(&K, &V)
                 /// and one key clone, and the first call for a key allocates its log. The value's
                 /// check runs at the commit.
                 #[inline(always)]
-pub fn edit<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<Edit<'_, V>>
+                pub fn edit<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<Edit<'_, V>>
                 where
                     K: Clone + Borrow<Q>,
                     V: Rollback<Log: Send> + 'static,
@@ -71,7 +71,7 @@ pub fn edit<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<Edit<'_, V>>
                 /// Gives `&mut` to one value, and clones it unless this transaction or savepoint has.
                 /// Two lookups and one key clone. [`edit`](Self::edit) does not clone the value.
                 #[inline(always)]
-pub fn get_mut<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<&mut V>
+                pub fn get_mut<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<&mut V>
                 where
                     K: Clone + Borrow<Q>,
                     V: UndoByClone,
@@ -82,7 +82,7 @@ pub fn get_mut<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<&mut V>
 
                 /// The place of `key`, to insert or to update. One lookup, and one more for the write.
                 #[inline(always)]
-pub fn entry(&mut self, key: K) -> Entry<'_, $map<K, V $(, $s)?>, K, V> {
+                pub fn entry(&mut self, key: K) -> Entry<'_, $map<K, V $(, $s)?>, K, V> {
                     Entry::new(self.pieces(), key)
                 }
 

@@ -112,10 +112,7 @@ impl<'a, M: Map<K, V>, K: Clone, V: Rollback<Log: Send> + 'static> Entry<'a, M, 
     pub fn edit_or_insert_with(self, default: impl FnOnce() -> V) -> Edit<'a, V> {
         match self {
             Self::Occupied(entry) => entry.into_edit(),
-            Self::Vacant(VacantEntry { mut map, key }) => {
-                map.reborrow().store(key.clone(), default());
-                OccupiedEntry { map, key }.into_edit()
-            }
+            Self::Vacant(VacantEntry { map, key }) => map.store_and_edit(key, default()),
         }
     }
 
@@ -182,12 +179,12 @@ impl<'a, M: Map<K, V>, K, V> OccupiedEntry<'a, M, K, V> {
 
     /// Removes the pair, and lends it.
     pub fn remove_entry(self) -> (&'a K, &'a V) {
-        self.map.remove_key(&self.key).expect(OCCUPIED)
+        self.map.remove_key(self.key).expect(OCCUPIED)
     }
 
     /// Removes the pair, so that its value is yours after the commit.
     pub fn claim(self) -> Claim<V> {
-        self.map.claim_key(&self.key).expect(OCCUPIED)
+        self.map.claim_key(self.key).expect(OCCUPIED)
     }
 }
 

@@ -133,15 +133,27 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
     /// The log of the element under `key`.
     #[inline]
     pub(super) fn element(&mut self, key: K, scope: Scope<'_>) -> &mut ElementLog<V> {
+        let slot = self.make_slot(key, scope);
+        self.element_in(slot)
+    }
+
+    #[inline]
+    pub(super) fn element_in(&mut self, slot: usize) -> &mut ElementLog<V> {
+        self.rare().elements.get(slot)
+    }
+
+    /// The slot of `key`, which need not be in the map yet.
+    #[inline]
+    pub(super) fn make_slot(&mut self, key: K, scope: Scope<'_>) -> usize {
         scope.note_owner();
         if let Some(slot) = self.slot(&key) {
             self.spent_keys.discard(key);
-            return self.rare().elements.get(slot);
+            return slot;
         }
         let rare = self.rare();
         let slot = rare.elements.add(ElementLog::default());
         M::add_slot(&mut rare.slots, key, slot);
-        rare.elements.get(slot)
+        slot
     }
 
     /// Logs a change to the element whose log, if any, is in `slot`.

@@ -14,6 +14,8 @@ pub trait Keyed<K, V> {
     fn find(&self, key: &K) -> Option<&V>;
     fn find_mut(&mut self, key: &K) -> Option<&mut V>;
     fn take(&mut self, key: &K) -> Option<(K, V)>;
+    /// Like `take`, and drops `key` before the change, in case its destructor panics.
+    fn take_entry(&mut self, key: K) -> Option<(K, V)>;
     /// The reverse of `take`.
     fn put_back(&mut self, key: K, value: V) -> Result<&mut V, UndoError>;
     fn each_value(&self, f: &mut dyn FnMut(&V));
@@ -43,7 +45,7 @@ pub trait Map<K, V>: Keyed<K, V> {
 }
 
 macro_rules! keyed {
-    ($find_slot:ident, $add_slot:ident) => {
+    ($module:ident, $find_slot:ident, $add_slot:ident) => {
         #[inline]
         fn find(&self, key: &K) -> Option<&V> {
             self.get(key)
@@ -57,6 +59,14 @@ macro_rules! keyed {
         #[inline]
         fn take(&mut self, key: &K) -> Option<(K, V)> {
             self.remove_entry(key)
+        }
+
+        #[inline]
+        fn take_entry(&mut self, key: K) -> Option<(K, V)> {
+            match self.entry(key) {
+                $module::Entry::Vacant(_) => None,
+                $module::Entry::Occupied(entry) => Some(entry.remove_entry()),
+            }
         }
 
         fn put_back(&mut self, key: K, value: V) -> Result<&mut V, UndoError> {
@@ -98,11 +108,11 @@ macro_rules! put {
 }
 
 impl<K: Eq + Hash, V, S: BuildHasher> Keyed<K, V> for HashMap<K, V, S> {
-    keyed!(find_hashed, add_hashed);
+    keyed!(hash_map, find_hashed, add_hashed);
 }
 
 impl<K: Ord, V> Keyed<K, V> for BTreeMap<K, V> {
-    keyed!(find_sorted, add_sorted);
+    keyed!(btree_map, find_sorted, add_sorted);
 }
 
 impl<K: Eq + Hash, V, S: BuildHasher> Map<K, V> for HashMap<K, V, S> {

@@ -43,6 +43,30 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
         (self.keys.push(key, scope), self.values.push(value, scope))
     }
 
+    #[inline(always)]
+    fn store<'m>(
+        &mut self,
+        map: &'m mut M,
+        key: K,
+        value: V,
+        scope: Scope<'_>,
+    ) -> (&'m mut V, Option<&V>)
+    where
+        M: Map<K, V>,
+        K: Clone,
+    {
+        scope.before_write();
+        map.make_room(scope);
+        let slot = self.slot(&key);
+        let (place, old) = map.put(key.clone(), value);
+        let Some(old) = old else {
+            self.inserted(key, scope);
+            return (place, None);
+        };
+        let (_, old) = self.displaced(Change::Replaced, Taken(key, old, slot), scope);
+        (place, Some(old))
+    }
+
     fn claimed_pair(
         &mut self,
         Taken(key, value, slot): Taken<K, V>,
@@ -84,30 +108,32 @@ impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<M, K, V>> {
         Some(self.log.displaced(Change::Removed, taken, self.scope))
     }
 
-    #[inline]
-    pub(in crate::rollback) fn remove_key(self, key: &K) -> Option<(&'a K, &'a V)> {
-        self.scope.before_write();
-        let slot = self.log.slot(key);
-        let (key, value) = self.value.take(key)?;
-        Some(
-            self.log
-                .displaced(Change::Removed, Taken(key, value, slot), self.scope),
-        )
-    }
-
-    pub(in crate::rollback) fn claim_key(self, key: &K) -> Option<Claim<V>> {
-        self.scope.before_write();
-        let slot = self.log.slot(key);
-        let (key, value) = self.value.take(key)?;
-        Some(self.claimed_value(Taken(key, value, slot)))
-    }
-
     pub(super) fn claim_value_with(
         mut self,
         find: impl FnOnce(&M) -> Option<&K>,
         take: impl FnOnce(&mut M) -> Option<(K, V)>,
     ) -> Option<Claim<V>> {
         let taken = self.take_by(find, take)?;
+        Some(self.claimed_value(taken))
+    }
+
+    #[inline]
+    fn take_key(&mut self, key: K) -> Option<Taken<K, V>> {
+        self.scope.before_write();
+        let slot = self.log.slot(&key);
+        self.value
+            .take_entry(key)
+            .map(|(key, value)| Taken(key, value, slot))
+    }
+
+    #[inline]
+    pub(in crate::rollback) fn remove_key(mut self, key: K) -> Option<(&'a K, &'a V)> {
+        let taken = self.take_key(key)?;
+        Some(self.log.displaced(Change::Removed, taken, self.scope))
+    }
+
+    pub(in crate::rollback) fn claim_key(mut self, key: K) -> Option<Claim<V>> {
+        let taken = self.take_key(key)?;
         Some(self.claimed_value(taken))
     }
 
@@ -155,18 +181,18 @@ impl<'a, M: Map<K, V>, K, V> Edit<'a, M, MapLog<M, K, V>> {
     where
         K: Clone,
     {
-        self.scope.before_write();
-        self.value.make_room(self.scope);
-        let slot = self.log.slot(&key);
-        let (place, old) = self.value.put(key.clone(), value);
-        let Some(old) = old else {
-            self.log.inserted(key, self.scope);
-            return (place, None);
-        };
-        let (_, old) = self
-            .log
-            .displaced(Change::Replaced, Taken(key, old, slot), self.scope);
-        (place, Some(old))
+        self.log.store(self.value, key, value, self.scope)
+    }
+
+    /// Makes the value's log first, so that no key is compared after the change.
+    pub(super) fn store_and_edit(self, key: K, value: V) -> Edit<'a, V>
+    where
+        K: Clone,
+        V: Rollback<Log: Send> + 'static,
+    {
+        let slot = self.log.make_slot(key.clone(), self.scope);
+        let (place, _) = self.log.store(self.value, key, value, self.scope);
+        self.log.element_in(slot).edit(place, self.scope)
     }
 
     /// Hands `log` the pairs that `wanted` accepts. All of the user's code runs before the first.

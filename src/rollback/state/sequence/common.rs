@@ -135,9 +135,7 @@ macro_rules! sequence_edit {
                 where
                     T: UndoByClone,
                 {
-                    let mut pieces = self.pieces();
-                    let rejected = pieces.judge_mut(keep);
-                    pieces.remove_all(rejected);
+                    self.pieces().retain_writing(keep);
                 }
 
                 /// Removes a range at once, and lends its elements. Linear, and so is its undo.

@@ -258,9 +258,9 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<C, I,
 
 #[allow(private_bounds, reason = "so are all the methods")]
 impl<C: Sequence<Item = T, Element = T>, T: Clone> Edit<'_, C, SequenceLog<C, T>> {
-    /// Lets `keep` write each element, and returns the indexes that it rejects. If it panics, every
+    /// Lets `keep` write each element, and removes those that it rejects. If it panics, every
     /// element is as it was.
-    pub(super) fn judge_mut(&mut self, mut keep: impl FnMut(&mut T) -> bool) -> Vec<usize> {
+    pub(super) fn retain_writing(self, mut keep: impl FnMut(&mut T) -> bool) {
         self.scope.before_write();
         let elements = (0..).map_while(|index| self.value.element(index));
         let backups = Vec::from_iter(elements.map(Saved::clone_of));
@@ -281,8 +281,8 @@ impl<C: Sequence<Item = T, Element = T>, T: Clone> Edit<'_, C, SequenceLog<C, T>
                 spare.extend(backup);
             }
         }
-        let rejected = rejected.unwrap_or_else(|payload| resume_unwind(payload));
+        self.remove_all(rejected.unwrap_or_else(|payload| resume_unwind(payload)));
+        // Last, so that a destructor's panic cannot part the writes from the removals.
         drop(spare);
-        rejected
     }
 }
