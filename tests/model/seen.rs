@@ -1,7 +1,8 @@
 //! Values as plain numbers, so that a lent `&V` compares with std's owned `V` and runs no user code.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap, HashMap, HashSet, LinkedList, VecDeque};
 
+use crate::element::{Above, Element};
 use crate::touchy::Touchy;
 
 pub type Numbers = Vec<usize>;
@@ -36,12 +37,18 @@ seen! {
     [] (): |()| Vec::new(),
     [] bool: |flag| vec![usize::from(*flag)],
     [] usize: |number| vec![*number],
+    [] u8: |number| vec![usize::from(*number)],
+    [] char: |character| vec![*character as usize],
+    [] String: |text| in_order(text.bytes()),
+    [const N: usize] Above<N>: |element| element.number().seen(),
     [] Touchy: |element| vec![element.0.into()],
     [T: Seen] &T: |value| T::seen(value),
     [T: Seen] Option<T>: |value| in_order(value),
     [A: Seen, B: Seen] (A, B): |(a, b)| [a.seen(), b.seen()].concat(),
     [T: Seen] Vec<T>: |items| in_order(items),
     [T: Seen] VecDeque<T>: |items| in_order(items),
+    [T: Seen] LinkedList<T>: |items| in_order(items),
+    [T: Seen] BinaryHeap<T>: |items| (items.peek(), in_any_order(items)).seen(),
     [T: Seen] BTreeSet<T>: |items| in_order(items),
     [K: Seen, V: Seen] BTreeMap<K, V>: |items| in_order(items),
     [T: Seen, S] HashSet<T, S>: |items| in_any_order(items),

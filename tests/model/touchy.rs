@@ -8,6 +8,8 @@ use std::thread;
 
 use unwound::Rollback;
 
+use crate::element::Element;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Call {
     Clone,
@@ -26,6 +28,7 @@ pub struct Injected;
 pub struct Fired {
     pub any: bool,
     pub drop: bool,
+    pub compare: bool,
     pub in_body: bool,
     pub compare_outside_body: bool,
 }
@@ -87,6 +90,7 @@ pub fn touch(call: Call) {
     CALLS_LEFT.set(REPEATS.get().then_some(0));
     fired.any = true;
     fired.drop |= call == Call::Drop;
+    fired.compare |= call == Call::Compare;
     fired.in_body |= IN_BODY.get();
     fired.compare_outside_body |= call == Call::Compare && !IN_BODY.get();
     FIRED.set(fired);
@@ -97,21 +101,18 @@ pub fn touch(call: Call) {
 #[rollback(snapshot)]
 pub struct Touchy(pub u8);
 
-pub fn t(number: u8) -> Touchy {
-    LIVE.set(LIVE.get() + 1);
-    Touchy(number)
-}
-
-impl Touchy {
-    /// A write that shows if it is lost or made twice.
-    pub fn bump(&mut self) {
-        self.0 = self.0.wrapping_add(100);
+impl Element for Touchy {
+    fn new(number: u8) -> Self {
+        LIVE.set(LIVE.get() + 1);
+        Self(number)
     }
 
-    /// A predicate.
-    pub fn is_in(&self, mask: u8) -> bool {
-        touch(Call::Callback);
-        mask.rotate_right(self.0.into()) & 1 == 0
+    fn number(&self) -> u8 {
+        self.0
+    }
+
+    fn bump(&mut self) {
+        self.0.bump();
     }
 }
 
@@ -122,14 +123,14 @@ pub fn several(start: u8, count: u8) -> impl Iterator<Item = u8> {
 
 impl Default for Touchy {
     fn default() -> Self {
-        t(0)
+        Self::new(0)
     }
 }
 
 impl Clone for Touchy {
     fn clone(&self) -> Self {
         touch(Call::Clone);
-        t(self.0)
+        Self::new(self.0)
     }
 }
 

@@ -15,6 +15,7 @@ type Maker<T> = fn(&mut Generator, &Shape) -> T;
 
 const ON_ANYTHING: &[Maker<Op>] = &[
     |g, _| Op::Set(g.value()),
+    |g, _| Op::ClaimReplace(g.value()),
     |g, shape| Op::ToMut(g.plain(shape)),
     |g, shape| Op::ToMut(g.plain(shape)),
 ];
@@ -32,6 +33,11 @@ const ON_SEQUENCES: &[Maker<SequenceOp>] = &[
     |g, _| SequenceOp::Swap(g.index(), g.index()),
     |g, _| SequenceOp::Claim(g.index()),
     |g, _| SequenceOp::Claim(g.index()),
+    |_, _| SequenceOp::ClaimFront,
+    |_, _| SequenceOp::ClaimBack,
+    |g, _| SequenceOp::ClaimIf(g.rng.u8(..)),
+    |g, shape| SequenceOp::RetainMut(g.rng.u8(..), g.plain(shape.child(0))),
+    |g, _| SequenceOp::Append(g.value()),
     |g, _| SequenceOp::Truncate(g.index()),
     |g, _| SequenceOp::DrainFront(g.index()),
     |_, _| SequenceOp::Clear,
@@ -52,6 +58,7 @@ const ON_MAPS: &[Maker<MapOp>] = &[
     |g, _| MapOp::Remove(g.index()),
     |g, _| MapOp::RemoveByEntry(g.index()),
     |g, _| MapOp::Claim(g.index()),
+    |g, _| MapOp::ClaimPair(g.index()),
     |_, _| MapOp::Clear,
     |_, _| MapOp::Drain,
     |g, _| MapOp::Retain(g.rng.u8(..)),
@@ -77,6 +84,7 @@ struct Generator {
     port: u8,
     savepoint: u8,
     claims: u8,
+    irreversible: u8,
     /// How many more structs this transaction may break. A second would hide a missed check.
     breaks: u8,
     /// Whether a gentle transaction may take a plain `&mut`, after which less is promised.
@@ -94,6 +102,7 @@ pub fn program(shape: &Shape, seed: u64) -> Program {
         port: chance([0, 0, 30]),
         savepoint: chance([0, 10, 25]),
         claims: chance([0, 0, 20]),
+        irreversible: chance([0, 0, 6]),
         allowed: rng.u64(..) & rng.u64(..),
         gentle: rng.u8(..3) == 0,
         favourite_index: rng.u8(..3),
@@ -137,10 +146,11 @@ impl Generator {
     fn step(&mut self, shape: &Shape, in_catch: bool) -> Step {
         self.fuel = self.fuel.saturating_sub(1);
         // Most steps go on down, or few would reach the third collection.
-        let stop = if matches!(shape.kind, Kind::Struct { .. }) {
-            15
-        } else {
-            40
+        let stop = match shape.kind {
+            // All of a holder's own calls replace it or hand it out.
+            Kind::Holder { .. } if self.gentle && !self.hands_out => 0,
+            Kind::Struct { .. } | Kind::Holder { .. } => 15,
+            Kind::Sequence | Kind::Map => 40,
         };
         if self.chance(self.savepoint) {
             Step::Savepoint(self.steps(shape, in_catch), self.exit())
@@ -179,6 +189,9 @@ impl Generator {
     fn any_op(&mut self, shape: &Shape) -> Op {
         match shape.kind {
             _ if self.chance(self.whole) => self.pick(ON_ANYTHING, shape),
+            _ if self.chance(self.irreversible) => Op::Irreversible(self.plain(shape)),
+            Kind::OPTION if self.chance(30) => Op::ClaimContent,
+            Kind::Holder { .. } => self.pick(ON_ANYTHING, shape),
             Kind::Struct { .. } => Op::Field(self.write()),
             Kind::Sequence => Op::Sequence(self.pick(ON_SEQUENCES, shape)),
             Kind::Map => Op::Map(self.pick(ON_MAPS, shape)),
@@ -201,7 +214,7 @@ impl Generator {
                 Plain::Inside(index, Box::new(self.plain(shape.child(index.into()))))
             }
             (_, Kind::Struct { .. }) => Plain::Field(self.write()),
-            (6, _) => Plain::Remove(self.index()),
+            (6, Kind::Sequence | Kind::Map) => Plain::Remove(self.index()),
             (7, _) => Plain::Reverse,
             _ => Plain::Rotate,
         }
@@ -259,7 +272,7 @@ fn is_gentle(op: &Op, may_hand_out: bool) -> bool {
     match op {
         Op::Field(_) | Op::Map(MapOp::Insert(..)) => true,
         Op::Sequence(Insert(..) | PopFront | PushFront(_) | Swap(..) | SwapRemove(_)) => true,
-        Op::ToMut(_) | Op::Sequence(Index(..)) => may_hand_out,
+        Op::ToMut(_) | Op::Irreversible(_) | Op::Sequence(Index(..)) => may_hand_out,
         Op::Map(MapOp::GetMut(..) | MapOp::IterMut(_)) => may_hand_out,
         _ => false,
     }

@@ -17,7 +17,7 @@ use unwound::policy::{Policy, Refuse, Strict};
 use crate::config::{for_many, quietly};
 use oracle::Oracle;
 use program::Program;
-use real::structs::{Item, Queues, World};
+use real::structs::{Item, Queues, Rack, World};
 use real::{Label, Part, Run};
 use shrink::shrink;
 use tree::{Factory, Node};
@@ -38,6 +38,8 @@ struct Outcome {
     trace: Vec<Node>,
     ending: Ending,
     poisoned: bool,
+    /// A scope failed after `irreversible`, so the program ends here.
+    is_last: bool,
     /// What each claim that was kept yields afterwards.
     claims: Vec<Option<Node>>,
     state: Node,
@@ -51,6 +53,7 @@ impl Outcome {
         assert_eq!(real.trace.len(), self.trace.len(), "the steps that ran");
         assert_eq!(real.ending, self.ending, "not {:?}", self.ending);
         assert_eq!(real.poisoned, self.poisoned, "the poison");
+        assert_eq!(real.is_last, self.is_last, "the irreversible writes");
         let yields = |all: &Self| Vec::from_iter(all.claims.iter().map(Option::is_some));
         assert_eq!(yields(real), yields(self), "the claims that yield");
         for (expected, seen) in (self.claims.iter().flatten()).zip(real.claims.iter().flatten()) {
@@ -78,6 +81,9 @@ fn compare<T: Part>(program: &Program, policy: impl Policy<T>) {
         let oracle = Oracle::new(&mut ours, program.strict);
         let expected = oracle.transact(state, &shape, (steps, *exit), real.ending);
         expected.assert_allows(&real);
+        if expected.is_last {
+            break;
+        }
         state = expected.state;
     }
     drop(lock);
@@ -121,4 +127,15 @@ fn a_map_of_queues_does_what_the_oracle_says() {
 #[test]
 fn state_three_collections_deep_does_what_the_oracle_says() {
     check::<World>(2000);
+}
+
+#[test]
+fn options_boxes_arrays_and_tuples_do_what_the_oracle_says() {
+    check::<Rack>(1500);
+}
+
+#[cfg(feature = "indexmap")]
+#[test]
+fn an_index_map_does_what_the_oracle_says() {
+    check::<real::Indexed<Option<Item>>>(1000);
 }

@@ -40,7 +40,13 @@ pub enum Step {
 #[derive(Clone, Debug)]
 pub enum Op {
     Set(New),
+    ClaimReplace(New),
+    /// On a holder, by `DerefMut`.
     ToMut(Plain),
+    /// If its scope fails, the value is anybody's guess, and so the program stops there.
+    Irreversible(Plain),
+    /// `Option::claim`.
+    ClaimContent,
     Field(Write),
     Sequence(SequenceOp),
     Map(MapOp),
@@ -66,12 +72,18 @@ pub enum SequenceOp {
     SwapRemove(u8),
     Swap(u8, u8),
     Claim(u8),
+    ClaimFront,
+    ClaimBack,
+    /// Claims the elements whose position has its bit set.
+    ClaimIf(u8),
     Truncate(u8),
     DrainFront(u8),
     Clear,
     /// Keeps the elements whose position has its bit set.
     Retain(u8),
+    RetainMut(u8, Plain),
     Extend(New),
+    Append(New),
     /// Grows by [`GROWTH`].
     Resize(New),
     Index(u8, Plain),
@@ -90,6 +102,8 @@ pub enum MapOp {
     Remove(u8),
     RemoveByEntry(u8),
     Claim(u8),
+    /// By `claim_if`, which takes the key too.
+    ClaimPair(u8),
     Clear,
     Drain,
     /// Keeps the keys whose bit is set.
@@ -104,7 +118,7 @@ pub enum MapOp {
     ExtendPanics(u8, New),
 }
 
-/// How many elements `extend` and `resize` add.
+/// How many elements `extend`, `append` and `resize` add.
 pub const GROWTH: u8 = 3;
 
 /// Something to do with a plain `&mut`, which no log sees. A map's values move among its keys.

@@ -11,6 +11,15 @@ pub enum Kind {
     },
     Sequence,
     Map,
+    /// A plain value with parts, such as an `Option` or an array, and how many it may have.
+    Holder {
+        least: u8,
+        most: u8,
+    },
+}
+
+impl Kind {
+    pub const OPTION: Self = Self::Holder { least: 0, most: 1 };
 }
 
 /// A type. Its parts are a struct's fields, or a collection's one type of element.
@@ -47,6 +56,8 @@ pub struct Node {
     /// A map's keys in order, one for each child.
     pub keys: Vec<u8>,
     pub children: Vec<Node>,
+    /// It was written by `irreversible`, and the scope failed.
+    pub unknown: bool,
 }
 
 impl Node {
@@ -59,6 +70,7 @@ impl Node {
             loose: [Some(0); 2],
             keys,
             children,
+            unknown: false,
         }
     }
 
@@ -74,6 +86,9 @@ impl Node {
 
     /// Whether the real state `seen` is one that this node allows.
     pub fn allows(&self, seen: &Self) -> bool {
+        if self.unknown {
+            return true;
+        }
         let mut loose = self.loose.iter().zip(seen.loose);
         (self.label, self.bad, &self.keys) == (seen.label, seen.bad, &seen.keys)
             && loose.all(|(ours, theirs)| ours.is_none() || *ours == theirs)
@@ -116,6 +131,7 @@ impl Factory {
         let (count, keys) = match shape.kind {
             Kind::Struct { .. } => (shape.parts.len(), Vec::new()),
             Kind::Sequence => (len.into(), Vec::new()),
+            Kind::Holder { least, most } => (len.clamp(least, most).into(), Vec::new()),
             Kind::Map => (len.into(), (0..len).collect()),
         };
         let children = (0..count).map(|index| self.grow(shape.child(index), len));

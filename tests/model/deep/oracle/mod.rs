@@ -4,7 +4,7 @@ mod ops;
 mod rules;
 
 use super::program::{New, Step, wrap};
-use super::tree::{Factory, Kind, Node, Shape};
+use super::tree::{Factory, Id, Kind, Node, Shape};
 use super::{Ending, Outcome};
 use crate::ending::Exit;
 use rules::{Chain, Checks, Event};
@@ -27,6 +27,8 @@ pub struct Oracle<'f> {
     events: Vec<Event>,
     claims: Vec<Claim>,
     poisoned: bool,
+    /// The values that nothing is known of. Once there is one, no more steps run.
+    unknown: Vec<Id>,
     trace: Vec<Node>,
 }
 
@@ -39,6 +41,7 @@ impl<'f> Oracle<'f> {
             events: Vec::new(),
             claims: Vec::new(),
             poisoned: false,
+            unknown: Vec::new(),
             trace: Vec::new(),
         }
     }
@@ -74,6 +77,7 @@ impl<'f> Oracle<'f> {
             trace: self.trace,
             ending,
             poisoned: self.poisoned,
+            is_last: !self.unknown.is_empty(),
             claims: held
                 .map(|claim| (!claim.undone).then_some(claim.value))
                 .collect(),
@@ -88,10 +92,12 @@ impl<'f> Oracle<'f> {
         for event in &undone {
             match *event {
                 Event::Irreversible => self.poisoned = true,
+                Event::Abandoned(id) => self.unknown.push(id),
                 Event::Claimed(number) => self.claims[number].undone = true,
                 _ => {}
             }
         }
+        before.visit(&mut |node| node.unknown = self.unknown.contains(&node.id));
         self.events
             .extend(rules::keep_loose_writes(&mut before, &undone));
         before
@@ -113,6 +119,9 @@ impl<'f> Oracle<'f> {
     fn run(&mut self, node: &mut Node, shape: &Shape, steps: &[Step]) -> Result<(), Unwinding> {
         for step in steps {
             self.step(node, shape, step)?;
+            if !self.unknown.is_empty() {
+                break;
+            }
             if let Step::Do(_) | Step::Savepoint(..) = step {
                 self.trace.push(node.clone());
             }

@@ -1,5 +1,6 @@
 //! What each call does to the plain tree.
 
+use std::mem;
 use std::ops::Range;
 
 use super::rules::{Event, exposes_poison};
@@ -15,6 +16,24 @@ impl Oracle<'_> {
                 self.save(node);
                 *node = self.factory.make(shape, *new);
             }
+            Op::ClaimReplace(new) => {
+                self.save(node);
+                let new = self.factory.make(shape, *new);
+                self.claim(mem::replace(node, new));
+            }
+            Op::ClaimContent => node
+                .children
+                .pop()
+                .into_iter()
+                .for_each(|old| self.claim(old)),
+            Op::Irreversible(plain) => {
+                self.events.extend([
+                    Event::Irreversible,
+                    Event::Abandoned(id),
+                    Event::HandedOut(id),
+                ]);
+                self.plain(node, shape, plain);
+            }
             Op::ToMut(plain) => {
                 self.save(node);
                 self.events.push(Event::HandedOut(id));
@@ -27,7 +46,7 @@ impl Oracle<'_> {
             Op::Sequence(op) => self.sequence(node, shape, op),
             Op::Map(op) => self.map(node, shape, op),
         }
-        if let Op::Set(_) | Op::ToMut(_) = op {
+        if let Op::Set(_) | Op::ClaimReplace(_) | Op::ToMut(_) | Op::Irreversible(_) = op {
             // The handle goes on, and stands for whatever is now in its place.
             node.id = id;
             self.wrote(true);
@@ -67,7 +86,7 @@ impl Oracle<'_> {
             Push(new) => items.push(make(new)),
             PushFront(new) => items.insert(0, make(new)),
             Insert(index, new) => items.insert(usize::from(*index).min(len), make(new)),
-            Extend(new) => items.extend((0..GROWTH).map(|_| make(new))),
+            Extend(new) | Append(new) => items.extend((0..GROWTH).map(|_| make(new))),
             Resize(new) => {
                 let value = make(new);
                 items.extend((0..GROWTH).map(|_| self.factory.copy(&value)));
@@ -81,6 +100,17 @@ impl Oracle<'_> {
             SwapRemove(index) => _ = items.swap_remove(at(index)),
             Swap(a, b) => items.swap(at(a), at(b)),
             Claim(index) => self.claim(items.remove(at(index))),
+            ClaimFront => self.claim(items.remove(0)),
+            ClaimBack => self.claim(items.remove(len - 1)),
+            ClaimIf(mask) => {
+                let mut positions = 0..;
+                let wanted = items.extract_if(.., |_| has_bit(*mask, positions.next().unwrap()));
+                wanted.for_each(|item| self.claim(item));
+            }
+            RetainMut(mask, plain) => {
+                self.hand_out(node, shape, 0..len, plain);
+                retain(node, |position| has_bit(*mask, position));
+            }
             Truncate(len) => items.truncate((*len).into()),
             DrainFront(count) => _ = items.drain(..len.min((*count).into())),
             Clear => items.clear(),
@@ -104,7 +134,7 @@ impl Oracle<'_> {
             Insert(key, new) => insert(*key, new),
             Extend(first, new) => (*first..first + GROWTH).for_each(|key| insert(key, new)),
             Remove(key) | RemoveByEntry(key) => _ = take(node, *key),
-            Claim(key) => take(node, *key)
+            Claim(key) | ClaimPair(key) => take(node, *key)
                 .into_iter()
                 .for_each(|value| self.claim(value)),
             Clear | Drain => retain(node, |_| false),

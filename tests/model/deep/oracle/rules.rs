@@ -26,6 +26,8 @@ pub enum Event {
     /// This value, or an element of it, was handed out as a plain `&mut`.
     HandedOut(Id),
     Irreversible,
+    /// `irreversible` was called on this value.
+    Abandoned(Id),
     /// The claim with this number was made.
     Claimed(usize),
 }
@@ -67,7 +69,7 @@ pub fn keep_loose_writes(before: &mut Node, events: &[Event]) -> Vec<Event> {
 pub fn exposes_poison(shape: &Shape) -> bool {
     match shape.kind {
         Kind::Struct { poisons, .. } => poisons || shape.parts.iter().any(exposes_poison),
-        Kind::Sequence | Kind::Map => false,
+        Kind::Sequence | Kind::Map | Kind::Holder { .. } => false,
     }
 }
 

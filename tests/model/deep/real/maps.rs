@@ -1,4 +1,4 @@
-//! Each call on a `HashMap` and a `BTreeMap`.
+//! Each call on a `HashMap`, a `BTreeMap` and an `IndexMap`.
 
 use std::collections::{BTreeMap, HashMap};
 use std::hash::{BuildHasherDefault, DefaultHasher};
@@ -15,8 +15,12 @@ use crate::deep::tree::{Kind, Node, Shape};
 pub type Table<T> = HashMap<u8, T, BuildHasherDefault<DefaultHasher>>;
 type Tree<T> = BTreeMap<u8, T>;
 
+#[cfg(feature = "indexmap")]
+pub type Indexed<T> = indexmap::IndexMap<u8, T, BuildHasherDefault<DefaultHasher>>;
+
+/// Takes the arms of the calls that differ.
 macro_rules! map {
-    ($type:ident) => {
+    ($type:ident, |$tx:ident, $run:ident| $($own:tt)*) => {
         impl<T: Part> Part for $type<T> {
             fn shape() -> Shape {
                 Shape { kind: Kind::Map, parts: vec![T::shape()] }
@@ -41,44 +45,38 @@ macro_rules! map {
                 }
             }
 
-            fn op(tx: &mut Edit<'_, Self>, run: &mut Run<'_>, op: &Op) {
+            fn op($tx: &mut Edit<'_, Self>, $run: &mut Run<'_>, op: &Op) {
                 use MapOp::*;
-                let len = tx.len();
-                whole_or!(tx, run, op, Op::Map(op) => match op {
-                    Insert(key, new) => _ = tx.insert(*key, run.make(*new)),
-                    Remove(key) => _ = tx.remove(key),
-                    RemoveByEntry(key) => {
-                        if let Entry::Occupied(entry) = tx.entry(*key) {
-                            entry.remove();
-                        }
-                    }
-                    Claim(key) => run.hold(tx.claim(key)),
-                    Clear => tx.clear(),
-                    Drain => drop(tx.drain()),
-                    Retain(mask) => tx.retain(|key, _| has_bit(*mask, (*key).into())),
+                let len = $tx.len();
+                whole_or!($tx, $run, op, Op::Map(op) => match op {
+                    Insert(key, new) => _ = $tx.insert(*key, $run.make(*new)),
+                    $($own)*
+                    ClaimPair(key) => $run.hold_pairs($tx.claim_if(|other, _| other == key)),
+                    Clear => $tx.clear(),
+                    Retain(mask) => $tx.retain(|key, _| has_bit(*mask, (*key).into())),
                     Extend(first, new) => {
-                        tx.extend((*first..first + GROWTH).map(|key| (key, run.make::<T>(*new))));
+                        $tx.extend((*first..first + GROWTH).map(|key| (key, $run.make::<T>(*new))));
                     }
                     GetMut(key, plain) => {
-                        if let Some(value) = tx.get_mut(key) {
-                            run.plain(value, plain);
+                        if let Some(value) = $tx.get_mut(key) {
+                            $run.plain(value, plain);
                         }
                     }
                     OrInsert(key, new, plain) => {
-                        let value = tx.entry(*key).or_insert_with(|| run.make(*new));
-                        run.plain(value, plain);
+                        let value = $tx.entry(*key).or_insert_with(|| $run.make(*new));
+                        $run.plain(value, plain);
                     }
                     IterMut(plain) => {
-                        let (_, values) = in_order(tx.iter_mut().map(|(key, value)| (*key, value)));
-                        values.into_iter().for_each(|value| run.plain(value, plain));
+                        let (_, values) = in_order($tx.iter_mut().map(|(key, value)| (*key, value)));
+                        values.into_iter().for_each(|value| $run.plain(value, plain));
                     }
                     RetainPanics(count) => {
                         let mut keep = reject(*count);
-                        assert_eq!(panics(|| tx.retain(|_, _| keep())), usize::from(*count) < len);
+                        assert_eq!(panics(|| $tx.retain(|_, _| keep())), usize::from(*count) < len);
                     }
                     ExtendPanics(first, new) => {
                         let pairs = (*first..first + GROWTH).map(|key| (key, doomed::<T>(*new)));
-                        assert!(panics(|| tx.extend(then_panic(pairs))));
+                        assert!(panics(|| $tx.extend(then_panic(pairs))));
                     }
                 })
             }
@@ -94,8 +92,39 @@ macro_rules! map {
     };
 }
 
-map!(Table);
-map!(Tree);
+macro_rules! std_map {
+    ($type:ident) => {
+        map! {
+            $type, |tx, run|
+            Remove(key) => _ = tx.remove(key),
+            RemoveByEntry(key) => {
+                if let Entry::Occupied(entry) = tx.entry(*key) {
+                    entry.remove();
+                }
+            }
+            Claim(key) => run.hold(tx.claim(key)),
+            Drain => drop(tx.drain()),
+        }
+    };
+}
+
+std_map!(Table);
+std_map!(Tree);
+
+// The oracle knows no order here. The elements move so that their logs have to follow them.
+#[cfg(feature = "indexmap")]
+map! {
+    Indexed, |tx, run|
+    Remove(key) => _ = tx.swap_remove(key),
+    RemoveByEntry(key) => {
+        if let Some(index) = tx.get_index_of(key) {
+            tx.move_index(index, tx.len() / 2);
+            tx.shift_remove(key);
+        }
+    }
+    Claim(key) => run.hold_pairs(tx.claim(key)),
+    Drain => drop(tx.drain(..)),
+}
 
 fn in_order<V>(pairs: impl Iterator<Item = (u8, V)>) -> (Vec<u8>, Vec<V>) {
     Tree::from_iter(pairs).into_iter().unzip()

@@ -1,5 +1,6 @@
 //! Running a program on the library.
 
+mod holders;
 mod label;
 mod maps;
 mod sequences;
@@ -14,6 +15,8 @@ use super::tree::{Factory, Node, Shape};
 use super::{Ending, Outcome};
 use crate::ending::{Exit, Form, Leaving, succeeds};
 pub use label::Label;
+#[cfg(feature = "indexmap")]
+pub use maps::Indexed;
 
 /// A type that can be anywhere in the state.
 pub trait Part: Rollback<Log: Send> + Clone + Send + Sync + 'static {
@@ -38,6 +41,14 @@ macro_rules! whole_or {
     ($tx:ident, $run:ident, $op:ident, $own:pat => $body:expr) => {
         match $op {
             Op::Set(new) => $tx.set($run.make(*new)),
+            Op::ClaimReplace(new) => {
+                let claim = $tx.claim_replace($run.make(*new));
+                $run.hold([claim]);
+            }
+            Op::Irreversible(plain) => {
+                $run.irreversible += 1;
+                $run.plain($tx.irreversible(), plain);
+            }
             Op::ToMut(plain) => $run.plain($tx.to_mut(), plain),
             $own => $body,
             _ => unreachable!("{:?} is for another type", $op),
@@ -52,6 +63,9 @@ pub struct Run<'f> {
     /// Each calls `take` on a claim that is held.
     claims: Vec<Box<dyn FnMut() -> Option<Node>>>,
     trace: Vec<Node>,
+    /// How often `irreversible` was called, and whether a savepoint has failed after it.
+    irreversible: usize,
+    halted: bool,
 }
 
 impl<'f> Run<'f> {
@@ -60,6 +74,8 @@ impl<'f> Run<'f> {
             factory,
             claims: Vec::new(),
             trace: Vec::new(),
+            irreversible: 0,
+            halted: false,
         }
     }
 
@@ -90,6 +106,7 @@ impl<'f> Run<'f> {
             trace: self.trace,
             ending,
             poisoned,
+            is_last: self.irreversible > 0 && ending != Ending::Committed,
             claims: self.claims.iter_mut().map(|take| take()).collect(),
             state: lock.read().unwrap().seen(),
         }
@@ -110,6 +127,9 @@ impl<'f> Run<'f> {
                 Step::DropClaim => drop(self.claims.pop()),
                 Step::Do(op) => T::op(tx, self, op),
             }
+            if self.halted {
+                break;
+            }
             if let Step::Do(_) | Step::Savepoint(..) = step {
                 self.trace.push(T::seen(tx));
             }
@@ -118,7 +138,7 @@ impl<'f> Run<'f> {
 
     /// Catches the panic of `exit`, but not that of a step.
     fn savepoint<T: Part>(&mut self, tx: &mut Edit<'_, T>, steps: &[Step], exit: Exit) {
-        let mut reached_exit = false;
+        let (mut reached_exit, irreversible) = (false, self.irreversible);
         let kept = succeeds(|| {
             tx.savepoint(|tx| {
                 self.steps(tx, steps);
@@ -126,6 +146,7 @@ impl<'f> Run<'f> {
                 exit.take()
             })
         });
+        self.halted |= !kept && self.irreversible > irreversible;
         if !reached_exit {
             panic_now();
         }
@@ -136,10 +157,22 @@ impl<'f> Run<'f> {
         T::build(&self.factory.make(&T::shape(), new))
     }
 
-    fn hold<T: Part>(&mut self, claim: Option<Claim<T>>) {
-        if let Some(mut claim) = claim {
+    fn hold<T: Part>(&mut self, claims: impl IntoIterator<Item = Claim<T>>) {
+        self.hold_with(claims, T::seen);
+    }
+
+    fn hold_pairs<T: Part>(&mut self, claims: impl IntoIterator<Item = Claim<(u8, T)>>) {
+        self.hold_with(claims, |(_, value)| value.seen());
+    }
+
+    fn hold_with<T: 'static>(
+        &mut self,
+        claims: impl IntoIterator<Item = Claim<T>>,
+        seen: fn(&T) -> Node,
+    ) {
+        for mut claim in claims {
             self.claims
-                .push(Box::new(move || claim.take().as_ref().map(T::seen)));
+                .push(Box::new(move || claim.take().as_ref().map(seen)));
         }
     }
 
@@ -153,15 +186,26 @@ impl<'f> Run<'f> {
 
     /// [`Part::plain`] for the elements of any collection. Returns the position of one it removed.
     fn rearrange<T: Part>(&mut self, items: &mut Vec<T>, plain: &Plain) -> Option<usize> {
+        if let Plain::Remove(index) = plain {
+            return wrap(*index, items.len()).inspect(|&at| drop(items.remove(at)));
+        }
+        self.reorder(items, plain);
+        None
+    }
+
+    /// The same for elements whose number is fixed.
+    fn reorder<T: Part>(&mut self, items: &mut [T], plain: &Plain) {
         let len = items.len();
         match plain {
-            Plain::Inside(index, plain) => self.plain(&mut items[wrap(*index, len)?], plain),
+            Plain::Inside(index, plain) => {
+                if let Some(at) = wrap(*index, len) {
+                    self.plain(&mut items[at], plain);
+                }
+            }
             Plain::Reverse => items.reverse(),
             Plain::Rotate => items.rotate_left(len.min(1)),
-            Plain::Remove(index) => return wrap(*index, len).inspect(|&at| drop(items.remove(at))),
             _ => unreachable!("{plain:?} is not for a collection"),
         }
-        None
     }
 }
 

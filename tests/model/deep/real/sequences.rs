@@ -45,6 +45,20 @@ macro_rules! sequence {
                     }
                     Insert(index, new) => $tx.insert(len.min((*index).into()), run.make(*new)),
                     Extend(new) => $tx.extend((0..GROWTH).map(|_| run.make::<T>(*new))),
+                    Append(new) => $tx.append(&mut (0..GROWTH).map(|_| run.make(*new)).collect()),
+                    ClaimFront => run.hold($tx.claim_front()),
+                    ClaimBack => run.hold($tx.claim_back()),
+                    ClaimIf(mask) => {
+                        let mut positions = 0..;
+                        run.hold($tx.claim_if(|_| has_bit(*mask, positions.next().unwrap())));
+                    }
+                    RetainMut(mask, plain) => {
+                        let mut positions = 0..;
+                        $tx.retain_mut(|item| {
+                            run.plain(item, plain);
+                            has_bit(*mask, positions.next().unwrap())
+                        });
+                    }
                     Resize(new) => $tx.resize(len + usize::from(GROWTH), run.make(*new)),
                     ExtendPanics(new) => {
                         let values = (0..GROWTH).map(|_| doomed::<T>(*new));

@@ -105,6 +105,9 @@ part!(Item, port: poison, check: is_sound;);
 part!(Bin, port: skip; rows: Vec<Vec<Item>>, memos: Table<Vec<Memo>>);
 // No check is anywhere in it, so a log may take short cuts.
 part!(Memo, port: poison;);
+part!(Rack, port: skip, check: is_sound;
+    spare: Option<Vec<Item>>, boxed: Box<Item>, grid: [Option<Item>; 2],
+    slice: Box<[Item]>, pair: (u8, Item), list: Vec<Option<Item>>);
 
 trait Flawed {
     fn is_bad(&self) -> bool;

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use unwound::{Edit, Rollback};
+use unwound::Rollback;
 
+use super::{Deque, List, Sorted, Tree, subject};
+use crate::element::{Element, t};
 use crate::seen::{Numbers, Seen};
-use crate::subjects::{Deque, List, Op, Sorted, Subject, Tree, subject};
-use crate::touchy::{Touchy, t};
+use crate::touchy::Touchy;
 
 #[derive(Clone, Rollback)]
 pub struct World {
@@ -36,7 +37,7 @@ impl Seen for Room {
 }
 
 subject! {
-    Room, inner: 1, |len| Self(t(len), Tree::build(len), Sorted::build(len)), |c, op, a, b, i, j|
+    in Room, inner: 1, |len| Self(t(len), Tree::build(len), Sorted::build(len)), |c, op, a, b, i, j|
     [c.fields().0.bump()] => [c.0.bump()]
     [Tree::logged(&mut c.fields().1, op.inner())] => [c.1.plain(op.inner())]
     [Sorted::logged(&mut c.fields().2, op.inner())] => [c.2.plain(op.inner())]
@@ -45,7 +46,7 @@ subject! {
 }
 
 subject! {
-    World, inner: 29,
+    in World, inner: 29,
     |len| Self {
         count: 0,
         slot: Some(t(len)),
@@ -66,6 +67,6 @@ subject! {
     [c.fields().rooms.swap_remove(i).seen()] => [c.rooms.swap_remove(i).seen()]
     [Deque::logged(&mut c.fields().groups.entry(t(a)).edit_or_default(), op.inner())]
         => [c.groups.entry(t(a)).or_default().plain(op.inner())]
-    [c.fields().groups.remove(&t(a)).seen()] => [c.groups.remove(&t(a)).seen()]
+    [c.fields().groups.remove(&Touchy::new(a)).seen()] => [c.groups.remove(&Touchy::new(a)).seen()]
     [c.set(Self::build(a % 3))] => [*c = Self::build(a % 3)]
 }

@@ -1,0 +1,91 @@
+//! Each call on an `Option`, a `Box`, an array, a boxed slice and a tuple.
+
+use std::slice;
+
+use unwound::Edit;
+use unwound::rollback::Snapshot;
+
+use super::{Part, Run, whole_or};
+use crate::deep::program::{New, Op, Plain, Step, wrap};
+use crate::deep::tree::{Kind, Node, Shape};
+
+/// Gives `DerefMut` the name that it has on the other edits.
+trait ToMut<T> {
+    fn to_mut(&mut self) -> &mut T;
+}
+
+impl<T: Clone> ToMut<T> for Edit<'_, T, Snapshot<T>> {
+    fn to_mut(&mut self) -> &mut T {
+        self
+    }
+}
+
+macro_rules! holder {
+    (
+        $type:ty, $least:literal..=$most:literal, build: |$parts:ident| $build:expr,
+        parts: |$this:ident| $as_slice:expr, $as_mut_slice:expr,
+        edit: |$tx:ident, $at:pat_param| $edit:expr $(, claim: $claim:expr)?
+    ) => {
+        impl<T: Part> Part for $type {
+            fn shape() -> Shape {
+                Shape { kind: Kind::Holder { least: $least, most: $most }, parts: vec![T::shape()] }
+            }
+
+            fn build(node: &Node) -> Self {
+                let $parts = &mut node.children.iter().map(T::build);
+                $build
+            }
+
+            fn seen(&self) -> Node {
+                let ($this, kind) = (self, Kind::Holder { least: $least, most: $most });
+                Node::new(kind, Vec::new(), $as_slice.iter().map(T::seen).collect())
+            }
+
+            fn enter($tx: &mut Edit<'_, Self>, run: &mut Run<'_>, at: u8, _: Option<New>, steps: &[Step]) {
+                let $this: &Self = $tx;
+                if let Some($at) = wrap(at, $as_slice.len()) {
+                    run.steps(&mut $edit, steps);
+                }
+            }
+
+            fn op($tx: &mut Edit<'_, Self>, run: &mut Run<'_>, op: &Op) {
+                whole_or!($tx, run, op, Op::ClaimContent => { $(run.hold($claim))? })
+            }
+
+            fn plain(&mut self, run: &mut Run<'_>, plain: &Plain) {
+                let $this = self;
+                run.reorder::<T>($as_mut_slice, plain);
+            }
+        }
+    };
+}
+
+holder! {
+    Option<T>, 0..=1, build: |parts| parts.next(),
+    parts: |this| this.as_slice(), this.as_mut_slice(),
+    edit: |tx, _| tx.edit().unwrap(), claim: tx.claim()
+}
+
+holder! {
+    Box<T>, 1..=1, build: |parts| Box::new(parts.next().unwrap()),
+    parts: |this| slice::from_ref(&**this), slice::from_mut(this),
+    edit: |tx, _| tx.edit()
+}
+
+holder! {
+    [T; 2], 2..=2, build: |parts| [(); 2].map(|()| parts.next().unwrap()),
+    parts: |this| this, this,
+    edit: |tx, at| tx.edit(at).unwrap()
+}
+
+holder! {
+    Box<[T]>, 0..=3, build: |parts| parts.collect(),
+    parts: |this| this, this,
+    edit: |tx, at| tx.edit(at).unwrap()
+}
+
+holder! {
+    (u8, T), 1..=1, build: |parts| (0, parts.next().unwrap()),
+    parts: |this| slice::from_ref(&this.1), slice::from_mut(&mut this.1),
+    edit: |tx, _| tx.fields().1
+}
