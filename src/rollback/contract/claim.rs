@@ -51,7 +51,9 @@ pub(super) struct Fate {
 }
 
 /// The log's side of a [`Claim`].
-pub struct Escrow<T>(OnDemand<LogsShare<T>, fn(&mut LogsShare<T>) -> Saved<T>>);
+pub struct Escrow<T>(OnDemand<LogsShare<T>, TakeBack<T>>);
+
+type TakeBack<T> = fn(&mut LogsShare<T>) -> Saved<T>;
 
 /// The wrapper keeps a log `Sync` when `T` is not `Send`.
 struct LogsShare<T>(SyncWrapper<Arc<Slot<T>>>);
