@@ -16,12 +16,21 @@ pub struct Snapshot<T>(State<T>);
 #[repr(u8)]
 enum State<T> {
     Unwritten,
-    Saved(Saved<T>),
+    Saved(Original, Saved<T>),
     /// What a rollback has discarded.
     Spent(Saved<T>),
     /// The value had this length, and has only been appended to. The function makes that `Full`.
     Appended(usize, fn(usize) -> Snapshot<T>),
     Full(OnDemand<ElementLog<T>, FullCalls<T>>),
+}
+
+/// Where the parts are that were edited before a savepoint saved their holder.
+#[derive(Clone, Copy, PartialEq)]
+enum Original {
+    /// They are still in the state, and must be checked.
+    Cloned,
+    /// They have left with it.
+    Replaced,
 }
 
 #[expect(
@@ -54,7 +63,8 @@ impl<T> Snapshot<T> {
         let mut full = ElementLog::default();
         match self.0 {
             State::Unwritten => {}
-            State::Saved(original) => full.save_with(|| original),
+            State::Saved(Original::Cloned, original) => full.save_with(|| original),
+            State::Saved(Original::Replaced, original) => full.displace(Displaced::Saved(original)),
             State::Spent(spent) => full.discard(spent),
             State::Appended(len, to_full) => return to_full(len).into_full(),
             State::Full(log) => return log.into_inner().unwrap_or(full),
@@ -89,11 +99,11 @@ impl<T> Snapshot<T> {
     }
 
     #[inline]
-    fn save_first(&mut self, original: Saved<T>, scope: Scope<'_>) {
+    fn save_first(&mut self, how: Original, original: Saved<T>, scope: Scope<'_>) {
         if const { Saved::<T>::OWNS } {
             scope.note_owner();
         }
-        self.overwrite(State::Saved(original));
+        self.overwrite(State::Saved(how, original));
     }
 
     /// Prepares for a plain `&mut` to a value that is neither unwritten nor saved.
@@ -103,7 +113,7 @@ impl<T> Snapshot<T> {
         match self.as_full_mut() {
             Some((calls, full)) => (calls.save)(full, value, clone),
             // Only a user's own log writes after an undo.
-            None => self.0 = State::Saved(clone(value)),
+            None => self.0 = State::Saved(Original::Cloned, clone(value)),
         }
     }
 
@@ -114,7 +124,7 @@ impl<T> Snapshot<T> {
 
     /// Whether the whole value will come back, or cannot, so that its parts need no log.
     pub(super) fn is_replaced(&self) -> bool {
-        matches!(self.0, State::Saved(_))
+        matches!(self.0, State::Saved(..))
             || self.as_full().is_some_and(|(_, full)| full.is_replaced())
     }
 
@@ -124,7 +134,7 @@ impl<T> Snapshot<T> {
         if matches!(self.0, State::Unwritten) {
             self.overwrite(State::Appended(len, to_full));
         }
-        matches!(self.0, State::Appended(..) | State::Saved(_))
+        matches!(self.0, State::Appended(..) | State::Saved(..))
     }
 
     /// Checks the parts that were written through `edit` or `fields`.
@@ -157,23 +167,27 @@ impl<T> Log<T> for Snapshot<T> {
             return (calls.undo)(full, value);
         }
         match mem::take(self).0 {
-            State::Saved(original) if const { !Saved::<T>::OWNS } => {
+            State::Saved(_, original) if const { !Saved::<T>::OWNS } => {
                 _ = original.swapped_with(value)
             }
-            State::Saved(original) => self.overwrite(State::Spent(original.swapped_with(value))),
+            State::Saved(_, original) => self.overwrite(State::Spent(original.swapped_with(value))),
             other => self.overwrite(other),
         }
         Ok(())
     }
 
     fn absorb(&mut self, later: Self) {
-        match (&self.0, &later.0) {
+        match (&mut self.0, &later.0) {
             (_, State::Unwritten) => {}
-            (State::Unwritten, State::Saved(_) | State::Appended(..) | State::Full(_)) => {
+            (State::Unwritten, State::Saved(..) | State::Appended(..) | State::Full(_)) => {
                 *self = later
             }
-            (State::Saved(_) | State::Appended(..), State::Appended(..)) => {}
-            (State::Saved(_), State::Saved(_)) if const { !Saved::<T>::OWNS } => {}
+            (State::Saved(..) | State::Appended(..), State::Appended(..)) => {}
+            (State::Saved(how, _), State::Saved(later, _)) if const { !Saved::<T>::OWNS } => {
+                if *later == Original::Replaced {
+                    *how = Original::Replaced;
+                }
+            }
             _ => self.full().absorb(later.into_full()),
         }
     }
@@ -184,7 +198,7 @@ impl<T> Log<T> for Snapshot<T> {
         if let State::Appended(..) = self.0 {
             self.overwrite(State::Unwritten);
         }
-        matches!(self.0, State::Saved(_)) || self.full().__abandon()
+        matches!(self.0, State::Saved(..)) || self.full().__abandon()
     }
 
     fn __learn(&mut self, other: &Self) {
@@ -219,8 +233,10 @@ impl<T> PlainEdit<'_, T> {
     pub fn set(&mut self, value: T) {
         let old = self.exchange(Saved::new(value));
         match self.log.0 {
-            State::Unwritten => self.log.save_first(old, self.scope),
-            State::Saved(_) if const { !Saved::<T>::OWNS } => {}
+            State::Unwritten => self.log.save_first(Original::Replaced, old, self.scope),
+            State::Saved(ref mut how, _) if const { !Saved::<T>::OWNS } => {
+                *how = Original::Replaced
+            }
             _ => {
                 self.scope.note_owner();
                 self.log.full().displace(Displaced::Saved(old));
@@ -261,8 +277,10 @@ impl<T: Clone> DerefMut for PlainEdit<'_, T> {
     fn deref_mut(&mut self) -> &mut T {
         self.scope.before_write();
         match self.log.0 {
-            State::Unwritten => (self.log).save_first(Saved::clone_of(self.value), self.scope),
-            State::Saved(_) => {}
+            State::Unwritten => {
+                (self.log).save_first(Original::Cloned, Saved::clone_of(self.value), self.scope)
+            }
+            State::Saved(..) => {}
             _ => {
                 self.scope.note_owner();
                 self.log.save_again(self.value, Saved::clone_of);

@@ -239,3 +239,46 @@ fn the_parts_of_a_snapshot_field_are_checked_when_they_are_edited() {
     ))));
     assert!(!is_refused(parts(), |tx| *tx.fields().pair.fields().0 = 1));
 }
+
+#[test]
+fn a_savepoint_does_not_change_which_parts_of_an_option_are_checked() {
+    type Write = fn(&mut Edit<'_, Option<Even>>);
+    let writes: [(Write, bool); 4] = [
+        (|tx| tx.set(Some(Even(1))), false),
+        (|tx| tx.as_mut().unwrap().0 = 1, true),
+        (
+            |tx| {
+                tx.take();
+                tx.set(Some(Even(1)));
+            },
+            false,
+        ),
+        (
+            |tx| {
+                tx.take();
+                tx.savepoint(|tx| {
+                    tx.set(Some(Even(1)));
+                    Ok::<_, ()>(())
+                })
+                .unwrap();
+            },
+            false,
+        ),
+    ];
+    for (write, is_due) in writes {
+        for in_savepoint in [false, true] {
+            let refused = is_refused(Some(Even(0)), |tx| {
+                *tx.edit().unwrap().fields().0 = 2;
+                if !in_savepoint {
+                    return write(tx);
+                }
+                tx.savepoint(|tx| {
+                    write(tx);
+                    Ok::<_, ()>(())
+                })
+                .unwrap();
+            });
+            assert_eq!(refused, is_due);
+        }
+    }
+}
