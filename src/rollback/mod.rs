@@ -15,7 +15,8 @@ mod machinery;
 mod state;
 
 pub use contract::{Claim, Edit, Log, Rollback, Scope, UndoByClone, UndoError, View, Violation};
-pub use machinery::{IterMut, Replaceable};
+use machinery::IterMut;
+pub use machinery::Replaceable;
 pub use state::*;
 
 #[cfg(feature = "testing")]

@@ -11,15 +11,6 @@ impl<I: Iterator, F: FnMut(I::Item) -> R, R> IterMut<I, F> {
     pub(in crate::rollback) fn new(inner: I, log: F) -> Self {
         Self { inner, log }
     }
-
-    /// Like `map`, and still logs only what is yielded.
-    pub(in crate::rollback) fn map_yielded<U>(
-        self,
-        f: fn(R) -> U,
-    ) -> IterMut<I, impl FnMut(I::Item) -> U> {
-        let Self { inner, mut log } = self;
-        IterMut::new(inner, move |item| f(log(item)))
-    }
 }
 
 impl<I: Iterator, F: FnMut(I::Item) -> R, R> Iterator for IterMut<I, F> {

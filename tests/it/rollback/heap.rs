@@ -61,6 +61,18 @@ fn equal_elements_are_undone_as_long_as_none_is_older() {
 }
 
 #[test]
+fn an_equal_element_that_had_left_before_the_push_is_no_obstacle() {
+    let lock = jobs();
+    let mut tx = lock.begin().unwrap();
+    tx.edit().peek_mut().unwrap().name = 'x';
+    let _claim = tx.edit().claim_top();
+    tx.edit().push(job(2, 0, 'y'));
+    drop(tx);
+    let sorted = lock.into_inner().unwrap().into_sorted_vec();
+    assert!(sorted.iter().map(|job| job.name).eq(['a', 'b']));
+}
+
+#[test]
 fn an_undo_that_would_be_a_guess_poisons() {
     let lock = jobs();
     lock.update(|tx| tx.push(job(1, 0, 'x'))).unwrap();

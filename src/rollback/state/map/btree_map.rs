@@ -18,7 +18,7 @@ edit_page! {
     BTreeMapEdit<'a, K, V> = Edit<'a, BTreeMap<K, V>>;
 }
 
-map_edit!(BTreeMapEdit, btree_map::BTreeMap<K: [Ord], V>);
+map_edit!(BTreeMapEdit, BTreeMap<K: [Ord], V>, DoubleEndedIterator);
 
 impl<K: Ord, V> BTreeMapEdit<'_, K, V> {
     /// Removes the pair with the least key, and lends it. One lookup.

@@ -1,12 +1,13 @@
 //! The methods that the edits of a `HashMap` and of a `BTreeMap` share.
 
 /// Implements `Rollback` for `$map`, and the shared methods and traits for its `$edit`. `$key` is
-/// what the map asks of a key, and of a borrowed one.
+/// what the map asks of a key, and of a borrowed one. `$both_ends` is a further trait of its
+/// iterators.
 macro_rules! map_edit {
-    ($edit:ident, $module:ident::$map:ident<K: [$($key:tt)*], V $(, $s:ident: $hasher:path)?>) => {
+    ($edit:ident, $map:ident<K: [$($key:tt)*], V $(, $s:ident: $hasher:path)?> $(, $both_ends:ident)?) => {
         const _: () = {
             use std::borrow::Borrow;
-            use std::collections::$module;
+            use std::fmt::Debug;
 
             use super::Entry;
             use super::log::MapLog;
@@ -87,32 +88,29 @@ macro_rules! map_edit {
                 }
 
                 /// Iterates with `&mut`, and clones each key and value as `get_mut` would.
-                pub fn iter_mut<'e>(
-                    &'e mut self,
-                ) -> IterMut<
-                    $module::IterMut<'e, K, V>,
-                    impl FnMut((&'e K, &'e mut V)) -> (&'e K, &'e mut V),
-                >
+                pub fn iter_mut(&mut self) -> impl ExactSizeIterator<Item = (&K, &mut V)> $(+ $both_ends)? + Debug
                 where
                     K: Clone,
                     V: UndoByClone,
                 {
                     let Edit { value, log, scope } = self.pieces();
-                    IterMut::new(value.iter_mut(), move |(key, value): (&'e K, &'e mut V)| {
-                        log.save(key.clone(), value, scope);
+                    IterMut::new(value.iter_mut(), move |(key, value)| {
+                        log.save(K::clone(key), value, scope);
                         (key, value)
                     })
                 }
 
                 /// Like [`iter_mut`](Self::iter_mut), for the values alone.
-                pub fn values_mut<'e>(
-                    &'e mut self,
-                ) -> IterMut<$module::IterMut<'e, K, V>, impl FnMut((&'e K, &'e mut V)) -> &'e mut V>
+                pub fn values_mut(&mut self) -> impl ExactSizeIterator<Item = &mut V> $(+ $both_ends)? + Debug
                 where
                     K: Clone,
                     V: UndoByClone,
                 {
-                    self.iter_mut().map_yielded(|(_, value)| value)
+                    let Edit { value, log, scope } = self.pieces();
+                    IterMut::new(value.iter_mut(), move |(key, value)| {
+                        log.save(K::clone(key), value, scope);
+                        value
+                    })
                 }
 
                 /// Removes a key, so that its value is yours after the commit. One lookup and an

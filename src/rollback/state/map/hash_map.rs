@@ -16,7 +16,7 @@ edit_page! {
     HashMapEdit<'a, K, V, S = RandomState> = crate::Edit<'a, HashMap<K, V, S>>;
 }
 
-map_edit!(HashMapEdit, hash_map::HashMap<K: [Eq + Hash], V, S: BuildHasher>);
+map_edit!(HashMapEdit, HashMap<K: [Eq + Hash], V, S: BuildHasher>);
 
 impl<K: Eq + Hash, V, S: BuildHasher> HashMapEdit<'_, K, V, S> {
     /// Makes room for `more` pairs, at std's cost. A rollback keeps the room.

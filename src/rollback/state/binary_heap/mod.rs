@@ -1,4 +1,6 @@
-//! `BinaryHeap`. Its log is a bag of what left and a bag of what came, and knows no positions.
+//! The `Edit` of a `BinaryHeap`.
+
+mod log;
 
 use std::collections::BinaryHeap;
 use std::ops::{Deref, DerefMut};
@@ -7,9 +9,10 @@ use std::{fmt, mem, thread};
 
 use super::iterate_by_reference;
 use crate::report::{attempt, contain};
-use crate::rollback::contract::{Escrow, edit_page};
-use crate::rollback::machinery::{Bin, List, Saved, Stack};
-use crate::rollback::{Claim, Edit, Log, Replaceable, Rollback, UndoByClone, UndoError};
+use crate::rollback::contract::edit_page;
+use crate::rollback::machinery::Saved;
+use crate::rollback::{Claim, Edit, Replaceable, Rollback, UndoByClone, UndoError};
+use log::HeapLog;
 
 impl<T: Ord> Rollback for BinaryHeap<T> {
     type Log = Replaceable<Self, HeapLog<T>>;
@@ -21,8 +24,8 @@ iterate_by_reference!(BinaryHeap<T>);
 edit_page! {
     /// A `BinaryHeap` in a transaction. It has std's method names, and lends what std would return.
     ///
-    /// Undoing a `push` is O(n): it looks for the element that is equal to the logged clone. If an
-    /// older element is equal too, by both `Ord` and `Eq`, nothing can tell the two apart, and the
+    /// Undoing a `push` is O(n): it looks for the element that is equal to the logged clone. If the heap
+    /// already held an equal one, by both `Ord` and `Eq`, nothing can tell the two apart, and the
     /// rollback poisons instead of guessing. A sequence number in each element avoids that.
     ///
     /// A panic in `Ord` leaves a heap out of order, so it poisons too, even if you catch it.
@@ -70,7 +73,7 @@ impl<T: Ord> BinaryHeapEdit<'_, T> {
 
     /// Keeps the elements that `keep` accepts. O(n); the others move into the log.
     pub fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
-        let log = |heap: &mut Pieces<'_, T>, item| _ = heap.log.removed.push(item, heap.scope);
+        let log = |heap: &mut Pieces<'_, T>, item| _ = heap.log.removed(item, heap.scope);
         self.pieces().take_items(|item| !keep(item), log);
     }
 
@@ -79,9 +82,7 @@ impl<T: Ord> BinaryHeapEdit<'_, T> {
         let Edit { value, log, scope } = self.pieces();
         scope.before_write();
         let start = log.removed.len();
-        value
-            .drain()
-            .for_each(|item| _ = log.removed.push(item, scope));
+        value.drain().for_each(|item| _ = log.removed(item, scope));
         log.removed.since(start).iter()
     }
 
@@ -148,21 +149,17 @@ impl<'a, T: Ord> Pieces<'a, T> {
 
     fn push_cloned(&mut self, item: T, clone: T) {
         self.scope.before_write();
-        self.log.pushed.push(clone, self.scope);
+        self.log.pushed(clone, self.scope);
         self.reorder_now(|heap| heap.push(item));
     }
 
     fn pop_item(mut self) -> Option<&'a T> {
         let top = self.reorder(BinaryHeap::pop)?;
-        Some(self.log.removed.push(top, self.scope))
+        Some(self.log.removed(top, self.scope))
     }
 
     fn claim_item(&mut self, item: T) -> Claim<T> {
-        (self
-            .log
-            .claims
-            .add(Escrow::new(Saved::new(item), self.scope)))
-        .claim()
+        self.log.claimed(item, self.scope)
     }
 
     fn take_items(&mut self, wanted: impl FnMut(&T) -> bool, mut log: impl FnMut(&mut Self, T)) {
@@ -223,98 +220,5 @@ impl<T: Ord + Clone> Drop for PeekMut<'_, T> {
 impl<T: Ord + Clone + fmt::Debug> fmt::Debug for PeekMut<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("PeekMut").field(&**self).finish()
-    }
-}
-
-pub struct HeapLog<T> {
-    removed: Stack<T>,
-    claims: Bin<Escrow<T>>,
-    /// A clone of each element that was pushed, whether or not it is still there.
-    pushed: Stack<T>,
-    spent: Bin<T>,
-}
-
-impl<T> Default for HeapLog<T> {
-    #[inline]
-    fn default() -> Self {
-        Self {
-            removed: Stack::default(),
-            claims: Bin::default(),
-            pushed: Stack::default(),
-            spent: Bin::default(),
-        }
-    }
-}
-
-/// For each of `items`, whether it is one of `pushed`, which is sorted. The error says that a clone
-/// has more equals or fewer than were pushed, and that the verdicts hold a guess.
-fn find_pushed<T: Ord>(items: &[T], pushed: &[T]) -> (Vec<bool>, Result<(), UndoError>) {
-    let mut matched = vec![false; pushed.len()];
-    // For the first of each run of clones with one rank: how many of the run's front are matched.
-    let mut skipped = vec![0; pushed.len()];
-    let mut is_guess = false;
-    let verdicts = Vec::from_iter(items.iter().map(|item| {
-        let start = pushed.partition_point(|clone| clone < item);
-        let end = pushed.partition_point(|clone| clone <= item);
-        if start == end {
-            return false;
-        }
-        let open = start + skipped[start]..end;
-        let Some(found) = open
-            .into_iter()
-            .find(|&i| !matched[i] && pushed[i] == *item)
-        else {
-            is_guess = is_guess || pushed[start..end].contains(item);
-            return false;
-        };
-        matched[found] = true;
-        skipped[start] += usize::from(found == start + skipped[start]);
-        true
-    }));
-    let outcome = match (is_guess, matched.contains(&false)) {
-        (_, true) => Err(UndoError::unstable_key()),
-        (true, _) => Err(UndoError::new(
-            "an element that was pushed on a heap is equal to an older one, so it cannot be found",
-        )),
-        _ => Ok(()),
-    };
-    (verdicts, outcome)
-}
-
-impl<T: Ord> Log<BinaryHeap<T>> for HeapLog<T> {
-    const __FOREIGN: bool = false;
-
-    #[inline]
-    fn is_empty(&self) -> bool {
-        self.removed.is_empty() && self.pushed.is_empty() && self.claims.is_empty()
-    }
-
-    fn undo(&mut self, heap: &mut BinaryHeap<T>) -> Result<(), UndoError> {
-        while let Some(claimed) = self.claims.pop() {
-            heap.push(claimed.take_back().into_inner());
-        }
-        while let Some(item) = self.removed.pop() {
-            heap.push(item);
-        }
-        if self.pushed.is_empty() {
-            return Ok(());
-        }
-        let pushed = self.pushed.all();
-        pushed.sort_unstable();
-        let mut items = mem::take(heap).into_vec();
-        let found = attempt(|| find_pushed(&items, pushed));
-        let mut each = found.iter().flat_map(|(verdicts, _)| verdicts);
-        (items.extract_if(.., |_| each.next() == Some(&true)))
-            .for_each(|new| self.spent.discard(new));
-        self.spent.list().absorb(mem::take(self.pushed.all()));
-        heap.extend(items);
-        found.unwrap_or_else(|payload| resume_unwind(payload)).1
-    }
-
-    fn absorb(&mut self, later: Self) {
-        self.removed.absorb(later.removed);
-        self.claims.absorb(later.claims);
-        self.pushed.absorb(later.pushed);
-        self.spent.absorb(later.spent);
     }
 }
