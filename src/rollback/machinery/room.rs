@@ -44,7 +44,9 @@ impl<T, const N: usize> Room<T> for ArrayVec<T, N> {
     fn spill(&mut self, older: &mut Bin<T>) {
         let older = older.list();
         older.make_room(self.len());
-        older.extend(self.drain(..));
+        // Not `drain`, whose length `extend` does not trust, and so tests at each value.
+        let mut values = self.take().into_iter();
+        older.extend((0..values.len()).map(|_| values.next().expect("they were counted")));
     }
 
     #[inline]
