@@ -12,6 +12,7 @@ mod support;
 mod asynchronous;
 mod catch;
 mod condvar;
+mod debug;
 mod effects;
 mod every_lock;
 mod failures;

@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::thread;
 
 use static_assertions::assert_impl_all;
-use unwound::policy::{Policy, Reset};
-use unwound::{Cause, Condvar, Edit, Error, Lease, Outcome, TxMutex, TxRwLock};
+use unwound::policy::{Policy, Recovery, Reset};
+use unwound::{Cause, Condvar, Edit, Error, Lease, Outcome, Report, TxMutex, TxRwLock};
 
 use crate::support::{Even, OnDrop, assert_mentions, boom, during_unwind, fail};
 use crate::support::{isolated, observed, panics, poison_of, violation_of};
@@ -160,5 +160,23 @@ fn a_lease_from_before_a_reset_frees_nobody_elses_slot() {
     open.poison("only a scare");
     open.repair(|_, _| Ok::<_, Error>(())).unwrap();
     drop(new);
+    assert_eq!(*open.read().unwrap(), 0);
+}
+
+#[test]
+fn a_lease_outlives_a_repair_by_a_policy_that_does_not_reset() {
+    struct Vouch;
+
+    impl Policy<u32> for Vouch {
+        fn recover(&self, _: &mut u32, _: &Report) -> Recovery {
+            Recovery::Repaired
+        }
+    }
+
+    let open = TxMutex::with_policy(0, Vouch);
+    let lease = slot(&open);
+    open.poison("only a scare");
+    assert_eq!(*open.read().unwrap(), 1);
+    drop(lease);
     assert_eq!(*open.read().unwrap(), 0);
 }

@@ -122,3 +122,31 @@ fn several_locks_are_prepared_together_or_not_at_all() {
         (6, 2)
     );
 }
+
+#[test]
+fn a_report_tells_a_requested_rollback_from_a_drop() {
+    let endings: [fn(&TxMutex<u32>); 3] = [
+        |lock| {
+            let mut tx = lock.begin().unwrap();
+            *tx.irreversible() += 1;
+            tx.prepare().unwrap().rollback();
+        },
+        |lock| {
+            let mut tx = begin_all((lock,)).unwrap();
+            *tx.edits().0.irreversible() += 1;
+            tx.rollback();
+        },
+        |lock| {
+            let mut tx = begin_all((lock,)).unwrap();
+            *tx.edits().0.irreversible() += 1;
+            tx.prepare().unwrap().rollback();
+        },
+    ];
+    for end in endings {
+        let lock = TxMutex::new(0);
+        end(&lock);
+        let report = poison_of(lock.read());
+        assert_eq!(report.cause(), Cause::Requested);
+        assert_eq!(report.type_name(), "u32");
+    }
+}

@@ -152,3 +152,27 @@ fn a_reader_does_not_wait_for_a_repair_that_its_own_guard_prevents() {
     drop(reader);
     assert_eq!(*lock.read().unwrap(), 0);
 }
+
+#[test]
+fn each_of_many_read_guards_counts_until_it_is_dropped() {
+    let (filler, lock) = (RwLock::new(0), RwLock::new(0));
+    let _inline_room = Vec::from_iter((0..16).map(|_| filler.read().unwrap()));
+    let mut guards = Vec::from_iter((0..3).map(|_| lock.read().unwrap()));
+    while let Some(_guard) = guards.pop() {
+        assert_already_held(lock.try_write_for(SHORT));
+    }
+
+    let ((has_read, reading), (release, released)) = (channel(), channel::<()>());
+    thread::scope(|scope| {
+        let lock = &lock;
+        scope.spawn(move || {
+            let _guard = lock.read().unwrap();
+            has_read.send(()).unwrap();
+            released.recv().unwrap_err();
+        });
+        reading.recv().unwrap();
+        let write = lock.try_write_for(SHORT).map(drop);
+        drop(release);
+        assert_eq!(write, Err(Error::TimedOut));
+    });
+}

@@ -124,3 +124,27 @@ fn wait_until_ends_at_the_deadline_or_a_notification() {
         assert!(!changed.wait_until(guard, far).unwrap().1.timed_out());
     });
 }
+
+#[test]
+fn notify_one_wakes_one_waiter_and_no_more() {
+    let (is_over, changed) = (Mutex::new(false), Condvar::new());
+    let ((arrived, arrivals), (woke, wakes)) = (channel(), channel());
+    thread::scope(|scope| {
+        for _ in 0..3 {
+            scope.spawn(|| {
+                let guard = is_over.lock().unwrap();
+                arrived.send(()).unwrap();
+                woke.send(*changed.wait(guard).unwrap()).unwrap();
+            });
+        }
+        assert_eq!(arrivals.iter().take(3).count(), 3);
+        drop(is_over.lock());
+        changed.notify_one();
+        assert!(!wakes.recv().unwrap());
+        // Gives a waiter that was woken in error the time to show it.
+        thread::sleep(10 * SHORT);
+        *is_over.lock().unwrap() = true;
+        changed.notify_all();
+    });
+    assert!(wakes.try_iter().eq([true, true]));
+}

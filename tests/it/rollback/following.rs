@@ -149,3 +149,33 @@ fn checks_run_through_options_boxes_arrays_and_tuples() {
         (add(tx, 1), tx.as_mut().unwrap().reverse())));
     assert!(!is_refused(deep(), |tx| _ = (add(tx, 1), tx.set(None))));
 }
+
+#[test]
+fn a_copy_of_a_maps_small_value_leaves_its_check_in_place() {
+    assert!(is_refused(BTreeMap::from([(1, Even(0))]), |map| {
+        spoil(map.edit(&1).unwrap());
+        map.get_mut(&1).unwrap().0 += 2;
+    }));
+}
+
+#[test]
+fn a_value_that_is_set_twice_is_not_blamed_for_the_edits_between() {
+    assert!(!is_refused(Vec::new(), |list| {
+        list.set(vec![Even(0)]);
+        spoil(list.edit(0).unwrap());
+        list.set(vec![Even(1)]);
+    }));
+}
+
+#[cfg(feature = "slab")]
+#[test]
+fn a_slabs_edited_value_is_checked_wherever_it_has_gone() {
+    let slab = || slab::Slab::from_iter([(0, Even(0))]);
+    assert!(is_refused(slab(), |slab| spoil(slab.edit(0).unwrap())));
+    assert!(is_refused(slab(), |slab| {
+        spoil(slab.edit(0).unwrap());
+        let slab = slab.to_mut();
+        slab.insert(slab[0].clone());
+        slab.remove(0);
+    }));
+}

@@ -1,5 +1,6 @@
 //! A heap's undo finds what was pushed, or says that it cannot.
 
+use std::cell::Cell;
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
@@ -101,4 +102,14 @@ fn peek_mut_changes_the_heap_only_if_it_writes_and_is_dropped() {
         tx.claim_top()
     });
     assert_eq!(top.unwrap().unwrap().take().unwrap().name, 'a');
+}
+
+#[test]
+fn a_pushed_element_that_cannot_be_found_again_poisons() {
+    let lock = TxMutex::new(BinaryHeap::new());
+    let mut tx = lock.begin().unwrap();
+    tx.edit().push(Cell::new(1));
+    tx.peek().unwrap().set(2);
+    drop(tx);
+    assert!(poison_of(lock.read()).undo_error().is_some());
 }

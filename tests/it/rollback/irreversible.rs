@@ -153,3 +153,32 @@ fn the_commit_runs_the_whole_check_whatever_the_log() {
         violation_of(lock.update(|tx| write(tx, 1)));
     }
 }
+
+#[test]
+fn on_a_poison_or_skip_field_it_poisons_too_and_runs_the_check() {
+    #[derive(Default, Rollback)]
+    #[rollback(check = Self::is_quiet)]
+    struct Line {
+        #[rollback(poison)]
+        sent: u32,
+        #[rollback(skip)]
+        tries: u32,
+    }
+
+    impl Line {
+        fn is_quiet(&self) -> Result<(), &'static str> {
+            (self.sent == 0).then_some(()).ok_or("it has sent")
+        }
+    }
+
+    let lock = TxMutex::new(Line::default());
+    assert!(
+        lock.update(|tx| *tx.fields().sent.irreversible() += 1)
+            .is_err()
+    );
+    assert!(lock.is_poisoned());
+
+    let lock = TxMutex::new(Line::default());
+    *lock.begin().unwrap().fields().tries.irreversible() += 1;
+    assert!(lock.is_poisoned());
+}

@@ -1,6 +1,8 @@
 //! What the model tests do not reach: costs, checks, the derive, and logs that cannot vouch.
 
 mod adopt;
+#[cfg(feature = "bytes")]
+mod bytes;
 mod caught;
 mod checks;
 mod claim;
@@ -12,5 +14,6 @@ mod hooks;
 mod irreversible;
 mod large;
 mod lints;
+mod no_change;
 mod set_aside;
 mod torn;

@@ -184,3 +184,19 @@ fn a_users_log_is_dropped_and_its_panic_gives_way_to_the_first() {
     let both = panics(|| unwound::transact_all(&locks, |_| fail().inspect_err(|_| boom())));
     assert_eq!(both.message(), Some("boom"));
 }
+
+#[cfg(feature = "indexmap")]
+#[test]
+fn an_index_set_that_finds_a_removed_key_present_again_poisons() {
+    #[derive(PartialEq, Eq)]
+    struct Shifty(Cell<u8>);
+
+    impl std::hash::Hash for Shifty {
+        fn hash<H: Hasher>(&self, _: &mut H) {}
+    }
+
+    let keys = [1, 2].map(|key| Shifty(Cell::new(key)));
+    let lock = TxMutex::new(indexmap::IndexSet::from(keys));
+    lock.begin().unwrap().edit().pop().unwrap().0.set(1);
+    assert!(poison_of(lock.read()).undo_error().is_some());
+}
