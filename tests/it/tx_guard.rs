@@ -199,3 +199,25 @@ fn the_waits_of_a_mutex_take_its_type_parameters() {
     let guard = Condvar::new().wait_while::<u8, Refuse>(pause(lock.lock().unwrap()), |n| *n != 7);
     assert_eq!(*guard.unwrap(), 7);
 }
+
+#[test]
+fn a_waiter_whose_hook_is_still_running_does_not_use_up_a_notification() {
+    let shared = Arc::new((TxMutex::new(0_u8), Condvar::new()));
+    let (mut guard, hook) = (shared.0.lock().unwrap(), Arc::clone(&shared));
+    guard.edit().on_commit(move || {
+        let (arrived, arrival) = channel();
+        let (lock, changed) = &*hook;
+        // The scope ends only if the second in the queue is woken.
+        thread::scope(|scope| {
+            scope.spawn(|| {
+                let guard = lock.lock().unwrap();
+                arrived.send(()).unwrap();
+                drop(changed.wait_while(guard, |step| **step == 0).unwrap());
+            });
+            arrival.recv().unwrap();
+            lock.update(|step| **step = 1).unwrap();
+            changed.notify_one();
+        });
+    });
+    assert_eq!(*shared.1.wait(guard).unwrap(), 1);
+}

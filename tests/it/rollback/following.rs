@@ -179,3 +179,13 @@ fn a_slabs_edited_value_is_checked_wherever_it_has_gone() {
         slab.remove(0);
     }));
 }
+
+#[test]
+fn a_check_follows_its_element_across_any_gap() {
+    for (start, end) in (0..6).flat_map(|end| (0..=end).map(move |start| (start, end))) {
+        assert!(is_refused(vec![Even(0); 7], |list| {
+            spoil(list.edit(end).unwrap());
+            _ = list.drain(start..end);
+        }));
+    }
+}

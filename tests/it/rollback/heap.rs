@@ -111,5 +111,5 @@ fn a_pushed_element_that_cannot_be_found_again_poisons() {
     tx.edit().push(Cell::new(1));
     tx.peek().unwrap().set(2);
     drop(tx);
-    assert!(poison_of(lock.read()).undo_error().is_some());
+    assert_mentions(poison_of(lock.read()).undo_error(), &["key"]);
 }

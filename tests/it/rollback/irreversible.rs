@@ -136,11 +136,20 @@ fn the_commit_runs_the_whole_check_whatever_the_log() {
         list: Vec<Foreign>,
     }
 
-    let writes: [fn(&mut unwound::Edit<'_, State>, u8); 4] = [
+    let writes: [fn(&mut unwound::Edit<'_, State>, u8); 5] = [
         |tx, n| tx.irreversible().even.0 = n.into(),
         |tx, n| tx.fields().even.irreversible().0 = n.into(),
         |tx, n| tx.fields().foreign.irreversible().0 = n,
         |tx, n| tx.fields().list.edit(0).unwrap().irreversible().0 = n,
+        |tx, n| {
+            let mut list = tx.fields().list;
+            _ = list.edit(0);
+            let saved = list.savepoint(|list| {
+                list.edit(0).unwrap().irreversible().0 = n;
+                Ok::<_, ()>(())
+            });
+            saved.unwrap();
+        },
     ];
     for write in writes {
         let state = State {

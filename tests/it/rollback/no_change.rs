@@ -27,6 +27,8 @@ fn a_call_that_finds_nothing_to_do_runs_no_check() {
     assert!(!is_a_write(HashSet::from([1]), |set| _ = set.remove(&2)));
     assert!(!is_a_write([1_u8, 2], |pair| _ = pair.edit(0)));
     assert!(!is_a_write(String::from("ab"), |text| text.truncate(2)));
+    #[cfg(feature = "bytes")]
+    assert!(!is_a_write(bytes::BytesMut::new(), |buffer| buffer.truncate(8)));
 }
 
 /// Shrinks an empty collection that has room for 100.

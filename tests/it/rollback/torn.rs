@@ -198,5 +198,5 @@ fn an_index_set_that_finds_a_removed_key_present_again_poisons() {
     let keys = [1, 2].map(|key| Shifty(Cell::new(key)));
     let lock = TxMutex::new(indexmap::IndexSet::from(keys));
     lock.begin().unwrap().edit().pop().unwrap().0.set(1);
-    assert!(poison_of(lock.read()).undo_error().is_some());
+    assert_mentions(poison_of(lock.read()).undo_error(), &["key"]);
 }
