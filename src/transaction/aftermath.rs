@@ -48,9 +48,10 @@ impl<'a> Aftermath<'a> {
         }
     }
 
-    /// Tells the listeners, and returns the report of the first state that was not restored.
+    /// Tells the listeners, and returns the report of the first lock that was poisoned, or else of
+    /// the first state that was not restored.
     pub(super) fn announce(self) -> Option<Report> {
-        let mut damage = None;
+        let (mut poisoned, mut ignored) = (None, None);
         for news in self.news {
             match news {
                 News::RolledBack(origin, state) => {
@@ -59,10 +60,13 @@ impl<'a> Aftermath<'a> {
                 }
                 News::Damaged(report) => {
                     announce(&report);
-                    damage.get_or_insert(report);
+                    match report.outcome() {
+                        Outcome::Poisoned => poisoned.get_or_insert(report),
+                        _ => ignored.get_or_insert(report),
+                    };
                 }
             }
         }
-        damage
+        poisoned.or(ignored)
     }
 }

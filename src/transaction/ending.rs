@@ -58,8 +58,8 @@ pub(super) fn abandon(group: &mut dyn Group) {
     }
 }
 
-/// Restores each state or poisons its lock, and unlocks. Returns the report of the first state
-/// that could not be restored.
+/// Restores each state or poisons its lock, and unlocks. Returns the report of a state that
+/// could not be restored.
 #[cold]
 pub(super) fn roll_back(group: &mut dyn Group, failure: Failure<'_>) -> Option<Report> {
     let mut aftermath = Aftermath::new(failure);

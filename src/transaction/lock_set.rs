@@ -46,8 +46,9 @@ pub trait LockSet<Kind = Blocking>: Copy + Sealed<Editors: Group> {
     #[doc(hidden)]
     fn count(set: Self) -> usize;
 
+    /// With each flag, `f` gets whether the calling thread has a guard of that lock.
     #[doc(hidden)]
-    fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag));
+    fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag, bool));
 
     #[doc(hidden)]
     fn no_holds(set: Self) -> Self::Holds;
@@ -78,10 +79,15 @@ pub trait LockSet<Kind = Blocking>: Copy + Sealed<Editors: Group> {
 
 /// Takes all the locks, each of them healthy.
 pub(crate) async fn hold_all<Kind, S: LockSet<Kind>>(locks: S) -> Result<S::Holds, Error> {
-    let mut order = Order::new();
-    S::for_each_flag(locks, &mut |flag| {
-        order.push((ptr::from_ref(flag).addr(), order.len()))
+    let (mut order, mut has_one) = (Order::new(), false);
+    S::for_each_flag(locks, &mut |flag, is_used| {
+        order.push((ptr::from_ref(flag).addr(), order.len()));
+        has_one |= is_used;
     });
+    // Before any wait: whoever has an earlier lock may be waiting for the one that the caller has.
+    if has_one {
+        return Err(Error::AlreadyHeld);
+    }
     sort(&mut order)?;
     'again: loop {
         let mut holds = S::no_holds(locks);
@@ -162,8 +168,9 @@ impl<'a, Kind, L: TxLock<Kind> + Lock> LockSet<Kind> for &'a L {
         1
     }
 
-    fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag)) {
-        f(&L::core(set).flag);
+    fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag, bool)) {
+        let core = L::core(set);
+        f(&core.flag, core.is_used_by_this_thread());
     }
 
     fn no_holds(_: Self) -> Self::Holds {
@@ -222,8 +229,8 @@ macro_rules! sequence_of_locks {
                 set.len()
             }
 
-            fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag)) {
-                set.iter().for_each(|lock| f(&lock.core().flag));
+            fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag, bool)) {
+                set.iter().for_each(|lock| <&L>::for_each_flag(lock, f));
             }
 
             fn no_holds(set: Self) -> Self::Holds {
@@ -271,7 +278,7 @@ macro_rules! tuple_of_locks {
                 0 $(+ $part::count(set.$n))*
             }
 
-            fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag)) {
+            fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag, bool)) {
                 $($part::for_each_flag(set.$n, f);)*
             }
 

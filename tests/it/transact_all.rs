@@ -133,3 +133,15 @@ fn a_destructor_that_panics_does_not_leak_the_other_locks_values() {
     });
     assert_eq!(Arc::strong_count(&value), 1);
 }
+
+#[test]
+fn a_refusal_tells_of_poison_though_an_earlier_lock_ignores_its_own() {
+    let lenient = TxMutex::with_policy(0, unwound::policy::Ignore);
+    let strict = TxMutex::new(Even(0));
+    poison_of(transact_all((&lenient, &strict), |(lenient, strict)| {
+        *lenient.irreversible() = 1;
+        strict.irreversible().0 = 1;
+        Ok(())
+    }));
+    assert!(strict.is_poisoned());
+}

@@ -62,3 +62,11 @@ async fn futures_of_one_task_that_only_queue_take_turns() {
     let read = async { lock.read().await.map(|count| *count) };
     assert_eq!(tokio::join!(add(), add(), read), (Ok(()), Ok(()), Ok(2)));
 }
+
+#[tokio::test]
+async fn several_locks_are_refused_before_a_wait_for_any_of_them() {
+    let locks = [TxMutex::new(0), TxMutex::new(0)];
+    let _busy = locks[0].begin().await.unwrap();
+    let inner = locks[1].update(async |_| transact_all(&locks, async |_| Ok(())).await);
+    assert_already_held(inner.await.unwrap());
+}

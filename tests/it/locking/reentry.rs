@@ -176,3 +176,16 @@ fn each_of_many_read_guards_counts_until_it_is_dropped() {
         assert_eq!(write, Err(Error::TimedOut));
     });
 }
+
+#[test]
+fn several_locks_are_refused_before_a_wait_for_any_of_them() {
+    let locks = [TxRwLock::new(0), TxRwLock::new(0)];
+    let both = || transact_all(&locks, |_| Ok::<_, Error>(()));
+    thread::scope(|scope| {
+        let _own = locks[1].read().unwrap();
+        // It takes the first lock, and waits for the second.
+        scope.spawn(|| both().unwrap());
+        until_a_writer_waits(|| locks[0].try_read());
+        assert_already_held(both());
+    });
+}
