@@ -8,7 +8,7 @@ use std::rc::Rc;
 use unwound::rollback::{Log, UndoError};
 use unwound::{Edit, Error, Rollback, TxMutex};
 
-use crate::support::{Connection, assert_mentions, boom, fail, panics, poison_of};
+use crate::support::{Connection, OnDrop, assert_mentions, boom, fail, panics, poison_of};
 
 thread_local!(static HASHES_LEFT: Cell<usize> = const { Cell::new(usize::MAX) });
 
@@ -199,4 +199,16 @@ fn an_index_set_that_finds_a_removed_key_present_again_poisons() {
     let lock = TxMutex::new(indexmap::IndexSet::from(keys));
     lock.begin().unwrap().edit().pop().unwrap().0.set(1);
     assert_mentions(poison_of(lock.read()).undo_error(), &["key"]);
+}
+
+#[test]
+fn a_hasher_and_then_a_values_destructor_may_panic_in_one_rollback() {
+    let mut map = HashMap::<u64, _, Placed>::default();
+    map.insert(1, OnDrop(boom));
+    let lock = TxMutex::new(map);
+    let mut tx = lock.begin().unwrap();
+    tx.edit().remove(&1);
+    HASHES_LEFT.set(0);
+    drop(tx);
+    assert_mentions(poison_of(lock.read()).undo_error(), &["the hasher"]);
 }

@@ -89,11 +89,11 @@ fn find_pushed<T: Ord>(
     let mut done = vec![0; clones.len()];
     for (index, item) in items.iter().enumerate().rev() {
         let start = sorted.partition_point(|&nth| clones[nth] < *item);
-        let run = &sorted[start
-            ..sorted
-                .partition_point(|&nth| clones[nth] <= *item)
-                .max(start)];
-        let could_be = |&nth: &usize| nth < pushes[index] && clones[nth] == *item;
+        // The sort is stable, so those that were pushed in time come first in their run.
+        let len =
+            sorted[start..].partition_point(|&nth| nth < pushes[index] && clones[nth] <= *item);
+        let run = &sorted[start..start + len];
+        let could_be = |&nth: &usize| clones[nth] == *item;
         let mut open = run.iter().skip(done.get(start).copied().unwrap_or(0));
         if let Some(&nth) = open.find(|&nth| !matched[*nth] && could_be(nth)) {
             (matched[nth], verdicts[index]) = (true, true);

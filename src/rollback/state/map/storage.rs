@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, HashMap, btree_map, hash_map};
 use std::hash::{BuildHasher, Hash};
 
 use super::keys::Keys;
-use crate::rollback::machinery::rehash;
+use crate::rollback::machinery::{Saved, rehash};
 use crate::rollback::{Scope, UndoError};
 
 /// Values by key.
@@ -70,9 +70,14 @@ macro_rules! keyed {
         }
 
         fn put_back(&mut self, key: K, value: V) -> Result<&mut V, UndoError> {
-            match self.put(key, value) {
-                (place, None) => Ok(place),
-                (_, Some(_)) => Err(UndoError::unstable_key()),
+            // If the key's code panics, this contains the panic of the value's destructor.
+            let value = Saved::new(value);
+            match self.entry(key) {
+                $module::Entry::Vacant(entry) => Ok(entry.insert(value.into_inner())),
+                $module::Entry::Occupied(mut entry) => {
+                    entry.insert(value.into_inner());
+                    Err(UndoError::unstable_key())
+                }
             }
         }
 
