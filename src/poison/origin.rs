@@ -40,17 +40,28 @@ pub enum Arrival {
     Woken,
     /// By `lock_ignoring_poison`, which goes for its `Condvar` waits too.
     IgnoringPoison,
+    WokenIgnoringPoison,
 }
 
 impl Arrival {
-    pub(crate) fn after_wait(woken: bool) -> Self {
-        if woken { Self::Woken } else { Self::Direct }
+    pub(crate) fn ignores_poison(self) -> bool {
+        matches!(self, Self::IgnoringPoison | Self::WokenIgnoringPoison)
+    }
+
+    /// How a caller that came in this way comes back from a `Condvar`.
+    pub(crate) fn after_wait(self, woken: bool) -> Self {
+        match (self.ignores_poison(), woken) {
+            (false, false) => Self::Direct,
+            (false, true) => Self::Woken,
+            (true, false) => Self::IgnoringPoison,
+            (true, true) => Self::WokenIgnoringPoison,
+        }
     }
 
     /// For a failure that leaves the state as it was. Whatever the caller was woken for is then
     /// still to be done, so the other waiters must look.
     pub(crate) fn pass_on_wakeup(self, flag: &Flag) {
-        if self == Self::Woken {
+        if matches!(self, Self::Woken | Self::WokenIgnoringPoison) {
             flag.wake_waiters();
         }
     }

@@ -43,6 +43,7 @@ impl Wait {
         match self {
             Self::Forever => false,
             Self::Never => true,
+            Self::Until(_) if cfg!(all(loom, feature = "loom")) => false,
             Self::Until(deadline) | Self::Briefly(deadline) => deadline <= Instant::now(),
         }
     }

@@ -24,8 +24,9 @@ thread_local! {
 ///
 /// It is called once for each poisoning, each repair, and each rollback that undid something. It
 /// runs on the thread concerned, after the unlock, and so it may take the same lock. (`poison` and
-/// `clear_poison` take no lock, and call it at once, whatever their caller holds.) Its panic is
-/// contained. Failures that it causes itself are reported to it too, up to four calls deep.
+/// `clear_poison` take no lock, and call it at once, whatever their caller holds. So does a
+/// lease that is dropped by a thread that has a guard of its lock.) Its panic is contained.
+/// Failures that it causes itself are reported to it too, up to four calls deep.
 ///
 /// It is not called for a savepoint, nor before [`policy::Abort`](crate::policy::Abort) aborts.
 ///

@@ -211,6 +211,8 @@ impl Condvar {
                 return Ok((guard, WaitTimeoutResult(true)));
             }
             (guard, in_time) = P::wait(guard, self, wait)?;
+            // A notification that comes while a hook runs counts as a wake-up, however late it is.
+            in_time &= !wait.is_over();
         }
         Ok((guard, WaitTimeoutResult(false)))
     }
@@ -229,7 +231,7 @@ impl Condvar {
         };
         self.with_waiters(|waiters| waiters.push_back(place));
         let is_poisoned = flag.watch(&signal);
-        if is_poisoned && arrival != Arrival::IgnoringPoison {
+        if is_poisoned && !arrival.ignores_poison() {
             signal.fire();
         }
         Waiter {

@@ -300,8 +300,8 @@ macro_rules! shared_read_methods {
             /// Waits until no writer holds the lock, and gives `&T`. Readers see poison and never
             /// cause it.
             ///
-            /// A waiting writer goes before new readers. A thread that has a read guard already is
-            /// not new, and can always read again.
+            /// A writer that waits for readers goes before new ones; one that waits for an upgradable
+            /// guard does not. A thread that has a read guard already can always read again.
             ///
             /// # Errors
             ///

@@ -22,7 +22,8 @@ use crate::transaction::{Member, Running};
 /// Instead, the lock is poisoned if the give-back
 ///
 /// - panics, or is refused by a check;
-/// - cannot run, because the dropping thread has a guard of that lock, or it is poisoned already.
+/// - cannot run, because the dropping thread has a guard of that lock, or it is poisoned already
+///   and its policy does not repair it.
 ///
 /// If [`Reset`](crate::policy::Reset) has replaced the state since, the reservation went with it, and
 /// a drop gives nothing back. After any other repair, the give-back runs.
@@ -86,6 +87,8 @@ fn run_give_back<L: Lock<Value: Rollback, Raw: RawLock>>(
             give_back(tx);
             Ok(())
         })),
+        // The thread has a guard, so no reset is under way.
+        Err(Error::AlreadyHeld) if core.flag.resets() != resets => {}
         Err(error) => {
             let why = match error {
                 Error::AlreadyHeld => {

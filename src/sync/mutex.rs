@@ -111,12 +111,11 @@ impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
         before: Origin,
         woken: bool,
     ) -> Result<MutexGuard<'_, T, P>, Error> {
-        let (hold, arrival) = match before.arrival {
-            Arrival::IgnoringPoison => (
-                self.core.hold_ignoring_poison(Wait::Forever)?,
-                before.arrival,
-            ),
-            _ => (self.core.hold(Wait::Forever)?, Arrival::after_wait(woken)),
+        let arrival = before.arrival.after_wait(woken);
+        let hold = if arrival.ignores_poison() {
+            self.core.hold_ignoring_poison(Wait::Forever)?
+        } else {
+            self.core.hold(Wait::Forever)?
         };
         let origin = before.renewed(Location::caller()).arriving(arrival);
         Ok(MutexGuard::new(WaitableHold::new(self, hold), origin))

@@ -192,7 +192,7 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
             }
             let waiter = condvar.enlist(flag, arrival, false);
             drop(hold);
-            arrival = Arrival::after_wait(waiter.sleep(wait));
+            arrival = arrival.after_wait(waiter.sleep(wait));
         }
     }
 }

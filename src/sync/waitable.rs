@@ -8,7 +8,7 @@ use super::mutex::MutexGuard;
 use super::tx_guard::TxGuard;
 use crate::Error;
 use crate::poison::policy::Policy;
-use crate::poison::{Arrival, Hold, Lock, RawLock, Seal};
+use crate::poison::{Hold, Lock, RawLock, Seal};
 use crate::raw::Wait;
 use crate::rollback::Rollback;
 
@@ -82,11 +82,12 @@ where
 
     fn wait(mut guard: Self, on: &Condvar, wait: Wait) -> Result<(Self, bool), Error> {
         let (lock, is_busy) = (guard.lock, guard.commit_runs_user_code());
+        let arrival = guard.origin().arrival;
         // Before the commit, whose hooks run between the unlock and the sleep.
-        let waiter = on.enlist(&lock.core().flag, guard.origin().arrival, is_busy);
+        let waiter = on.enlist(&lock.core().flag, arrival, is_busy);
         guard.commit()?;
         let woken = waiter.sleep(wait);
-        let guard = Self::acquire(lock, Wait::Forever, Arrival::after_wait(woken))?;
+        let guard = Self::acquire(lock, Wait::Forever, arrival.after_wait(woken))?;
         Ok((guard, woken))
     }
 }

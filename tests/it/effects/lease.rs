@@ -180,3 +180,15 @@ fn a_lease_outlives_a_repair_by_a_policy_that_does_not_reset() {
     drop(lease);
     assert_eq!(*open.read().unwrap(), 0);
 }
+
+#[test]
+fn a_lease_from_before_a_reset_may_be_dropped_under_a_guard() {
+    let open = TxMutex::with_policy(0, Reset);
+    let old = slot(&open);
+    open.poison("gone");
+    let _new = slot(&open);
+    let guard = open.read().unwrap();
+    drop(old);
+    drop(guard);
+    assert_eq!(*open.read().unwrap(), 1);
+}

@@ -148,3 +148,36 @@ fn notify_one_wakes_one_waiter_and_no_more() {
     });
     assert!(wakes.try_iter().eq([true, true]));
 }
+
+#[test]
+fn a_waiter_that_ignores_poison_passes_its_notification_on_too() {
+    let (job, added) = (Mutex::new(false), Condvar::new());
+    let (arrived, arrivals) = channel();
+    let work = |then: fn()| {
+        let guard = job.lock_ignoring_poison().unwrap();
+        arrived.send(()).unwrap();
+        let _guard = added.wait(guard).unwrap();
+        then();
+    };
+    // The scope ends only if the second waiter is woken.
+    thread::scope(|scope| {
+        scope.spawn(|| panics(|| work(boom)));
+        arrivals.recv().unwrap();
+        scope.spawn(|| work(|| ()));
+        arrivals.recv().unwrap();
+        drop(job.lock());
+        added.notify_one();
+    });
+    assert!(!job.is_poisoned());
+}
+
+#[test]
+fn a_timed_wait_ends_though_its_own_hook_keeps_notifying() {
+    static CHANGED: Condvar = Condvar::new();
+    let lock = TxMutex::new(0);
+    let waited = CHANGED.wait_timeout_while(lock.lock().unwrap(), SHORT, |guard| {
+        guard.edit().on_commit(|| CHANGED.notify_one());
+        true
+    });
+    assert!(waited.unwrap().1.timed_out());
+}
