@@ -33,6 +33,7 @@ pub fn draw(rows: &[Row]) -> String {
 
 fn bar(row: &Row, ratio: f64, bound: f64, top: f64) -> String {
     let label = format!("{} / {}", row.work.replace('`', ""), row.peer);
+    let label = label.replace('&', "&amp;").replace('<', "&lt;");
     let colour = if ratio <= bound { "#4c86b8" } else { "#e08a2e" };
     let (length, tick) = (UNIT * ratio.min(LONGEST), LEFT + UNIT * bound);
     let (before, after, baseline) = (LEFT - 8.0, tick.max(LEFT + length) + 6.0, top + 12.0);
