@@ -106,11 +106,7 @@ macro_rules! map_edit {
                     K: Clone,
                     V: UndoByClone,
                 {
-                    let Edit { value, log, scope } = self.pieces();
-                    IterMut::new(value.iter_mut(), move |(key, value)| {
-                        log.save(K::clone(key), value, scope);
-                        value
-                    })
+                    self.iter_mut().map(|(_, value)| value)
                 }
 
                 /// Removes a key, so that its value is yours after the commit. One lookup and an
