@@ -146,11 +146,8 @@ impl<K: Eq + Hash, V, S: BuildHasher> IndexMapEdit<'_, K, V, S> {
 
     /// Like [`swap_remove`](Self::swap_remove), by index.
     pub fn swap_remove_index(&mut self, index: usize) -> Option<(&K, &V)> {
-        let last = self
-            .value
-            .len()
-            .checked_sub(1)
-            .filter(|&last| index <= last)?;
+        self.value.get_index(index)?;
+        let last = self.value.len() - 1;
         Some(pair(self.pieces().swap_remove_to(index, last)))
     }
 

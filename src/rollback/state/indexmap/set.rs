@@ -51,11 +51,8 @@ impl<T: Eq + Hash, S: BuildHasher> IndexSetEdit<'_, T, S> {
 
     /// Like [`swap_remove`](Self::swap_remove), by index, and lends the value.
     pub fn swap_remove_index(&mut self, index: usize) -> Option<&T> {
-        let last = self
-            .value
-            .len()
-            .checked_sub(1)
-            .filter(|&last| index <= last)?;
+        self.value.get_index(index)?;
+        let last = self.value.len() - 1;
         Some(self.pieces().swap_remove_to(index, last))
     }
 
