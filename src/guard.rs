@@ -35,7 +35,7 @@ pub use crate::sync::tx_rwlock::{
 };
 pub use crate::sync::upgradable::RwLockUpgradableReadGuard;
 pub use crate::sync::waitable::{AfterWait, Waitable};
-pub use crate::transaction::CellTransaction;
+pub use crate::transaction::{CellTransaction, Transactional};
 
 pub mod hold {
     //! The last type parameter of a guard: which lock it has, and how.

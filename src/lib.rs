@@ -38,7 +38,7 @@ pub use rollback::sets::savepoint_all;
 pub use rollback::{Edit, Log, Rollback};
 pub use sync::{Condvar, Lease, Mutex, RwLock, TxMutex, TxRwLock, WaitTimeoutResult};
 pub use sync::{begin_all, transact_all};
-pub use transaction::{Prepared, Transaction, TxCell};
+pub use transaction::{Prepared, Transaction, TxCell, must_commit};
 #[cfg(feature = "derive")]
 #[doc = include_str!("../docs/derive.md")]
 pub use unwound_derive::Rollback;

@@ -12,9 +12,11 @@ fn misuse_is_rejected_and_its_twin_is_accepted() {
     let cases = trybuild::TestCases::new();
     for name in [
         "attributes",
+        "cell",
         "escape",
         "no_log",
         "not_clone",
+        "through_shared",
         "unlogged",
         "wrong_lock",
     ] {

@@ -202,3 +202,19 @@ fn count_rollbacks() -> impl Fn() -> usize {
     });
     || ROLLBACKS.load(Ordering::Relaxed)
 }
+
+#[test]
+#[cfg(feature = "testing")]
+fn a_put_that_evicts_is_all_or_none_wherever_it_fails() -> Result<()> {
+    unwound::testing::check_failures(|faults| {
+        let cache = TxMutex::new(ByteCache::new(10));
+        cache.put("old", 6, Fault::None).unwrap();
+        let is_stored = faults
+            .during(|| cache.put("new", 7, Fault::None).unwrap())
+            .is_some();
+        let cache = cache.snapshot();
+        assert_eq!(cache.size, cache.true_size());
+        assert!(cache.get(if is_stored { "new" } else { "old" }).is_some());
+    })?;
+    Ok(())
+}

@@ -22,6 +22,7 @@ struct Queue {
 struct Totals {
     sum: u64,
     finished: Vec<u64>,
+    failed: Vec<u64>,
 }
 
 #[derive(Default)]
@@ -66,10 +67,18 @@ impl Pool {
         })
     }
 
+    /// The job has left the queue, so to undo this would lose it.
+    fn record_failure(&self, job: u64) -> Result<(), unwound::Error> {
+        self.totals.update(|tx| {
+            unwound::must_commit(tx);
+            tx.fields().failed.push(job);
+        })
+    }
+
     fn work(&self) -> Result<()> {
         while let Some(job) = self.next_job()? {
             // A panic has been rolled back and logged by now, so the worker can go on.
-            unwound::catch(|| self.run(job)).unwrap_or(Ok(()))?;
+            unwound::catch(|| self.run(job)).unwrap_or_else(|_| self.record_failure(job))?;
         }
         Ok(())
     }
@@ -121,8 +130,37 @@ fn main() -> Result<()> {
     let sound = || (0..JOBS).filter(|&job| !is_faulty(job));
     ensure!(alive == WORKERS, "a worker died");
     ensure!(
+        finished + totals.failed.len() == JOBS as usize,
+        "a job was lost"
+    );
+    ensure!(
         (finished, sum) == (sound().count(), sound().sum()),
         "the totals drifted"
     );
+    Ok(())
+}
+
+#[test]
+#[cfg(feature = "testing")]
+fn no_job_is_lost_in_silence_wherever_a_worker_fails() -> Result<()> {
+    for job in [1, 7] {
+        unwound::testing::check_failures(|faults| {
+            let pool = Pool::default();
+            pool.submit(job).unwrap();
+            pool.close().unwrap();
+            faults.during(|| pool.work().unwrap());
+            let is_queued = pool.queue.read().unwrap().jobs.contains(&job);
+            let is_counted =
+                |totals: &Totals| (totals.finished.iter().chain(&totals.failed)).eq([&job]);
+            assert!(
+                is_queued
+                    || pool
+                        .totals
+                        .read()
+                        .ok()
+                        .is_none_or(|totals| is_counted(&totals))
+            );
+        })?;
+    }
     Ok(())
 }

@@ -188,7 +188,9 @@ macro_rules! writer_methods {
         impl<'a, T: ?Sized, H: Hold<Target = T>> $guard<'a, T, H> {
             #[inline]
             pub(crate) fn new(hold: H, origin: Origin) -> Self {
-                Self::over(OpenSection::new(hold, origin))
+                let mut open = OpenSection::new(hold, origin);
+                open.reach($crate::report::Step::Entry);
+                Self::over(open)
             }
 
             #[inline]

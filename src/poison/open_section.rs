@@ -4,7 +4,7 @@ use std::mem::ManuallyDrop;
 use std::panic::resume_unwind;
 
 use super::{Flag, Hold, MapMut, Origin, Seal};
-use crate::report::{Failure, Report, announce, attempt};
+use crate::report::{Failure, Payload, Report, Step, announce, attempt, reach};
 
 const OPEN: &str = "a section holds its lock until it is consumed";
 
@@ -56,11 +56,29 @@ impl<H: Hold> OpenSection<H> {
         failure: Option<Failure<'_>>,
         release: impl FnOnce(H) -> R,
     ) -> Option<R> {
+        if failure.is_none() && self.is_open() {
+            self.reach(Step::Finish);
+        }
         let hold = self.hold.take()?;
         Some(match failure {
             None => release(hold),
             Some(failure) => end_unfinished(hold, self.origin, failure, release),
         })
+    }
+
+    /// A point at which `testing::check_failures` may fail the section.
+    #[inline]
+    pub(super) fn reach(&mut self, step: Step) {
+        if let Err(payload) = reach(step, self.origin.at()) {
+            self.resume(payload);
+        }
+    }
+
+    /// Fails the section for a panic that was caught, and lets that go on.
+    #[cold]
+    fn resume(&mut self, payload: Payload) -> ! {
+        self.end(Some(Failure::Caught(&payload)), drop);
+        resume_unwind(payload)
     }
 
     /// Moves the section to a part of the value. `None` leaves it as it was.
@@ -87,9 +105,7 @@ impl<H: Hold> OpenSection<H> {
             Ok(hold) => return Some(OpenSection::new(hold, self.origin)),
             Err(hold) => *self.hold = Some(hold),
         }
-        let payload = panic?;
-        self.end(Some(Failure::Caught(&payload)), drop);
-        resume_unwind(payload)
+        self.resume(panic?)
     }
 }
 

@@ -17,8 +17,6 @@ enum Context {
     Unwinding,
     /// A closure form catches panics and sees returns, so only a dropped future is left.
     Closure,
-    /// The closure that gives back a lease, whose failure poisons even if it is undone.
-    GiveBack,
 }
 
 impl Context {
@@ -111,13 +109,10 @@ impl Origin {
         }
     }
 
-    pub(crate) fn giving_back(self) -> Self {
-        let context = Context::GiveBack;
-        Self { context, ..self }
-    }
-
-    pub(crate) fn is_giving_back(self) -> bool {
-        self.context == Context::GiveBack
+    /// The line that took the lock.
+    #[inline]
+    pub(crate) fn at(self) -> &'static Location<'static> {
+        self.at
     }
 
     /// The origin of a guard that takes over from this one, now.

@@ -2,10 +2,13 @@
 
 mod contents;
 mod failure;
+mod fault;
 mod hook;
 mod observer;
 mod panic;
 mod payload;
+#[cfg(feature = "testing")]
+pub(crate) mod plan;
 #[cfg(feature = "tracing")]
 mod trace;
 
@@ -15,6 +18,7 @@ pub use observer::observe;
 pub use panic::{Panic, catch};
 
 pub(crate) use failure::Failure;
+pub(crate) use fault::{Step, reach, reach_or_unwind};
 pub(crate) use hook::Epoch;
 pub(crate) use observer::{announce, announce_lazily};
 pub(crate) use panic::contain;

@@ -13,19 +13,21 @@
 mod contract;
 mod machinery;
 mod state;
+mod through_shared;
 
 pub use contract::{Claim, Edit, Log, Rollback, Scope, UndoByClone, UndoError, View, Violation};
 use machinery::IterMut;
 pub use machinery::Replaceable;
 pub use state::*;
 
-#[cfg(feature = "testing")]
-pub(crate) use contract::Fuse;
-pub(crate) use contract::{Hooks, Status, check_written, sets, try_undo};
+pub(crate) use contract::{Hooks, Status, Watch, check_written, sets, try_undo};
+pub(crate) use through_shared::WrittenThroughShared;
 
 /// What the derive's output names. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
     pub use super::contract::undo_part;
     pub use super::machinery::probe::{Checked, Found, HasLog, NoCheck, Probe, Unchecked};
+    pub use super::state::unlogged::share;
+    pub use super::through_shared::{Field, Unshared};
 }

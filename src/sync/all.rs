@@ -52,7 +52,7 @@ pub fn transact_all<S: LockSet, R, E: From<Error>>(
     f: impl FnOnce(EditRefs<'_, '_, S>) -> Result<R, E>,
 ) -> Result<R, E> {
     let holds = block_for(locks)?;
-    let mut running = Running(S::begin(
+    let mut running = Running::begin(S::begin(
         locks,
         holds,
         Origin::of_closure(Location::caller()),

@@ -10,9 +10,9 @@ use sync_wrapper::SyncWrapper;
 use crate::Error;
 use crate::poison::{Lock, RawLock};
 use crate::raw::Wait;
-use crate::report::{Cause, Failure, announce, attempt, contain};
+use crate::report::{Cause, Failure, Step, announce, attempt, contain};
 use crate::rollback::{Edit, Rollback};
-use crate::transaction::{Member, Running};
+use crate::transaction::{Running, must_commit_at};
 
 /// Something that a transaction reserved, and that any drop gives back. It holds no lock, is `Send`
 /// if its token `K` is, and derefs to the token.
@@ -52,9 +52,10 @@ impl<'a, K> Lease<'a, K> {
         let (core, at) = (lock.core(), Location::caller());
         let hold = core.hold(Wait::Forever)?;
         let resets = core.flag.resets();
-        let mut running = Running(Member::new(hold, core.closure_origin(at)));
+        let mut running = Running::on(hold, core.closure_origin(at));
         let result = attempt(|| take(&mut running.0.edit()));
         let token = running.review(result)?;
+        running.reach(Step::Commit);
         running.prepare()?;
         let give_back: GiveBack<'a, K> =
             Box::new(move |token| run_give_back(&*owner, at, resets, |tx| give_back(tx, token)));
@@ -79,11 +80,12 @@ fn run_give_back<L: Lock<Value: Rollback, Raw: RawLock>>(
     give_back: impl FnOnce(&mut Edit<'_, L::Value>),
 ) {
     let core = lock.core();
-    let origin = core.closure_origin(at).giving_back();
+    let origin = core.closure_origin(at);
     match core.hold(Wait::Forever) {
         Ok(hold) if core.flag.resets() != resets => drop(hold),
-        // This origin poisons the lock before the unlock, if the transaction fails.
         Ok(hold) => drop(Running::run::<_, Error>(hold, origin, |tx| {
+            Edit::status(tx).note_give_back();
+            must_commit_at(tx, at);
             give_back(tx);
             Ok(())
         })),

@@ -122,6 +122,8 @@ impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
     }
 }
 
+impl<T: ?Sized, P> crate::rollback::WrittenThroughShared for Mutex<T, P> {}
+
 lock_basics!(Mutex<T: [?Sized], [Sized]>, raw::Mutex<T>, raw::Mutex::new, raw::Mutex::into_inner, ());
 lock_debug!(Mutex<T: [?Sized]>, hold_ignoring_poison);
 lock_serialize!(Mutex<T: [?Sized]>, hold);

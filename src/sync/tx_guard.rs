@@ -5,10 +5,10 @@ use std::panic::{Location, RefUnwindSafe, UnwindSafe};
 use std::{fmt, mem};
 
 use crate::Error;
-use crate::poison::{Arrival, Hold, Lock, Origin, RawLock};
+use crate::poison::{Arrival, Hold, Lock, Origin, RawLock, Seal};
 use crate::raw::Wait;
-use crate::rollback::{Edit, Rollback, View};
-use crate::transaction::{Group, Member, Running};
+use crate::rollback::{Edit, Rollback, Status, View};
+use crate::transaction::{Group, Member, Running, Transactional};
 
 /// A transaction that commits when it is dropped, unless a panic drops it.
 ///
@@ -57,7 +57,7 @@ impl<'a, T: Rollback, H: Hold<Target = T>, L> TxGuard<'a, T, H, L> {
     {
         let hold = lock.core().hold(wait)?;
         let origin = lock.core().guard_origin(Location::caller());
-        let running = Running(Member::new(hold, origin.arriving(arrival)));
+        let running = Running::on(hold, origin.arriving(arrival));
         Ok(Self { running, lock })
     }
 
@@ -123,6 +123,12 @@ impl<T: Rollback, H: Hold<Target = T>, L> Deref for TxGuard<'_, T, H, L> {
     #[inline]
     fn deref(&self) -> &T {
         self.running.0.value()
+    }
+}
+
+impl<T: Rollback, H: Hold<Target = T>, L> Transactional for TxGuard<'_, T, H, L> {
+    fn each_status(this: &Self, f: &dyn Fn(&Status), _: Seal) {
+        this.running.0.any_status().map(f);
     }
 }
 

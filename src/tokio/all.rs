@@ -57,7 +57,7 @@ where
     let at = Location::caller();
     async move {
         let holds = hold_all(locks).await?;
-        let mut running = Running(S::begin(locks, holds, Origin::of_closure(at)));
+        let mut running = Running::begin(S::begin(locks, holds, Origin::of_closure(at)));
         let set_holder =
             move |holder| S::for_each_flag(locks, &mut |flag, _| flag.set_holder(holder));
         let result = run_closure(set_holder, pin!(S::call(&mut running.0, f, Seal))).await;

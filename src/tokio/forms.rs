@@ -14,7 +14,7 @@ pub(super) use crate::Error;
 pub(super) use crate::poison::{Exclusive, OwnedHold};
 pub(super) use crate::raw::Wait;
 pub(super) use crate::rollback::Edit;
-pub(super) use crate::transaction::{Member, Running};
+pub(super) use crate::transaction::Running;
 
 /// `begin` in all its forms, and the ways out of poison. `$end` says how the guard ends.
 macro_rules! begin_methods {
@@ -297,7 +297,7 @@ macro_rules! transaction_methods {
                 #[inline(always)]
                 async move {
                     let hold = self.core.queue().await?;
-                    let mut running = Running(Member::new(hold, self.core.closure_origin(at)));
+                    let mut running = Running::on(hold, self.core.closure_origin(at));
                     let result = {
                         let body = pin!(async { f(&mut running.0.edit()).await });
                         run_closure(holder_of(&self.core.flag), body).await

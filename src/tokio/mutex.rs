@@ -54,5 +54,7 @@ impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
     );
 }
 
+impl<T: ?Sized, P> crate::rollback::WrittenThroughShared for Mutex<T, P> {}
+
 lock_basics!(Mutex<T: [?Sized], [Sized]>, Raw<T>, Raw::const_new, Raw::into_inner, ());
 lock_debug!(Mutex<T: [?Sized]>, hold_ignoring_poison);

@@ -45,5 +45,7 @@ impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
     );
 }
 
+impl<T: ?Sized, P> crate::rollback::WrittenThroughShared for RwLock<T, P> {}
+
 lock_basics!(RwLock<T: [?Sized], [Sized]>, Raw<T>, Raw::const_new, Raw::into_inner, ());
 lock_debug!(RwLock<T: [?Sized]>, share_ignoring_poison);

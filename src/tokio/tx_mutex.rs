@@ -53,5 +53,7 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
 
 impl<T: Rollback, P: Policy<T>> TxLock<Async> for TxMutex<T, P> {}
 
+impl<T, P> crate::rollback::WrittenThroughShared for TxMutex<T, P> {}
+
 lock_basics!(TxMutex<T: [Rollback], [Rollback]>, Raw<T>, Raw::const_new, Raw::into_inner, ());
 lock_debug!(TxMutex<T: [Rollback]>, hold_ignoring_poison);

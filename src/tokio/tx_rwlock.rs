@@ -49,5 +49,7 @@ impl<T: Rollback, P: Policy<T>> TxRwLock<T, P> {
 
 impl<T: Rollback, P: Policy<T>> TxLock<Async> for TxRwLock<T, P> {}
 
+impl<T, P> crate::rollback::WrittenThroughShared for TxRwLock<T, P> {}
+
 lock_basics!(TxRwLock<T: [Rollback], [Rollback]>, Raw<T>, Raw::const_new, Raw::into_inner, ());
 lock_debug!(TxRwLock<T: [Rollback]>, share_ignoring_poison);

@@ -24,15 +24,13 @@ impl<'a> Aftermath<'a> {
         Self { failure, news }
     }
 
-    /// Restores the state of one lock, or poisons that lock. Never panics.
-    pub(super) fn undo(&mut self, member: &mut dyn AnyMember) {
+    /// Restores the state of one lock, or poisons that lock. It does both unless the transaction
+    /// `may_fail`. Never panics.
+    pub(super) fn undo(&mut self, member: &mut dyn AnyMember, may_fail: Result<(), UndoError>) {
         let (origin, state, mut wrote) = (member.origin(), member.state_name(), true);
         contain(|| wrote = member.has_written());
         let undone = member.undo();
-        let mut undone = member.status().fail(undone);
-        if origin.is_giving_back() {
-            undone = undone.and(Err(UndoError::new("a lease has not been given back")));
-        }
+        let undone = member.status().fail(undone).and(may_fail);
         let flag = member.flag().expect("the undo comes before the unlock");
         match undone {
             Ok(()) => {

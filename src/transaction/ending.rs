@@ -9,7 +9,7 @@ use super::aftermath::Aftermath;
 use super::group::Group;
 use crate::Error;
 use crate::poison::Origin;
-use crate::report::{Cause, Failure, Outcome, Payload, Report, attempt, contain};
+use crate::report::{Cause, Failure, Outcome, Payload, Report, Step, attempt, contain, reach};
 use crate::rollback::Hooks;
 
 /// Runs the checks. If one refuses or panics, the transaction is rolled back.
@@ -48,22 +48,39 @@ pub(super) fn resume(group: &mut dyn Group, payload: Payload) -> ! {
     resume_unwind(payload)
 }
 
+/// Rolls back and unwinds, if `testing::check_failures` has chosen this point.
+pub(super) fn fail_if_planned(group: &mut dyn Group, step: Step) {
+    if let Some(Err(payload)) = any_origin(group).map(|origin| reach(step, origin.at())) {
+        resume(group, payload);
+    }
+}
+
 /// Rolls back a transaction that is dropped while it is open.
 #[cold]
 pub(super) fn abandon(group: &mut dyn Group) {
-    let mut failure = None;
-    group.for_each(&mut |member| failure = Some(member.origin().dropped()));
-    if let Some(failure) = failure {
-        roll_back(group, failure);
+    if let Some(origin) = any_origin(group) {
+        roll_back(group, origin.dropped());
     }
+}
+
+/// The locks of one transaction were all entered by one call.
+fn any_origin(group: &mut dyn Group) -> Option<Origin> {
+    let mut origin = None;
+    group.for_each(&mut |member| origin = Some(member.origin()));
+    origin
 }
 
 /// Restores each state or poisons its lock, and unlocks. Returns the report of a state that
 /// could not be restored.
 #[cold]
 pub(super) fn roll_back(group: &mut dyn Group, failure: Failure<'_>) -> Option<Report> {
+    // `must_commit` on any lock binds them all. A `rollback()` says that nothing has happened.
+    let mut may_fail = Ok(());
+    if failure.cause() != Cause::Requested {
+        group.for_each(&mut |member| may_fail = may_fail.clone().and(member.status().may_fail()));
+    }
     let mut aftermath = Aftermath::new(failure);
-    group.for_each(&mut |member| aftermath.undo(member));
+    group.for_each(&mut |member| aftermath.undo(member, may_fail.clone()));
     group.unlock();
     let damage = aftermath.announce();
     if matches!(failure, Failure::Caught(_)) || thread::panicking() {

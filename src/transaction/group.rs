@@ -2,11 +2,15 @@
 
 use super::ending;
 use super::member::AnyMember;
+use crate::rollback::Status;
 use crate::rollback::sets::for_each_tuple;
 
 /// A plain commit needs only the methods that are inlined. Every other end goes through `for_each`.
 pub trait Group {
     fn for_each(&mut self, step: &mut dyn FnMut(&mut dyn AnyMember));
+
+    /// That of any one lock, unless there is none.
+    fn any_status(&self) -> Option<&Status>;
 
     /// Whether it has not ended, and has any lock.
     fn is_open(&self) -> bool
@@ -41,6 +45,10 @@ impl<G: Group> Group for Vec<G> {
         }
     }
 
+    fn any_status(&self) -> Option<&Status> {
+        self.first()?.any_status()
+    }
+
     fn is_open(&self) -> bool {
         self.first().is_some_and(G::is_open)
     }
@@ -63,6 +71,10 @@ macro_rules! tuple_group {
         impl<$($group: Group),*> Group for ($($group,)*) {
             fn for_each(&mut self, step: &mut dyn FnMut(&mut dyn AnyMember)) {
                 $(self.$n.for_each(step);)*
+            }
+
+            fn any_status(&self) -> Option<&Status> {
+                None$(.or(self.$n.any_status()))*
             }
 
             #[inline]

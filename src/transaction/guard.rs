@@ -43,7 +43,7 @@ impl<'a, T: Rollback, H: Hold<Target = T>> Transaction<'a, T, H> {
     #[inline]
     pub(crate) fn new(hold: H, origin: Origin) -> Self {
         Self {
-            running: Running(Member::new(hold, origin)),
+            running: Running::on(hold, origin),
             borrow: PhantomData,
         }
     }

@@ -7,7 +7,7 @@ use super::ending;
 use super::group::Group;
 use crate::poison::{Flag, Hold, Origin};
 use crate::rollback::sets::Editor;
-use crate::rollback::{Edit, Log, Rollback, Status, UndoError, Violation};
+use crate::rollback::{Edit, Log, Rollback, Status, UndoError, Violation, Watch};
 use crate::rollback::{check_written, try_undo};
 
 const OPEN: &str = "a transaction has its lock and its log until it ends";
@@ -29,7 +29,7 @@ impl<T: Rollback, H: Hold<Target = T>> Member<T, H> {
         Self {
             hold: Some(hold),
             log: ManuallyDrop::new(Some(T::Log::default())),
-            status: ManuallyDrop::new(Status::new(origin.wrote)),
+            status: ManuallyDrop::new(Status::new(origin.wrote, Watch::of_lock_call(origin.at()))),
             origin,
         }
     }
@@ -60,6 +60,10 @@ impl<T: Rollback, H: Hold<Target = T>> Editor for Member<T, H> {
 impl<T: Rollback, H: Hold<Target = T>> Group for Member<T, H> {
     fn for_each(&mut self, step: &mut dyn FnMut(&mut dyn AnyMember)) {
         step(self);
+    }
+
+    fn any_status(&self) -> Option<&Status> {
+        Some(&self.status)
     }
 
     #[inline]

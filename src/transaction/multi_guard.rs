@@ -14,7 +14,7 @@ use crate::report::Cause;
 #[must_use = "dropping a transaction without `commit()` undoes its writes"]
 #[clippy::has_significant_drop]
 pub struct MultiTransaction<S: LockSet<Kind>, Kind = Blocking> {
-    running: Running<S::Editors>,
+    pub(super) running: Running<S::Editors>,
     kind: PhantomData<Kind>,
 }
 
@@ -22,7 +22,7 @@ impl<S: LockSet<Kind>, Kind> MultiTransaction<S, Kind> {
     #[inline]
     pub(crate) fn new(locks: S, holds: S::Holds, entry: Origin) -> Self {
         Self {
-            running: Running(S::begin(locks, holds, entry)),
+            running: Running::begin(S::begin(locks, holds, entry)),
             kind: PhantomData,
         }
     }
@@ -75,7 +75,7 @@ impl<S: LockSet<Kind>, Kind> MultiTransaction<S, Kind> {
 /// [`commit`](Self::commit) cannot fail. Any drop undoes its writes.
 #[must_use = "dropping a prepared transaction without `commit()` undoes its writes"]
 #[clippy::has_significant_drop]
-pub struct MultiPrepared<S: LockSet<Kind>, Kind = Blocking>(MultiTransaction<S, Kind>);
+pub struct MultiPrepared<S: LockSet<Kind>, Kind = Blocking>(pub(super) MultiTransaction<S, Kind>);
 
 impl<S: LockSet<Kind>, Kind> MultiPrepared<S, Kind> {
     /// The state of each lock, in the shape and order of the set.
@@ -89,7 +89,7 @@ impl<S: LockSet<Kind>, Kind> MultiPrepared<S, Kind> {
     ///
     /// If a hook or a displaced value's destructor does, after the commit.
     pub fn commit(mut self) {
-        self.0.running.conclude(None);
+        self.0.running.commit_prepared();
     }
 
     /// Undoes the writes and unlocks. A lock whose writes cannot be undone is poisoned.

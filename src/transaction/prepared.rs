@@ -26,7 +26,7 @@ impl<T: Rollback, H: Hold<Target = T>> Prepared<'_, T, H> {
     /// If a hook or a displaced value's destructor does, after the commit.
     #[inline]
     pub fn commit(mut self) {
-        self.0.running.conclude(None);
+        self.0.running.commit_prepared();
     }
 
     /// Undoes the writes and unlocks. If they cannot be undone, the lock is poisoned.

@@ -14,13 +14,28 @@ use crate::Error;
 use crate::poison::policy::Policy;
 use crate::poison::{CoreOf, Hold, Origin, RawLock};
 use crate::raw::Wait;
-use crate::report::{Cause, Failure, Payload, attempt, contain};
+use crate::report::{Cause, Failure, Payload, Step, attempt, contain};
 use crate::rollback::{Edit, Rollback};
 
 /// A transaction that has begun. Dropping it rolls back, unless it has ended.
 pub(crate) struct Running<G: Group>(pub(crate) G);
 
 impl<G: Group> Running<G> {
+    #[inline(always)]
+    pub(crate) fn begin(group: G) -> Self {
+        let mut running = Self(group);
+        running.reach(Step::Entry);
+        running
+    }
+
+    /// A point at which `testing::check_failures` may fail the transaction.
+    #[inline(always)]
+    pub(crate) fn reach(&mut self, step: Step) {
+        if cfg!(feature = "testing") {
+            ending::fail_if_planned(&mut self.0, step);
+        }
+    }
+
     /// Ends the transaction, which commits unless there is a `failure`. This is the one place where
     /// it can commit. The caller has run [`prepare`](Self::prepare) in that case.
     #[inline(always)]
@@ -49,9 +64,16 @@ impl<G: Group> Running<G> {
 
     #[inline(always)]
     pub(crate) fn commit(&mut self) -> Result<(), Error> {
+        self.reach(Step::Commit);
         self.prepare()?;
         self.conclude(None);
         Ok(())
+    }
+
+    #[inline(always)]
+    pub(crate) fn commit_prepared(&mut self) {
+        self.reach(Step::Commit);
+        self.conclude(None);
     }
 
     /// Takes in what the closure of a closure form did. Unless that was `Ok`, it rolls back and
@@ -81,6 +103,11 @@ impl<G: Group> Running<G> {
 }
 
 impl<T: Rollback, H: Hold<Target = T>> Running<Member<T, H>> {
+    #[inline(always)]
+    pub(crate) fn on(hold: H, origin: Origin) -> Self {
+        Self::begin(Member::new(hold, origin))
+    }
+
     /// The closure form over one lock. It begins the transaction too, so that the log never moves.
     #[inline(always)]
     pub(crate) fn run<R, E: From<Error>>(
@@ -89,7 +116,7 @@ impl<T: Rollback, H: Hold<Target = T>> Running<Member<T, H>> {
         f: impl FnOnce(&mut Edit<'_, T>) -> Result<R, E>,
     ) -> Result<R, E> {
         // Every way out of `settle` has ended the transaction, which then owns nothing.
-        let mut running = ManuallyDrop::new(Self(Member::new(hold, origin)));
+        let mut running = ManuallyDrop::new(Self::on(hold, origin));
         let result = attempt(|| f(&mut running.0.edit()));
         running.settle(result)
     }

@@ -13,6 +13,8 @@ mod unlogged;
 mod child;
 mod client;
 mod control;
+#[cfg(feature = "testing")]
+mod failures;
 
 use std::collections::HashMap;
 use std::thread;

@@ -13,6 +13,7 @@ mod asynchronous;
 mod catch;
 mod condvar;
 mod debug;
+mod edge;
 mod effects;
 mod every_lock;
 mod failures;

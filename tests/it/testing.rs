@@ -41,6 +41,7 @@ fn it_fails_the_operation_at_each_write() {
 #[test]
 fn it_finds_a_write_through_a_cell() {
     #[derive(Debug, Default, PartialEq, Rollback)]
+    #[allow(deprecated, reason = "this is the mistake to find")]
     struct State(Vec<u8>, #[rollback(snapshot)] Cell<u8>);
 
     let found = check_rollback(State::default, |tx| {

@@ -176,3 +176,32 @@ fn only_the_naive_pool_leaks_slots_and_mixes_up_replies() {
     }
     assert!(ours.counters.reused > 0);
 }
+
+#[test]
+#[cfg(feature = "testing")]
+fn a_checkout_still_succeeds_or_the_lock_says_why_not() -> Result<()> {
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()?;
+    let address = runtime.block_on(echo::serve())?;
+    unwound::testing::check_failures(|faults| {
+        let pool = pool::Pool::new(address, 1);
+        let checkout = || pool.checkout(Duration::from_secs(10));
+        runtime.block_on(async {
+            // The first opens a connection, and the second reuses it.
+            let twice = async {
+                checkout().await?.release().await;
+                checkout().await?.release().await;
+                anyhow::Ok(())
+            };
+            faults.during_async(twice).await;
+            if let Err(error) = checkout().await {
+                assert!(matches!(
+                    error.downcast_ref(),
+                    Some(unwound::Error::Poisoned(_))
+                ));
+            }
+        });
+    })?;
+    Ok(())
+}

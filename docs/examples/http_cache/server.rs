@@ -64,7 +64,7 @@ fn stop_on_panic(report: &Report) {
     }
 }
 
-async fn put(
+pub async fn put(
     State(cache): Cache,
     Path(key): Path<String>,
     Query(options): Query<HashMap<String, u64>>,

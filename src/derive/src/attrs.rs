@@ -11,6 +11,7 @@ pub(crate) enum Mode {
     /// A log of the user's own.
     Log(Box<Type>),
     Poison,
+    Shared,
     Skip,
 }
 
@@ -56,11 +57,12 @@ impl Attrs {
                 self.set_mode(meta, Mode::Log(log))
             }
             ("poison", Place::Field) => self.set_mode(meta, Mode::Poison),
+            ("shared", Place::Field) => self.set_mode(meta, Mode::Shared),
             ("skip", Place::Field) => self.set_mode(meta, Mode::Skip),
             ("check", _) => set(&mut self.check, meta, "check = path::to::function"),
             ("crate", Place::Type) => set(&mut self.krate, meta, "crate = path::to::unwound"),
             ("fields", Place::Type) => set(&mut self.view, meta, "fields = NameOfTheView"),
-            (name @ ("manual" | "log" | "poison" | "skip"), Place::Type) => {
+            (name @ ("manual" | "log" | "poison" | "shared" | "skip"), Place::Type) => {
                 Err(meta.error(format!("`{name}` goes on a field, not on the type")))
             }
             (name @ ("crate" | "fields"), Place::Field) => {
@@ -70,7 +72,7 @@ impl Attrs {
                 "expected `snapshot`, `check = function`, `fields = Name` or `crate = path`",
             )),
             (_, Place::Field) => {
-                Err(meta.error("expected `snapshot`, `manual`, `log = Type`, `poison`, `skip` or `check = function`"))
+                Err(meta.error("expected `snapshot`, `manual`, `log = Type`, `poison`, `shared`, `skip` or `check = function`"))
             }
         }?;
         if matches!(self.mode, Some(Mode::Skip)) && self.check.is_some() {
@@ -86,9 +88,9 @@ impl Attrs {
             return Err(meta.error("this takes no value; write the word alone"));
         }
         match self.mode.replace(mode) {
-            Some(_) => {
-                Err(meta.error("keep only one of `snapshot`, `manual`, `log`, `poison` and `skip`"))
-            }
+            Some(_) => Err(meta.error(
+                "keep only one of `snapshot`, `manual`, `log`, `poison`, `shared` and `skip`",
+            )),
             None => Ok(()),
         }
     }

@@ -9,7 +9,7 @@ use syn::{Generics, Ident, Index, Member, parse_quote};
 use crate::attrs::Mode;
 use crate::input::{Field, Input};
 use crate::spans::{generated, located_at};
-use crate::{bounds, checks};
+use crate::{bounds, checks, unlogged};
 
 /// One field, with the tokens that the generated items need.
 struct Part<'a> {
@@ -60,7 +60,7 @@ impl<'a> Generator<'a> {
                 Some(Mode::Manual) => quote!(#module::Manual<#ty>),
                 Some(Mode::Log(log)) => input.resolve_self(log),
                 Some(Mode::Snapshot) => quote!(#module::Snapshot<#ty>),
-                Some(Mode::Poison) => quote!(#module::Poison),
+                Some(Mode::Poison | Mode::Shared) => quote!(#module::Poison),
                 Some(Mode::Skip) => quote!(#module::Skip),
                 None => {
                     generic_types.extend(input.is_generic(ty.clone()).then(|| ty.clone()));
@@ -114,7 +114,11 @@ impl<'a> Generator<'a> {
             let vis = generated(&part.field.item.vis);
             let name = part.field.item.ident.iter().map(generated);
             let doc = format!("The field `{}`.", member.to_token_stream());
-            let edit = located_at(quote!(#module::Edit<'__edit, #ty, #log>), ty.span());
+            let edit = match part.field.attrs.mode {
+                Some(Mode::Shared) => quote!(#module::SharedEdit<'__edit, #ty>),
+                _ => quote!(#module::Edit<'__edit, #ty, #log>),
+            };
+            let edit = located_at(edit, ty.span());
             quote!(#[doc = #doc] #vis #(#name:)* #edit)
         });
         let body = match self.parts.first().map(|part| part.member) {
@@ -156,6 +160,20 @@ impl<'a> Generator<'a> {
         let each: Vec<_> = (logs.iter().zip(&types))
             .map(|(log, ty)| quote!(<#log as #module::Log<#ty>>))
             .collect();
+        let edits = parts.iter().map(
+            |Part {
+                 field,
+                 member,
+                 slot,
+                 ..
+             }| {
+                let edit = quote!(__scope.edit(&mut __value.#member, &mut self.#slot));
+                match field.attrs.mode {
+                    Some(Mode::Shared) => quote!(#module::__private::share(#edit)),
+                    _ => edit,
+                }
+            },
+        );
         let (params, arguments, where_clause) = self.generics.split_for_impl();
         let (generics, last) = (&self.generics, Index::from(parts.len()));
         let view_generics = self.view_generics();
@@ -224,7 +242,7 @@ impl<'a> Generator<'a> {
                     __scope: #module::Scope<'__edit>,
                 ) -> Self::Fields<'__edit> {
                     #view {
-                        #(#members: __scope.edit(&mut __value.#members, &mut self.#slots),)*
+                        #(#members: #edits,)*
                         #(#marker: ::core::marker::PhantomData)*
                     }
                 }
@@ -269,10 +287,13 @@ impl<'a> Generator<'a> {
                 if !#module::Log::<#ty>::is_empty(&__log.#slot) { #changed #user }
             });
         }
+        let unmarked = (parts.iter().map(|part| part.field))
+            .filter(|field| !matches!(field.attrs.mode, Some(Mode::Shared | Mode::Skip)));
+        let warnings = unlogged::warnings(input, unmarked.map(|field| field.item));
         let check = checks::method(
             input,
             &quote!(check(&self)),
-            &quote!(let __value = self; #whole #own),
+            &quote!(#warnings let __value = self; #whole #own),
         );
         let changes = quote! {
             __log.check_pieces(self, |__value, __log| { #written ::core::result::Result::Ok(()) })?;
@@ -307,7 +328,11 @@ fn as_rollback(input: &Input<'_>, ty: &TokenStream, item: TokenStream) -> TokenS
     let path = if input.is_generic(ty.clone()) || input.borrows(ty.clone()) {
         quote!(<#ty as #module::Rollback>::#item)
     } else {
-        let is_rollback = quote!({ let _ = <#ty as #module::Rollback>::check; true });
+        let is_rollback = quote!({
+            use #module::__private::Unshared as _;
+            let _ = <#module::__private::Field<#ty>>::needs_log;
+            true
+        });
         quote!(<#module::__private::Found<#is_rollback> as #module::__private::HasLog<#ty>>::#item)
     };
     located_at(path, ty.span())

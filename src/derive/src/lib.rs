@@ -9,6 +9,7 @@ mod fieldwise;
 mod input;
 mod snapshot;
 mod spans;
+mod unlogged;
 
 use proc_macro::TokenStream;
 use syn::{DeriveInput, parse_macro_input};

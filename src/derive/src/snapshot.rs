@@ -4,8 +4,8 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 use syn::{Data, Fields};
 
-use crate::checks;
 use crate::input::{Input, is_packed};
+use crate::{checks, unlogged};
 
 pub(crate) fn expand(input: &Input<'_>) -> TokenStream {
     let (module, this) = (input.module(), input.self_type());
@@ -24,12 +24,13 @@ pub(crate) fn expand(input: &Input<'_>) -> TokenStream {
     };
     let parts = (!arms.is_empty()).then(|| quote!(match self { #(#arms)* }));
     let own = checks::user(input, &input.attrs, &quote!(self));
-    let check = checks::method(input, &quote!(check(&self)), &quote!(#parts #own));
     let fields: Vec<_> = match &input.item.data {
         Data::Struct(data) => data.fields.iter().collect(),
         Data::Enum(data) => data.variants.iter().flat_map(|v| &v.fields).collect(),
         Data::Union(_) => Vec::new(),
     };
+    let warnings = unlogged::warnings(input, fields.iter().copied());
+    let check = checks::method(input, &quote!(check(&self)), &quote!(#warnings #parts #own));
     let types = fields.iter().map(|field| &field.ty);
     let checked = checks::constant(input, input.attrs.check.is_some(), types);
     quote! {

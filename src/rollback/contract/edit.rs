@@ -6,7 +6,7 @@ use std::panic::Location;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::hooks::Run;
-use super::{Log, Rollback, Scope, View};
+use super::{Log, Rollback, Scope, Status, View};
 
 /// A value inside a transaction, paired with its undo log. It is the only way to write.
 ///
@@ -114,7 +114,7 @@ impl<'a, T, L: Log<T>> Edit<'a, T, L> {
     pub(crate) fn into_irreversible(self) -> &'a mut T {
         let at = Location::caller();
         self.scope.before_write();
-        self.scope.status.irreversible.get_or_init(|| at);
+        self.scope.status.irreversible.note(at);
         if !self.log.__abandon() {
             self.scope.exposed.store(true, Relaxed);
             self.scope.note_check();
@@ -155,6 +155,10 @@ impl<'a, T, L> Edit<'a, T, L> {
     /// gives way to a panic that is under way.
     pub fn on_rollback(&self, hook: impl FnOnce() + Send + 'static) {
         (self.scope.status.rare().hooks).add(Run::OnRollback, Box::new(hook));
+    }
+
+    pub(crate) fn status(this: &Self) -> &'a Status {
+        this.scope.status
     }
 
     /// Stops writing, and keeps the reference for as long as the `Edit` could have lived.

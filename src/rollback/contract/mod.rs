@@ -3,14 +3,13 @@
 mod claim;
 mod edit;
 mod edit_refs;
-#[cfg(feature = "testing")]
-mod fault_injection;
 mod hooks;
 mod savepoint;
 mod savepoint_all;
 mod scope;
 mod status;
 mod traits;
+mod watch;
 
 pub use claim::Claim;
 pub use edit::Edit;
@@ -19,12 +18,11 @@ pub use traits::{Log, Rollback, UndoByClone, UndoError, View, Violation, undo_pa
 
 pub(super) use claim::Escrow;
 pub(super) use edit::edit_page;
-#[cfg(feature = "testing")]
-pub(crate) use fault_injection::Fuse;
 pub(crate) use hooks::Hooks;
 pub(super) use status::POISON_FIELD;
 pub(crate) use status::Status;
 pub(crate) use traits::{check_written, try_undo};
+pub(crate) use watch::Watch;
 
 /// Several edits at once. `lib.rs` and `multi.rs` give these their public names.
 pub(crate) mod sets {

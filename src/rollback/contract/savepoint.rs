@@ -42,8 +42,11 @@ impl<L: Default> Savepoint<L> {
     where
         L: Log<T>,
     {
-        if !succeeded && let Err(reason) = self.status.fail(try_undo(&mut self.log, parent.value)) {
-            parent.scope.mark_torn(reason);
+        if !succeeded {
+            let undone = self.status.fail(try_undo(&mut self.log, parent.value));
+            if let Err(reason) = undone.and(self.status.may_fail()) {
+                parent.scope.mark_torn(reason);
+            }
         }
         parent.scope.status.absorb(&mut self.status);
         parent.take_over(&mut self.log);

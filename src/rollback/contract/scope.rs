@@ -39,14 +39,11 @@ impl<'a> Scope<'a> {
         self.status.rare().torn.get_or_insert(reason);
     }
 
-    /// Marks the start of a write, as a point at which `testing::check_rollback` makes the
+    /// Marks the start of a write, as a point at which the checks in `testing` make the
     /// operation fail. It compiles to nothing without the feature `testing`.
     #[inline]
     pub fn before_write(self) {
-        #[cfg(feature = "testing")]
-        if let Some(fuse) = &self.status.fuse {
-            fuse.burn();
-        }
+        self.status.watch.before_write();
     }
 
     /// Notes that a log is about to own an allocation, or a value with a destructor.

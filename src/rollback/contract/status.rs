@@ -9,11 +9,14 @@ use std::panic::Location;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use crossbeam_utils::atomic::AtomicCell;
+
 use super::claim::Fate;
-use super::{Hooks, UndoError, Violation};
+use super::{Hooks, UndoError, Violation, Watch};
 use crate::rollback::machinery::List;
 
-pub(in crate::rollback) const POISON_FIELD: &str = "a `#[rollback(poison)]` field was written";
+pub(in crate::rollback) const POISON_FIELD: &str =
+    "a `#[rollback(poison)]` field was written, or a `shared` one was used";
 
 /// Edits may be shared between threads, hence the atomics. The end has `&mut`, and so needs none.
 #[derive(Default)]
@@ -31,10 +34,27 @@ pub struct Status {
     strict: bool,
     /// How many savepoints enclose this one, as far as it matters.
     pub(super) depth: u8,
-    pub(super) irreversible: OnceLock<&'static Location<'static>>,
+    /// Whether the call of `must_commit` is a lease's own, for its give-back.
+    gives_back: AtomicBool,
+    pub(super) irreversible: FirstCall,
+    must_commit: FirstCall,
     rare: OnceLock<Box<Mutex<Rare>>>,
-    #[cfg(feature = "testing")]
-    pub(super) fuse: Option<Arc<super::Fuse>>,
+    pub(super) watch: Watch,
+}
+
+/// The line of the first call of some function, if there has been one.
+#[derive(Default)]
+pub(super) struct FirstCall(AtomicCell<Option<&'static Location<'static>>>);
+
+impl FirstCall {
+    #[inline]
+    pub(super) fn note(&self, at: &'static Location<'static>) {
+        self.0.store(self.0.load().or(Some(at)));
+    }
+
+    fn absorb(&self, later: &Self) {
+        later.0.load().inspect(|at| self.note(at));
+    }
 }
 
 #[derive(Default)]
@@ -47,18 +67,10 @@ pub(super) struct Rare {
 
 impl Status {
     #[inline]
-    pub(crate) fn new(strict: bool) -> Self {
+    pub(crate) fn new(strict: bool, watch: Watch) -> Self {
         Self {
             strict,
-            ..Self::default()
-        }
-    }
-
-    #[cfg(feature = "testing")]
-    pub(crate) fn with_fuse(fuse: Arc<super::Fuse>) -> Self {
-        let fuse = Some(fuse);
-        Self {
-            fuse,
+            watch,
             ..Self::default()
         }
     }
@@ -67,9 +79,7 @@ impl Status {
     pub(super) fn nested(&self) -> Self {
         Self {
             depth: self.depth.saturating_add(1),
-            #[cfg(feature = "testing")]
-            fuse: self.fuse.clone(),
-            ..Self::new(self.strict)
+            ..Self::new(self.strict, self.watch.clone())
         }
     }
 
@@ -124,7 +134,7 @@ impl Status {
             rare.hooks.fail();
             rare.torn.take().map_or(Ok(()), Err)?;
         }
-        if let Some(at) = self.irreversible.get() {
+        if let Some(at) = self.irreversible.0.load() {
             return Err(UndoError::new(format!("`irreversible` was called at {at}")));
         }
         undone?;
@@ -137,6 +147,29 @@ impl Status {
         Ok(())
     }
 
+    /// Notes that the scope records something that has happened, so that its failure must poison.
+    pub(crate) fn must_commit(&self, at: &'static Location<'static>) {
+        self.must_commit.note(at);
+    }
+
+    /// Says that the scope gives back a lease, for the report of its failure.
+    pub(crate) fn note_give_back(&self) {
+        self.gives_back.store(true, Relaxed);
+    }
+
+    /// Whether the state is still true to the world once the scope's writes have been undone.
+    pub(crate) fn may_fail(&self) -> Result<(), UndoError> {
+        match self.must_commit.0.load() {
+            None => Ok(()),
+            Some(_) if self.gives_back.load(Relaxed) => {
+                Err(UndoError::new("a lease has not been given back"))
+            }
+            Some(at) => Err(UndoError::new(format!(
+                "`must_commit` was called at {at}, for something that happened outside the state"
+            ))),
+        }
+    }
+
     /// Takes over from a savepoint that has ended.
     pub(super) fn absorb(&self, later: &mut Self) {
         self.owns.store(true, Relaxed);
@@ -146,9 +179,8 @@ impl Status {
         if *later.wrote_poison_field.get_mut() {
             self.wrote_poison_field.store(true, Relaxed);
         }
-        if let Some(&at) = later.irreversible.get() {
-            self.irreversible.get_or_init(|| at);
-        }
+        self.irreversible.absorb(&later.irreversible);
+        self.must_commit.absorb(&later.must_commit);
         if let Some(later) = later.rare_if_any() {
             let mut rare = self.rare();
             rare.torn = rare.torn.take().or(later.torn.take());

@@ -13,9 +13,10 @@ use crate::report::{attempt, catch};
     message = "`{Self}` cannot be rolled back",
     label = "no undo log for this type",
     note = "if the type is yours, add `#[derive(Rollback)]` to it",
-    note = "or mark the field `#[rollback(snapshot)]`, to clone it at its first write",
+    note = "or mark the field `#[rollback(shared)]`, if it is written through `&` (a cell, a lock, a sender)",
+    note = "or `#[rollback(snapshot)]`, if it is plain data, to clone it at its first write",
     note = "or `#[rollback(manual)]`, to say with each write how it is undone",
-    note = "or `#[rollback(poison)]`, if a write to it cannot be undone (a socket, a file)",
+    note = "or `#[rollback(poison)]`, if a write through `&mut` cannot be undone (an encoder, a child process)",
     note = "or `#[rollback(skip)]`, if a write to it should not be undone (a metric)"
 )]
 pub trait Rollback: Sized {

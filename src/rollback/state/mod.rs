@@ -23,7 +23,7 @@ mod slab;
 mod std_types;
 mod string;
 mod tuple;
-mod unlogged;
+pub(super) mod unlogged;
 
 pub use array::{ArrayEdit, BoxedSliceEdit};
 pub use binary_heap::{BinaryHeapEdit, PeekMut};
@@ -40,7 +40,7 @@ pub use set::{BTreeSetEdit, HashSetEdit};
 #[cfg(feature = "slab")]
 pub use slab::SlabEdit;
 pub use string::StringEdit;
-pub use unlogged::{Poison, Skip};
+pub use unlogged::{Poison, SharedEdit, Skip};
 
 /// `for x in &edit`, which `Deref` alone does not give.
 ///

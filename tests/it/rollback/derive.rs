@@ -132,6 +132,7 @@ mod library {
         absent: DoesNotExist,
         #[cfg(test)]
         #[cfg_attr(test, rollback(snapshot))]
+        #[allow(deprecated)]
         present: std::cell::Cell<u8>,
     }
 

@@ -9,6 +9,7 @@ use unwound::{Error, Rollback, TxMutex};
 use crate::support::{Even, assert_mentions, boom, fail, panics, poison_of, violation_of};
 
 #[derive(Rollback)]
+#[allow(deprecated, reason = "the file is only moved")]
 enum Phase {
     Idle(File),
     Busy(File),

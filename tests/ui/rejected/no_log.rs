@@ -1,7 +1,7 @@
 use unwound::{Rollback, TxMutex};
 
 #[derive(Rollback)]
-pub struct Connection { pub sent: u32, pub socket: std::net::TcpStream }
+pub struct Connection { pub sent: u32, pub helper: std::process::Child }
 
 pub fn count(lock: &TxMutex<Connection>) { let _ = lock.update(|tx| *tx.fields().sent += 1); }
 

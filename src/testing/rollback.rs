@@ -1,30 +1,15 @@
-//! Finds writes that a rollback misses, by failing an operation at each of its writes in turn.
-//!
-//! No log sees a write through a `Cell`, an atomic or a shared `Arc`, and a [`Log`] of your own may
-//! be wrong. Either leaves the state torn in silence. These checks find both.
-//!
-//! ```
-//! use std::cell::Cell;
-//! use unwound::Rollback;
-//! use unwound::testing::check_rollback;
-//!
-//! #[derive(Debug, Default, PartialEq, Rollback)]
-//! struct Stats { names: Vec<String>, #[rollback(snapshot)] count: Cell<u32> }
-//!
-//! let mismatch = check_rollback(Stats::default, |tx| {
-//!     tx.count.set(1); // through `&Cell`, so it is not logged
-//!     tx.fields().names.push("one".into());
-//! });
-//! assert_eq!(mismatch.unwrap_err().writes(), 0);
-//! ```
+//! [`check_rollback`].
 
 use std::convert::Infallible;
 use std::fmt::{self, Debug};
 use std::panic::resume_unwind;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::thread;
 
+use crate::report::plan::INJECTED;
 use crate::report::{attempt, catch};
-use crate::rollback::{Edit, Fuse, Log, Rollback, Status};
+use crate::rollback::{Edit, Log, Rollback, Status, Watch};
 
 /// The first failure point at which a rollback did not restore the state.
 ///
@@ -68,6 +53,23 @@ impl Debug for Mismatch {
 /// # Panics
 ///
 /// If `operation` panics by itself.
+///
+/// # Examples
+///
+/// ```
+/// use std::cell::Cell;
+/// use unwound::Rollback;
+/// use unwound::testing::check_rollback;
+///
+/// #[derive(Debug, PartialEq, Rollback)]
+/// struct Stats { names: Vec<String>, counts: Vec<Cell<u32>> }
+///
+/// let mismatch = check_rollback(|| Stats { names: Vec::new(), counts: vec![Cell::new(0)] }, |tx| {
+///     tx.counts[0].set(1); // through `&Cell`, so it is not logged
+///     tx.fields().names.push("one".into());
+/// });
+/// assert_eq!(mismatch.unwrap_err().writes(), 0);
+/// ```
 pub fn check_rollback<T: Rollback + PartialEq + Debug, R>(
     mut build: impl FnMut() -> T,
     operation: impl FnMut(&mut Edit<'_, T>) -> R,
@@ -122,7 +124,8 @@ fn fail_at_each_write<T: Rollback, R>(
     let mut trial = |writes: usize, in_savepoint: bool| {
         let (mut state, mut log) = (build(), T::Log::default());
         let fuse = Arc::new(Fuse::after(writes));
-        let status = Status::with_fuse(Arc::clone(&fuse));
+        let lit = Arc::clone(&fuse);
+        let status = Status::new(false, Watch::Fuse(Arc::new(move || lit.burn())));
         let mut tx = status.scope().edit(&mut state, &mut log);
         let ran = attempt(|| {
             if in_savepoint {
@@ -153,4 +156,29 @@ fn fail_at_each_write<T: Rollback, R>(
     }
     trial(writes, true)?;
     Ok(writes)
+}
+
+/// Lets a number of writes through, and unwinds from the start of every later one.
+struct Fuse {
+    allowed: usize,
+    seen: AtomicUsize,
+}
+
+impl Fuse {
+    fn after(allowed: usize) -> Self {
+        let seen = AtomicUsize::new(0);
+        Self { allowed, seen }
+    }
+
+    fn has_blown(&self) -> bool {
+        self.seen.load(Relaxed) > self.allowed
+    }
+
+    fn burn(&self) {
+        self.seen.fetch_add(1, Relaxed);
+        // A destructor that writes during the unwind must not start a second one.
+        if self.has_blown() && !thread::panicking() {
+            resume_unwind(Box::new(INJECTED));
+        }
+    }
 }

@@ -1,0 +1,14 @@
+//! Fails your code at each point where it could fail, to find what a failure would leave wrong.
+//!
+//! | Check | Runs | Finds |
+//! |---|---|---|
+//! | [`check_failures`] | your own program, with its own locks | values and effects that cross the edge of a transaction |
+//! | [`check_rollback`] | one operation on one state | writes through `&`, and a wrong [`Log`](crate::Log) |
+//!
+//! Enable the feature `testing` under `[dev-dependencies]`, so that a release build pays nothing.
+
+mod failures;
+mod rollback;
+
+pub use failures::{Counterexample, Faults, check_failures};
+pub use rollback::{Mismatch, check_rollback, check_rollback_by};
