@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::report::Report;
+use crate::report::{Cycle, Report};
 
 /// Why a lock call or a commit failed.
 ///
@@ -21,11 +21,24 @@ pub enum Error {
     #[error("the lock is held, and this call does not wait; try again, or use the form that waits")]
     WouldBlock,
     /// A `try_*_for` or `try_*_until` call ran out of time.
-    #[error("the lock was still held when the time ran out; try again, or allow more time")]
+    #[error(
+        "the lock was still held when the time ran out; try again, or allow more time. \
+         Its `holders()` says who has it"
+    )]
     TimedOut,
     /// The caller would wait for a guard of its own, or named the lock twice in `transact_all`.
-    #[error("the caller already holds this lock, so waiting would never end; take it only once")]
+    #[error(
+        "the caller already holds this lock, so waiting would never end; take it only once. \
+         Its `holders()` says where it was taken"
+    )]
     AlreadyHeld,
+    /// The caller would wait for a thread that waits, in the end, for the caller. The others go on
+    /// once it lets go of its locks.
+    ///
+    /// Any call that waits for a blocking lock with no time limit can give this, if its thread holds
+    /// another. So can a write that others are queued behind. It comes only if the cycle is real.
+    #[error("{0}")]
+    Deadlock(Cycle),
 }
 
 impl Error {
@@ -34,7 +47,7 @@ impl Error {
     pub fn report(&self) -> Option<&Report> {
         match self {
             Self::Poisoned(report) | Self::Violated(report) => Some(report),
-            Self::WouldBlock | Self::TimedOut | Self::AlreadyHeld => None,
+            Self::WouldBlock | Self::TimedOut | Self::AlreadyHeld | Self::Deadlock(_) => None,
         }
     }
 }

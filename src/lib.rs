@@ -32,7 +32,9 @@ pub use guard::{MutexGuard, RwLockReadGuard, RwLockUpgradableReadGuard, RwLockWr
 #[doc(inline)]
 pub use guard::{TxMutexGuard, TxRwLockWriteGuard};
 pub use poison::{Section, policy};
-pub use report::{Cause, Outcome, Panic, Report, catch, install_panic_hook, observe};
+pub use report::{
+    Cause, Cycle, Holder, Outcome, Panic, Report, catch, install_panic_hook, observe,
+};
 pub use rollback::sets::savepoint_all;
 #[doc(inline)]
 pub use rollback::{Edit, Log, Rollback};

@@ -208,3 +208,14 @@ fn no_single_change_leaks_its_allocation() {
         }
     }
 }
+
+#[test]
+fn a_thread_that_has_exited_leaves_its_record_to_the_next() {
+    let lock = RwLock::new(0);
+    let first_lock = || measure(|| drop((lock.read(), lock.read()))).count_total;
+    // Far more than the records that come with the program.
+    for _ in 0..500 {
+        let allocations = std::thread::scope(|scope| scope.spawn(first_lock).join());
+        assert_eq!(allocations.unwrap(), 0);
+    }
+}

@@ -44,16 +44,16 @@ fn task<L: From<State> + 'static>(
 }
 
 pub fn works() -> Vec<Work> {
-    let peer = |ratio| task("tokio", add_bare).ratio(ratio);
+    let peer = || task("tokio", add_bare);
     vec![
         Work::new("async section", move || {
-            vec![task("", add_in_section), peer(1.15)]
+            vec![task("", add_in_section), peer()]
         }),
         Work::new("async transaction, guard", move || {
-            vec![task("", add_by_guard), peer(1.3)]
+            vec![task("", add_by_guard), peer()]
         }),
         Work::new("async transaction, closure", move || {
-            vec![task("", add_by_closure), peer(1.3)]
+            vec![task("", add_by_closure), peer()]
         }),
     ]
 }

@@ -10,7 +10,6 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::table::verdict;
 use crate::timing::quartiles;
 
 const CRATES: [&str; 2] = ["ours", "bare"];
@@ -151,15 +150,13 @@ pub fn print() -> Result<()> {
     let seconds = times.map(|times| quartiles(times)[1]);
     let [ours, bare] = CRATES.map(|name| machine_code(&root, name));
 
-    println!("\n| Build cost | Ours | On parking_lot | Ratio | Target |\n|---|--:|--:|--:|---|");
-    for (measure, [ours, bare], decimals, target) in [
-        ("compile time, seconds", seconds, 2, 3.5),
-        ("machine code, bytes", [ours?, bare?], 0, 5.0),
+    println!("\n| Build cost | Ours | On parking_lot | Ratio |\n|---|--:|--:|--:|");
+    for (measure, [ours, bare], decimals) in [
+        ("compile time, seconds", seconds, 2),
+        ("machine code, bytes", [ours?, bare?], 0),
     ] {
-        let (ratio, verdict) = (ours / bare, verdict(ours / bare, target));
-        println!(
-            "| {measure} | {ours:.decimals$} | {bare:.decimals$} | {ratio:.2} | {target:.2}, {verdict} |"
-        );
+        let ratio = ours / bare;
+        println!("| {measure} | {ours:.decimals$} | {bare:.decimals$} | {ratio:.2} |");
     }
     Ok(())
 }

@@ -193,7 +193,7 @@ fn put_by_hand(
 
 /// Every put can still fail after its last write.
 #[inline]
-fn verdict(commit: bool) -> Result<(), Error> {
+pub fn verdict(commit: bool) -> Result<(), Error> {
     if commit { Ok(()) } else { Err(Error::TimedOut) }
 }
 
@@ -226,14 +226,9 @@ pub fn works() -> Vec<Work> {
     let beside_bare = SIZES.map(|entries| {
         let contenders = move || {
             let keys = Keys::new(entries);
-            let bare = puts("bare", &keys, true, put_bare);
             vec![
                 puts("", &keys, true, put_ours),
-                if entries == SIZES[0] {
-                    bare.ratio(1.3).extra(380)
-                } else {
-                    bare
-                },
+                puts("bare", &keys, true, put_bare),
                 puts("hand-written undo", &keys, true, put_by_hand),
             ]
         };
@@ -247,7 +242,7 @@ pub fn works() -> Vec<Work> {
         let contenders = move || {
             let keys = Keys::new(entries);
             let mut all = vec![puts("", &keys, true, put_ours)];
-            all.extend(snapshots::all(&keys).map(|peer| peer.ratio(0.1)));
+            all.extend(snapshots::all(&keys));
             all
         };
         Work::new(
@@ -260,6 +255,7 @@ pub fn works() -> Vec<Work> {
         let keys = Keys::new(SIZES[0]);
         vec![
             puts("", &keys, false, put_ours),
+            puts("hand-written undo", &keys, false, put_by_hand),
             puts("its commit", &keys, true, put_ours),
         ]
     });

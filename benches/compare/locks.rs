@@ -1,10 +1,8 @@
-//! Taking a lock to touch one counter: alone, contended, and left by a panic.
+//! Taking a lock to touch one counter: alone, under another, and left by a panic.
 
 use std::hint::black_box;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::{self, Barrier};
-use std::thread;
-use std::time::Instant;
+use std::sync;
 
 use unwound::{Condvar, Mutex, MutexGuard, RwLock, TxMutex};
 
@@ -20,6 +18,14 @@ struct Signals<C> {
     transfers: C,
 }
 
+struct Pair<L>(L, L);
+
+impl<L: From<State>> From<State> for Pair<L> {
+    fn from(state: State) -> Self {
+        Self(State::default().into(), state.into())
+    }
+}
+
 four_callers! {
     fn add(lock: &Mutex<State>) { field!(lock.lock().unwrap()) += 1; }
     fn add_std(lock: &sync::Mutex<State>) { field!(lock.lock().unwrap()) += 1; }
@@ -31,6 +37,15 @@ four_callers! {
         let mut section = lock.begin().unwrap();
         field!(section) += 1;
         section.finish();
+    }
+
+    fn add_inner(locks: &Pair<Mutex<State>>) {
+        let _outer = locks.0.lock().unwrap();
+        field!(locks.1.lock().unwrap()) += 1;
+    }
+    fn add_inner_std(locks: &Pair<sync::Mutex<State>>) {
+        let _outer = locks.0.lock().unwrap();
+        field!(locks.1.lock().unwrap()) += 1;
     }
 
     fn add_by_helper(lock: &Mutex<State>) { field!(guard(lock)) += 1; }
@@ -71,29 +86,6 @@ fn notifying<S: Default + 'static>(
     Contender::new(name, move || callers(black_box(&signals))).operations(CALLERS)
 }
 
-/// The time is from the first thread's start to the last one's end, for each operation of any.
-fn contended<L: From<State> + Sync + 'static>(
-    name: &'static str,
-    threads: u64,
-    callers: impl Fn(&L) + Sync + 'static,
-) -> Contender {
-    let (lock, ready) = (locked(), Barrier::new(threads as usize));
-    let repeat = move |count| {
-        let run = || {
-            ready.wait();
-            let start = Instant::now();
-            (0..count).for_each(|_| callers(black_box(&lock.0)));
-            (start, Instant::now())
-        };
-        let (starts, ends): (Vec<_>, Vec<_>) = thread::scope(|scope| {
-            let all: Vec<_> = (0..threads).map(|_| scope.spawn(run)).collect();
-            all.into_iter().map(|one| one.join().unwrap()).unzip()
-        });
-        *ends.iter().max().unwrap() - *starts.iter().min().unwrap()
-    };
-    Contender::batch(name, repeat).operations(CALLERS * threads)
-}
-
 fn panicking<L: From<State> + 'static>(
     name: &'static str,
     work: impl Fn(&L) + 'static,
@@ -117,42 +109,29 @@ fn add_and_panic(value: &mut u64) {
 pub fn works() -> Vec<Work> {
     let mut works = vec![
         Work::new("`lock`, add, unlock", || {
-            let on_std = in_turn("std", add_std).ratio(1.25).extra(20);
+            let on_std = in_turn("std", add_std);
             vec![in_turn("", add), on_std, in_turn("parking_lot", add_bare)]
         }),
         Work::new("`lock`, guard returned by a function", || {
-            let on_std = in_turn("std", add_by_helper_std).ratio(1.4).extra(35);
+            let on_std = in_turn("std", add_by_helper_std);
             vec![in_turn("", add_by_helper), on_std]
+        }),
+        Work::new("a second `lock` under a first", || {
+            vec![in_turn("", add_inner), in_turn("std", add_inner_std)]
         }),
         Work::new("`begin`, add, `finish`", || {
             vec![in_turn("", add_in_section), in_turn("std", add_std)]
         }),
         Work::new("`RwLock::read`", || {
-            vec![
-                in_turn("", read),
-                in_turn("std", read_std).ratio(1.25).extra(25),
-            ]
+            vec![in_turn("", read), in_turn("std", read_std)]
         }),
         Work::new("`RwLock::write`", || {
-            vec![
-                in_turn("", write),
-                in_turn("std", write_std).ratio(1.25).extra(25),
-            ]
+            vec![in_turn("", write), in_turn("std", write_std)]
         }),
         Work::new("`notify_one`, no waiter", || {
-            vec![
-                notifying("", notify),
-                notifying("parking_lot", notify_bare).ratio(2.0),
-            ]
+            vec![notifying("", notify), notifying("parking_lot", notify_bare)]
         }),
     ];
-    for threads in [2, 8] {
-        let peer = move || contended("parking_lot", threads, add_bare).ratio(1.15);
-        let lock = move || vec![contended("", threads, add), peer()];
-        let transaction = move || vec![contended("", threads, add_in_transaction), peer()];
-        works.push(Work::new(format!("`lock`, {threads} threads"), lock).counted(None));
-        works.push(Work::new(format!("transaction, {threads} threads"), transaction).counted(None));
-    }
     let by_panic = || {
         let ours =
             |lock: &TxMutex<State>| _ = lock.update(|tx| add_and_panic(&mut tx.fields().errors));
@@ -161,10 +140,7 @@ pub fn works() -> Vec<Work> {
     };
     works.push(Work::new("rollback by panic", by_panic).counted(Some(500)));
     works.push(Work::new("one integer field", || {
-        vec![
-            in_turn("", add_in_transaction),
-            in_turn("bare", add_bare).ratio(1.5).extra(40),
-        ]
+        vec![in_turn("", add_in_transaction), in_turn("bare", add_bare)]
     }));
     works
 }

@@ -6,8 +6,10 @@
 #[cfg(feature = "tokio")]
 mod asynchronous;
 mod build_cost;
+mod by_hand;
 mod cache;
 mod chart;
+mod contention;
 mod instructions;
 mod locks;
 mod scale;
@@ -29,7 +31,7 @@ use work::Work;
 
 const USAGE: &str = "usage: cargo bench --features tokio -- [FILTER] [OPTION]
   FILTER          only the rows whose names contain it; `build cost` is a name too
-  --chart FILE    draw the times that have a target, as SVG; FILE is from the checkout's root
+  --chart FILE    draw the main rows, as SVG; FILE is from the checkout's root
   --instructions  only count instructions, and say where callgrind's profiles are
   --once          repeat the row named FILTER a fixed number of times, for a profiler";
 
@@ -67,7 +69,9 @@ fn options() -> Result<Options> {
 fn works() -> impl Iterator<Item = Work> {
     let all = [
         locks::works(),
+        contention::works(),
         transactions::works(),
+        by_hand::works(),
         cache::works(),
         #[cfg(feature = "tokio")]
         asynchronous::works(),
@@ -142,12 +146,7 @@ fn measure(works: &[Work], with_times: bool) -> Result<Vec<Row>> {
             true => instructions::count(work, &contenders)?,
             false => None,
         };
-        for row in table::rows(
-            &work.name,
-            &contenders,
-            samples.as_deref(),
-            counts.as_deref(),
-        ) {
+        for row in table::rows(work, &contenders, samples.as_deref(), counts.as_deref()) {
             row.print();
             rows.push(row);
         }

@@ -20,7 +20,9 @@ fn work(name: &str, commit: bool, change: fn(&mut Edit<'_, State>, usize)) -> Wo
     };
     let end = if commit { "committed" } else { "rolled back" };
     let contenders = move || vec![contender("", 1_000_000), contender("100,000", 100_000)];
-    Work::new(format!("1,000,000 {name}, {end}"), contenders).counted(None)
+    Work::new(format!("1,000,000 {name}, {end}"), contenders)
+        .counted(None)
+        .uncharted()
 }
 
 pub fn works() -> Vec<Work> {

@@ -61,6 +61,7 @@ fn rows(
             contenders,
         )
         .counted(Some(20_000 / changes as u64))
+        .uncharted()
     })
 }
 

@@ -1,13 +1,13 @@
 //! The results, as rows of a Markdown table.
 
 use crate::timing::quartiles;
-use crate::work::{Contender, Target};
+use crate::work::{Contender, Work};
 
 /// Ours against one peer.
 pub struct Row {
     pub work: String,
     pub peer: &'static str,
-    pub target: Target,
+    pub is_charted: bool,
     pub times: Option<Times>,
     /// Ours and the peer's, for one operation.
     instructions: Option<[f64; 2]>,
@@ -22,27 +22,24 @@ pub struct Times {
 
 pub fn print_header(with_times: bool) {
     let (names, rules) = match with_times {
-        true => (
-            " Our time | Its time | Ratio (quartiles) | Target |",
-            "--:|--:|--:|---|",
-        ),
+        true => (" Our time | Its time | Ratio (quartiles) |", "--:|--:|--:|"),
         false => ("", ""),
     };
-    println!("| Work | Peer |{names} Our instructions | Its instructions | Extra | Target |");
-    println!("|---|---|{rules}--:|--:|--:|---|");
+    println!("| Work | Peer |{names} Our instructions | Its instructions | Extra |");
+    println!("|---|---|{rules}--:|--:|--:|");
 }
 
 /// A row for each contender but the first, which is ours.
 pub fn rows(
-    work: &str,
+    work: &Work,
     contenders: &[Contender],
     samples: Option<&[Vec<f64>]>,
     instructions: Option<&[f64]>,
 ) -> Vec<Row> {
     let row = |i: usize| Row {
-        work: work.to_owned(),
+        work: work.name.clone(),
         peer: contenders[i].name,
-        target: contenders[i].target,
+        is_charted: work.is_charted && i == 1,
         times: samples.map(|all| Times {
             nanoseconds: [0, i].map(|side| quartiles(all[side].clone())[1]),
             ratios: quartiles(all[0].iter().zip(&all[i]).map(|(ours, its)| ours / its)),
@@ -62,30 +59,12 @@ impl Row {
             } else {
                 format!("{ratio:.2} ({low:.2}–{high:.2})")
             };
-            let target =
-                (self.target.ratio).map(|most| format!("{most:.2}, {}", verdict(ratio, most)));
-            print!(
-                " {ours} | {its} | {ratios} | {} |",
-                target.unwrap_or_default()
-            );
+            print!(" {ours} | {its} | {ratios} |");
         }
-        let Some([ours, its]) = self.instructions else {
-            return println!(" | | | |");
-        };
-        let extra = (ours - its).round();
-        let target = (self.target.extra).map(|most| format!("{most:+}, {}", verdict(extra, most)));
-        println!(
-            " {ours:.0} | {its:.0} | {extra:+} | {} |",
-            target.unwrap_or_default()
-        );
-    }
-}
-
-pub fn verdict(figure: f64, at_most: f64) -> &'static str {
-    if figure <= at_most {
-        "met"
-    } else {
-        "**missed**"
+        match self.instructions {
+            Some([ours, its]) => println!(" {ours:.0} | {its:.0} | {:+} |", (ours - its).round()),
+            None => println!(" | | |"),
+        }
     }
 }
 

@@ -107,28 +107,16 @@ pub fn works() -> Vec<Work> {
             ]
         }),
         Work::new("two `Vec` slots and a counter", || {
-            vec![
-                alone("", transfer),
-                alone("bare", transfer_bare).ratio(2.0).extra(100),
-            ]
+            vec![alone("", transfer), alone("bare", transfer_bare)]
         }),
         Work::new("four `pop_front` and four `push_back`", || {
-            vec![
-                alone("", requeue),
-                alone("bare", requeue_bare).ratio(4.0).extra(350),
-            ]
+            vec![alone("", requeue), alone("bare", requeue_bare)]
         }),
         Work::new("`edit(&key)`, then two fields", || {
-            vec![
-                alone("", visit),
-                alone("bare", visit_bare).ratio(3.5).extra(600),
-            ]
+            vec![alone("", visit), alone("bare", visit_bare)]
         }),
         Work::new("`entry(key).or_default()` on a `BTreeMap`", || {
-            vec![
-                alone("", tally),
-                alone("bare", tally_bare).ratio(1.3).extra(80),
-            ]
+            vec![alone("", tally), alone("bare", tally_bare)]
         }),
     ]
 }

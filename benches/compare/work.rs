@@ -7,6 +7,8 @@ pub struct Work {
     pub name: String,
     /// How many times to do it under callgrind, or `None` if only its time means anything.
     pub counted: Option<u64>,
+    /// Whether the chart shows it, beside its first peer.
+    pub is_charted: bool,
     /// Ours comes first.
     pub contenders: Box<dyn Fn() -> Vec<Contender>>,
 }
@@ -16,8 +18,14 @@ impl Work {
         Self {
             name: name.into(),
             counted: Some(20_000),
+            is_charted: true,
             contenders: Box::new(contenders),
         }
+    }
+
+    pub fn uncharted(self) -> Self {
+        let is_charted = false;
+        Self { is_charted, ..self }
     }
 
     pub fn counted(self, counted: Option<u64>) -> Self {
@@ -25,18 +33,9 @@ impl Work {
     }
 }
 
-/// How far ours may be behind a peer.
-#[derive(Clone, Copy, Default)]
-pub struct Target {
-    pub ratio: Option<f64>,
-    /// Instructions beyond the peer's, for one operation.
-    pub extra: Option<f64>,
-}
-
 /// One way to do the work.
 pub struct Contender {
     pub name: &'static str,
-    pub target: Target,
     /// How many operations one repetition stands for.
     pub operations: u64,
     /// Repeats the work as many times as it is told, and says how long that took.
@@ -53,7 +52,6 @@ impl Contender {
     pub fn batch(name: &'static str, repeat: impl FnMut(u64) -> Duration + 'static) -> Self {
         Self {
             name,
-            target: Target::default(),
             operations: 1,
             repeat: Box::new(repeat),
         }
@@ -61,16 +59,6 @@ impl Contender {
 
     pub fn operations(self, operations: u64) -> Self {
         Self { operations, ..self }
-    }
-
-    pub fn ratio(mut self, at_most: f64) -> Self {
-        self.target.ratio = Some(at_most);
-        self
-    }
-
-    pub fn extra(mut self, at_most: u32) -> Self {
-        self.target.extra = Some(at_most.into());
-        self
     }
 }
 

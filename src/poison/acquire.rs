@@ -1,17 +1,18 @@
 //! Taking a lock, and deciding whether the caller may have it.
 //!
-//! Only the first try, on a free and healthy lock, is inlined. A caller that finds poison lets the
-//! policy try, unlocks so that the observer can be told, and starts again. A guard is thus only
-//! ever handed out from a lock that was found healthy.
+//! Only the common case is inlined: a thread that holds nothing takes a healthy lock. A caller that
+//! finds poison lets the policy try, unlocks so that the observer can be told, and starts again. A
+//! guard is thus only ever handed out from a lock that was found healthy.
 //!
-//! The slow paths get `&{ wait }`, a copy that is written to the stack only on the way there.
+//! The slow paths get `&{ call }`, a copy that is written to the stack only on the way there.
 
+use std::hint::cold_path;
 use std::ops::{Deref, DerefMut};
 
 use super::policy::{Policy, Reaction};
 use super::{CoreOf, Flag, Hold, Repair, Storage};
 use crate::Error;
-use crate::raw::Wait;
+use crate::raw::{Access, Call, Record, Wait};
 
 /// A lock that knows nothing of poison.
 pub trait RawLock: Storage {
@@ -20,16 +21,21 @@ pub trait RawLock: Storage {
         Self: 'a;
 
     /// The inlined first try. A blocking lock may fail it although it is free.
-    fn try_hold<'a>(&'a self, flag: &'a Flag, gate: &'a Self::Gate) -> Option<Self::Hold<'a>>;
+    fn hold_quickly<'a>(
+        &'a self,
+        flag: &'a Flag,
+        gate: &'a Self::Gate,
+        call: Call,
+    ) -> Option<Self::Hold<'a>>;
 
     /// An async lock comes this way only with [`Wait::Never`].
-    fn hold<'a>(&'a self, flag: &'a Flag, gate: &'a Self::Gate, _: Wait) -> Option<Self::Hold<'a>> {
-        self.try_hold(flag, gate)
-    }
-
-    /// Whether the calling thread has a shared hold.
-    fn is_read_by_this_thread(_: &Self::Gate) -> bool {
-        false
+    fn hold<'a>(
+        &'a self,
+        flag: &'a Flag,
+        gate: &'a Self::Gate,
+        call: Call,
+    ) -> Result<Self::Hold<'a>, Error> {
+        self.hold_quickly(flag, gate, call).ok_or(Error::WouldBlock)
     }
 }
 
@@ -40,37 +46,50 @@ pub trait RawRwLock: RawLock {
         Self: 'a;
 
     /// The inlined first try. A blocking lock may fail it although it is free.
-    fn try_share<'a>(&'a self, gate: &'a Self::Gate) -> Option<Self::ReadHold<'a>>;
+    fn share_quickly<'a>(
+        &'a self,
+        flag: &'a Flag,
+        gate: &'a Self::Gate,
+        call: Call,
+    ) -> Option<Self::ReadHold<'a>>;
 
     /// An async lock comes this way only with [`Wait::Never`].
-    fn share<'a>(&'a self, gate: &'a Self::Gate, _: Wait) -> Option<Self::ReadHold<'a>> {
-        self.try_share(gate)
+    fn share<'a>(
+        &'a self,
+        flag: &'a Flag,
+        gate: &'a Self::Gate,
+        call: Call,
+    ) -> Result<Self::ReadHold<'a>, Error> {
+        self.share_quickly(flag, gate, call)
+            .ok_or(Error::WouldBlock)
     }
 }
 
 pub type HoldOf<'a, R> = <R as RawLock>::Hold<'a>;
 
 impl<R: ?Sized + RawLock, P: Policy<R::Value>> CoreOf<R, P> {
-    #[inline]
-    pub(crate) fn hold(&self, wait: Wait) -> Result<R::Hold<'_>, Error> {
-        match self.raw.try_hold(&self.flag, &self.gate) {
+    #[inline(always)]
+    pub(crate) fn hold(&self, call: Call) -> Result<R::Hold<'_>, Error> {
+        match self.raw.hold_quickly(&self.flag, &self.gate, call) {
             Some(hold) if !self.flag.is_poisoned() => Ok(hold),
-            first_try => self.hold_slowly(first_try, &{ wait }),
+            first_try => {
+                cold_path();
+                self.hold_slowly(first_try, &{ call })
+            }
         }
     }
 
-    #[cold]
     #[inline(never)]
     fn hold_slowly<'a>(
         &'a self,
         first_try: Option<R::Hold<'a>>,
-        &wait: &Wait,
+        &call: &Call,
     ) -> Result<R::Hold<'a>, Error> {
         if let Some(hold) = first_try {
             self.recover(hold)?;
         }
         loop {
-            let hold = self.hold_ignoring_poison(wait)?;
+            let hold = self.hold_ignoring_poison(call)?;
             if !self.flag.is_poisoned() {
                 return Ok(hold);
             }
@@ -79,52 +98,63 @@ impl<R: ?Sized + RawLock, P: Policy<R::Value>> CoreOf<R, P> {
     }
 
     /// For a guard that gives only `&T`.
-    #[inline]
-    pub(crate) fn hold_to_read(&self, wait: Wait) -> Result<R::Hold<'_>, Error> {
-        self.hold(wait).inspect(|_| self.flag.mark_read_only())
+    #[inline(always)]
+    pub(crate) fn hold_to_read(&self, call: Call) -> Result<R::Hold<'_>, Error> {
+        self.hold(call.for_access(Access::ReadAlone))
     }
 
-    #[inline(never)]
-    pub(crate) fn hold_ignoring_poison(&self, wait: Wait) -> Result<R::Hold<'_>, Error> {
-        if wait != Wait::Never && self.is_used_by_this_thread() {
+    #[inline]
+    pub(crate) fn hold_ignoring_poison(&self, call: Call) -> Result<R::Hold<'_>, Error> {
+        if call.wait != Wait::Never && self.flag.is_used_by_this_thread() {
             return Err(Error::AlreadyHeld);
         }
-        self.raw
-            .hold(&self.flag, &self.gate, wait)
-            .ok_or_else(|| wait.error())
-    }
-
-    /// Whether the calling thread has any guard of this lock.
-    pub(crate) fn is_used_by_this_thread(&self) -> bool {
-        self.flag.is_held_by_this_thread() || R::is_read_by_this_thread(&self.gate)
+        self.raw.hold(&self.flag, &self.gate, call)
     }
 
     /// Unlocks a poisoned lock, after the policy has had its turn. `Ok` means: try again.
     #[cold]
     #[inline(never)]
     pub(crate) fn recover(&self, hold: impl DerefMut<Target = R::Value>) -> Result<(), Error> {
-        if const { matches!(P::REACTION, Reaction::Recover) } {
-            Repair::by_policy(&self.flag, hold, &self.policy).map_err(Error::Poisoned)
-        } else {
-            self.refuse_if_final()
+        self.refuse_if_final()?;
+        if const { Self::MAY_RECOVER } {
+            Repair::by_policy(&self.flag, hold, &self.policy).map_err(Error::Poisoned)?;
         }
+        Ok(())
     }
+
+    /// Like [`recover`](Self::recover), for a caller that keeps the lock, and so its place in line.
+    #[cfg(feature = "tokio")]
+    #[cold]
+    pub(crate) fn recover_in_place(
+        &self,
+        value: &mut R::Value,
+        news: &mut crate::report::News,
+    ) -> Result<(), Error> {
+        self.refuse_if_final()?;
+        if const { Self::MAY_RECOVER } {
+            super::repair::run_policy(&self.flag, value, &self.policy, news)
+                .map_err(Error::Poisoned)?;
+        }
+        Ok(())
+    }
+
+    pub(crate) const MAY_RECOVER: bool = matches!(P::REACTION, Reaction::Recover);
 
     /// Turns the caller away, unless the policy might repair the lock.
     pub(crate) fn refuse_if_final(&self) -> Result<(), Error> {
-        match P::REACTION {
-            Reaction::Recover => Ok(()),
-            _ => self.flag.check().map_err(Error::Poisoned),
+        if Self::MAY_RECOVER {
+            return Ok(());
         }
+        self.flag.check().map_err(Error::Poisoned)
     }
 }
 
 impl<R: ?Sized + RawRwLock, P: Policy<R::Value>> CoreOf<R, P> {
-    #[inline]
-    pub(crate) fn share(&self, wait: Wait) -> Result<R::ReadHold<'_>, Error> {
-        match self.raw.try_share(&self.gate) {
+    #[inline(always)]
+    pub(crate) fn share(&self, call: Call) -> Result<R::ReadHold<'_>, Error> {
+        match self.raw.share_quickly(&self.flag, &self.gate, call) {
             Some(hold) if !self.flag.is_poisoned() => Ok(hold),
-            first_try => self.share_slowly(first_try, &{ wait }),
+            first_try => self.share_slowly(first_try, &{ call }),
         }
     }
 
@@ -133,24 +163,24 @@ impl<R: ?Sized + RawRwLock, P: Policy<R::Value>> CoreOf<R, P> {
     fn share_slowly<'a>(
         &'a self,
         mut first_try: Option<R::ReadHold<'a>>,
-        &wait: &Wait,
+        &call: &Call,
     ) -> Result<R::ReadHold<'a>, Error> {
-        self.share_by(wait, || {
-            (first_try.take()).map_or_else(|| self.share_ignoring_poison(wait), Ok)
+        self.share_by(call, || {
+            (first_try.take()).map_or_else(|| self.share_ignoring_poison(call), Ok)
         })
     }
 
-    pub(crate) fn share_ignoring_poison(&self, wait: Wait) -> Result<R::ReadHold<'_>, Error> {
-        if wait != Wait::Never && self.flag.is_held_by_this_thread() {
+    pub(crate) fn share_ignoring_poison(&self, call: Call) -> Result<R::ReadHold<'_>, Error> {
+        if call.wait != Wait::Never && Record::has(&self.flag.id, Access::is_exclusive) {
             return Err(Error::AlreadyHeld);
         }
-        self.raw.share(&self.gate, wait).ok_or_else(|| wait.error())
+        self.raw.share(&self.flag, &self.gate, call)
     }
 
     /// Calls `take` for a shared hold, until it gives one of a healthy lock.
     pub(crate) fn share_by<H>(
         &self,
-        wait: Wait,
+        call: Call,
         mut take: impl FnMut() -> Result<H, Error>,
     ) -> Result<H, Error> {
         loop {
@@ -160,8 +190,8 @@ impl<R: ?Sized + RawRwLock, P: Policy<R::Value>> CoreOf<R, P> {
             }
             drop(hold);
             self.refuse_if_final()?;
-            if const { matches!(P::REACTION, Reaction::Recover) } {
-                self.recover_for_reader(wait)?;
+            if const { Self::MAY_RECOVER } {
+                self.recover_for_reader(call)?;
             }
         }
     }
@@ -169,12 +199,13 @@ impl<R: ?Sized + RawRwLock, P: Policy<R::Value>> CoreOf<R, P> {
     /// Waits for the write lock only briefly. Another reader may repair the lock first and then
     /// read for a long time, and readers must not wait for each other.
     #[cold]
-    fn recover_for_reader(&self, wait: Wait) -> Result<(), Error> {
-        match self.hold_ignoring_poison(wait.briefly()) {
+    fn recover_for_reader(&self, call: Call) -> Result<(), Error> {
+        call.refuse_if_writing_deadlocks::<R::Value>(&self.flag.id, || self.flag.is_poisoned())?;
+        match self.hold_ignoring_poison(Call::new(call.wait.briefly(), call.at)) {
             Ok(hold) => self.recover(hold),
             Err(_) if !self.flag.is_poisoned() => Ok(()),
             Err(Error::AlreadyHeld) => Err(Error::AlreadyHeld),
-            Err(_) if wait.is_over() => Err(wait.error()),
+            Err(_) if call.wait.is_over() => Err(call.wait.error()),
             Err(_) => Ok(()),
         }
     }

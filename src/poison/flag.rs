@@ -1,22 +1,15 @@
-//! What every lock keeps beside its value: who holds it, its poison, and its waiters.
+//! What every lock keeps beside its value: its number, its poison, and its waiters.
 
 use std::mem;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use crate::raw::{self, AtomicBool, Signal, const_unless_loom, lazy_box, thread_token};
+use crate::raw::{self, Access, AtomicBool, LockId, Record, Signal, const_unless_loom, lazy_box};
 use crate::report::Report;
 
-const NOBODY: usize = 0;
-/// Added to a holder whose guard gives only `&T`, and so does no harm if it is leaked.
-const READ_ONLY: usize = 1;
-/// The holder of a lock whose guards may change threads. Thread tokens are multiples of four.
-pub(crate) const ANONYMOUS: usize = 2;
-
 pub struct Flag {
-    /// The exclusive holder. Only that holder writes it, and a thread only asks "is it me?", so
-    /// relaxed accesses are enough and loom has no need to see them.
-    holder: AtomicUsize,
+    /// What the threads' records call this lock.
+    pub(crate) id: LockId,
     /// Empty until the lock is first poisoned or waited on.
     rare: OnceLock<Box<Rare>>,
 }
@@ -28,7 +21,7 @@ struct Rare {
     /// How often the policy has thrown the state away. Only the lock's holder uses it.
     resets: AtomicUsize,
     #[cfg(feature = "tokio")]
-    cleared: tokio::sync::Notify,
+    repairers: tokio::sync::Notify,
 }
 
 #[derive(Default)]
@@ -48,7 +41,7 @@ impl Default for Rare {
             state: raw::Mutex::new(State::default()),
             resets: AtomicUsize::new(0),
             #[cfg(feature = "tokio")]
-            cleared: tokio::sync::Notify::new(),
+            repairers: tokio::sync::Notify::new(),
         }
     }
 }
@@ -56,52 +49,17 @@ impl Default for Rare {
 impl Flag {
     const_unless_loom! {
         pub(super) fn new() -> Self {
-            Self { holder: AtomicUsize::new(NOBODY), rare: lazy_box() }
+            Self { id: LockId::new(), rare: lazy_box() }
         }
+    }
+
+    /// Whether the calling thread has any guard of this lock, or is polling one of its closure forms.
+    pub(crate) fn is_used_by_this_thread(&self) -> bool {
+        Record::has(&self.id, Access::is_guard)
     }
 
     fn rare(&self) -> &Rare {
         self.rare.get_or_init(Box::default)
-    }
-}
-
-// The holder.
-impl Flag {
-    #[inline]
-    pub(crate) fn set_holder(&self, holder: usize) {
-        self.holder.store(holder, Ordering::Relaxed);
-    }
-
-    #[inline]
-    pub(crate) fn clear_holder(&self) {
-        self.set_holder(NOBODY);
-    }
-
-    #[inline]
-    pub(crate) fn mark_read_only(&self) {
-        self.set_holder(self.holder.load(Ordering::Relaxed) | READ_ONLY);
-    }
-
-    pub(crate) fn is_held_by_this_thread(&self) -> bool {
-        self.holder.load(Ordering::Relaxed) & !READ_ONLY == thread_token()
-    }
-
-    /// Whether a guard that could write was leaked. Answers `true` only once, so that the poison
-    /// can be cleared.
-    pub(super) fn has_new_leak(&mut self) -> bool {
-        let holder = *self.holder.get_mut();
-        let is_new = |state: &mut State| !mem::replace(&mut state.leak_reported, true);
-        holder != NOBODY && holder & READ_ONLY == 0 && self.rare().state.with(is_new)
-    }
-
-    /// For a cell, which has no lock to stay stuck: runs `poison` on a leak, then frees the cell.
-    #[inline]
-    pub(super) fn evict_leak(&self, poison: impl FnOnce()) {
-        // Readers may race here. One that finds the cell freed must find the poison too.
-        if self.holder.load(Ordering::Acquire) != NOBODY {
-            poison();
-            self.holder.store(NOBODY, Ordering::Release);
-        }
     }
 }
 
@@ -139,6 +97,11 @@ impl Flag {
         fire_all(waiters);
     }
 
+    /// Answers `true` only once, so that the poison of a leaked guard can be cleared.
+    pub(super) fn is_first_leak(&self) -> bool {
+        (self.rare().state).with(|state| !mem::replace(&mut state.leak_reported, true))
+    }
+
     /// Clears all poison, and returns its report.
     pub(super) fn clear(&self) -> Option<Report> {
         self.replace_report(|unseen| {
@@ -161,8 +124,9 @@ impl Flag {
         self.replace_report(Option::take);
     }
 
-    pub(super) fn count_reset(&self) {
-        self.rare().resets.fetch_add(1, Ordering::Relaxed);
+    /// The caller holds the lock.
+    pub(super) fn set_resets(&self, resets: usize) {
+        self.rare().resets.store(resets, Ordering::Relaxed);
     }
 
     /// The caller holds the lock.
@@ -178,14 +142,25 @@ impl Flag {
             mem::replace(&mut state.report, report)
         });
         #[cfg(feature = "tokio")]
-        rare.cleared.notify_waiters();
+        self.wake_repairers();
         replaced
     }
+}
 
-    /// Completes when the poison is next cleared or replaced, counting from this call.
-    #[cfg(feature = "tokio")]
-    pub(crate) fn cleared(&self) -> tokio::sync::futures::Notified<'_> {
-        self.rare().cleared.notified()
+// The async readers that wait for the write lock, to repair the state.
+#[cfg(feature = "tokio")]
+impl Flag {
+    /// Has them look whether they still must.
+    #[inline]
+    pub(crate) fn wake_repairers(&self) {
+        if let Some(rare) = self.rare.get() {
+            rare.repairers.notify_waiters();
+        }
+    }
+
+    /// Completes at the next wake-up, counting from this call.
+    pub(crate) fn repairers_woken(&self) -> tokio::sync::futures::Notified<'_> {
+        self.rare().repairers.notified()
     }
 }
 

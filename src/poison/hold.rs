@@ -5,6 +5,7 @@ use std::ops::{Deref, DerefMut};
 
 use super::Flag;
 use crate::raw;
+use crate::report::News;
 
 /// Exclusive possession of a lock, which ends when the hold is dropped.
 ///
@@ -32,6 +33,12 @@ pub trait Hold: DerefMut {
     #[doc(hidden)]
     fn state_name(&self, _: Seal) -> fn() -> &'static str {
         type_name::<Self::Target>
+    }
+
+    /// What an async hold announces when it has unlocked.
+    #[doc(hidden)]
+    fn __news(_this: &mut Self, _: Seal) -> Option<&mut News> {
+        None
     }
 }
 
@@ -65,24 +72,14 @@ pub trait MapMut<U: ?Sized>: Hold + Sized {
 /// Other crates cannot name this, so they can neither call nor implement a method that takes it.
 pub struct Seal;
 
-/// Names the lock's holder in its flag, until it is dropped.
-pub(crate) struct Holder<'a>(pub(crate) &'a Flag);
-
-impl Drop for Holder<'_> {
-    #[inline]
-    fn drop(&mut self) {
-        self.0.clear_holder();
-    }
-}
-
 /// Declares a [`Hold`] over a raw guard. Each has a name of its own, which is all that users see of
 /// it in rustdoc and in errors. A mapped one has the field `$state_name`.
 macro_rules! exclusive_hold {
-    ($(#[$doc:meta])* $name:ident($guard:ty $(, $state_name:ident)?)) => {
+    ($(#[$doc:meta])* $name:ident($holder:ident, $guard:ty $(, $state_name:ident)?) $($method:item)?) => {
         $(#[$doc])*
         pub struct $name<'a, T: ?Sized> {
-            // Dropped first: after the unlock, the holder is the next thread's to name.
-            pub(crate) holder: $crate::poison::Holder<'a>,
+            // Dropped first: nothing may claim a lock that has been let go.
+            pub(crate) holder: $crate::poison::$holder<'a>,
             pub(crate) guard: $guard,
             $($state_name: fn() -> &'static str,)?
         }
@@ -90,8 +87,10 @@ macro_rules! exclusive_hold {
         impl<T: ?Sized> $crate::poison::Hold for $name<'_, T> {
             #[inline]
             fn flag(&self) -> &$crate::poison::Flag {
-                self.holder.0
+                self.holder.flag()
             }
+
+            $($method)?
 
             $(fn state_name(&self, _: $crate::poison::Seal) -> fn() -> &'static str {
                 self.$state_name
@@ -121,21 +120,14 @@ pub(crate) use exclusive_hold;
 /// be mapped to in turn.
 macro_rules! mappable_holds {
     (
-        $(#[$doc:meta])* $name:ident($guard:ty);
+        $(#[$doc:meta])* $name:ident($holder:ident, $guard:ty);
         $(#[$mapped_doc:meta])* $mapped:ident($mapped_guard:ty), U: [$($part:tt)*];
+        $($method:item)?
     ) => {
-        $crate::poison::exclusive_hold!($(#[$doc])* $name($guard));
-        $crate::poison::exclusive_hold!($(#[$mapped_doc])* $mapped($mapped_guard, state_name));
+        $crate::poison::exclusive_hold!($(#[$doc])* $name($holder, $guard) $($method)?);
+        $crate::poison::exclusive_hold!($(#[$mapped_doc])* $mapped($holder, $mapped_guard, state_name));
         $crate::poison::mappable_holds!(@map $name($guard) => $mapped, [?Sized]);
         $crate::poison::mappable_holds!(@map $mapped($mapped_guard) => $mapped, [$($part)*]);
-
-        impl<'a, T: ?Sized> $name<'a, T> {
-            #[inline]
-            pub(crate) fn new(flag: &'a $crate::poison::Flag, holder: usize, guard: $guard) -> Self {
-                flag.set_holder(holder);
-                Self { holder: $crate::poison::Holder(flag), guard }
-            }
-        }
     };
     (@map $name:ident($guard:ty) => $mapped:ident, [$($part:tt)*]) => {
         impl<'a, T: ?Sized, U: $($part)* + 'a> $crate::poison::MapMut<U> for $name<'a, T> {
@@ -163,7 +155,7 @@ pub(crate) use mappable_holds;
 // Here and not in `sync`, because it is the default hold of `Section` and `Transaction`.
 mappable_holds! {
     /// The hold of a [`Mutex`](crate::Mutex) or a [`TxMutex`](crate::TxMutex).
-    MutexHold(raw::MutexGuard<'a, T>);
+    MutexHold(Recorded, raw::MutexGuard<'a, T>);
     /// The hold of a [`Mutex`](crate::Mutex), after `map`.
     MappedMutexHold(raw::MappedMutexGuard<'a, T>), U: [?Sized];
 }

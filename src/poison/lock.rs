@@ -4,7 +4,7 @@ use std::any::type_name;
 use std::panic::Location;
 
 use super::policy::Policy;
-use super::{Flag, Origin, Repair};
+use super::{Flag, Occupant, Origin, Repair};
 use crate::PoisonError;
 use crate::raw::const_unless_loom;
 use crate::report::{Cause, Failure, announce};
@@ -15,10 +15,19 @@ pub trait Storage {
     /// What the raw lock needs kept beside it, or `()`.
     type Gate;
 
-    /// Whether guards borrow it exclusively, so that none is alive while `&self` is.
-    const IS_CELL: bool = false;
-
     fn value_mut(&mut self) -> &mut Self::Value;
+
+    /// Whether a guard that can write has been leaked, and still has the lock.
+    fn has_leak(&mut self, flag: &Flag, gate: &Self::Gate) -> bool;
+
+    /// The occupant of a cell. No guard of one is alive while `&self` is, so any is a leak.
+    #[inline]
+    fn cell_occupant(_: &Self::Gate) -> Option<&Occupant> {
+        None
+    }
+
+    /// Hears that the poison was cleared by a caller that has no guard.
+    fn poison_cleared(_: &Self::Gate) {}
 }
 
 /// A public lock type.
@@ -64,9 +73,10 @@ impl<R: ?Sized + Storage, P: Policy<R::Value>> CoreOf<R, P> {
     #[inline]
     #[track_caller]
     pub(crate) fn audited_flag(&self) -> &Flag {
-        if R::IS_CELL {
-            let at = Location::caller();
-            (self.flag).evict_leak(|| self.poison_unlocked(at, Cause::Forgotten, None));
+        if let Some(leaked) = R::cell_occupant(&self.gate).filter(|cell| cell.is_writing()) {
+            // Readers may race here. One that finds the cell freed must find the poison too.
+            self.poison_unlocked(Location::caller(), Cause::Forgotten, None);
+            leaked.leave();
         }
         &self.flag
     }
@@ -87,6 +97,7 @@ impl<R: ?Sized + Storage, P: Policy<R::Value>> CoreOf<R, P> {
     #[track_caller]
     pub(crate) fn clear_poison(&self) {
         if let Some(report) = self.audited_flag().clear() {
+            R::poison_cleared(&self.gate);
             announce(&report.repaired());
         }
     }
@@ -95,7 +106,7 @@ impl<R: ?Sized + Storage, P: Policy<R::Value>> CoreOf<R, P> {
     #[track_caller]
     pub(crate) fn get_mut(&mut self) -> Result<&mut R::Value, PoisonError<&mut R::Value>> {
         self.audited_flag();
-        if !R::IS_CELL && self.flag.has_new_leak() {
+        if self.raw.has_leak(&self.flag, &self.gate) && self.flag.is_first_leak() {
             self.poison_unlocked(Location::caller(), Cause::Forgotten, None);
         }
         let value = self.raw.value_mut();

@@ -137,7 +137,8 @@ macro_rules! lock_debug {
             T: $($bound)*,
         {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                let data = self.core.$peek($crate::raw::Wait::Never).ok();
+                let call = $crate::raw::Call::here($crate::raw::Wait::Never);
+                let data = self.core.$peek(call).ok();
                 $crate::poison::debug_lock(f, stringify!($lock), &self.core.flag, data.as_deref())
             }
         }

@@ -5,6 +5,7 @@
 mod acquire;
 mod flag;
 mod hold;
+mod holder;
 mod lock;
 mod macros;
 mod open_section;
@@ -25,8 +26,9 @@ pub use section::Section;
 pub use write_guard::WriteGuard;
 
 pub(crate) use acquire::{HoldOf, RawLock, RawRwLock};
-pub(crate) use flag::{ANONYMOUS, Flag};
-pub(crate) use hold::{Holder, Seal, exclusive_hold, mappable_holds};
+pub(crate) use flag::Flag;
+pub(crate) use hold::{Seal, exclusive_hold, mappable_holds};
+pub(crate) use holder::{Occupant, Occupied, Recorded, RecordedRead};
 pub(crate) use lock::{Core, CoreOf, Lock, Storage};
 pub(crate) use macros::{debug_lock, guard_traits, lock_basics, lock_debug};
 pub(crate) use origin::{Arrival, Origin};

@@ -46,9 +46,14 @@ impl Arrival {
         matches!(self, Self::IgnoringPoison | Self::WokenIgnoringPoison)
     }
 
-    /// How a caller that came in this way comes back from a `Condvar`.
+    fn was_woken(self) -> bool {
+        matches!(self, Self::Woken | Self::WokenIgnoringPoison)
+    }
+
+    /// How a caller that came in this way comes back from a `Condvar`. A wait that times out does not
+    /// give back the notification that an earlier one used up.
     pub(crate) fn after_wait(self, woken: bool) -> Self {
-        match (self.ignores_poison(), woken) {
+        match (self.ignores_poison(), woken || self.was_woken()) {
             (false, false) => Self::Direct,
             (false, true) => Self::Woken,
             (true, false) => Self::IgnoringPoison,
@@ -59,7 +64,7 @@ impl Arrival {
     /// For a failure that leaves the state as it was. Whatever the caller was woken for is then
     /// still to be done, so the other waiters must look.
     pub(crate) fn pass_on_wakeup(self, flag: &Flag) {
-        if matches!(self, Self::Woken | Self::WokenIgnoringPoison) {
+        if self.was_woken() {
             flag.wake_waiters();
         }
     }

@@ -5,7 +5,10 @@ use std::panic::resume_unwind;
 
 use super::Flag;
 use super::policy::{Policy, Recovery};
-use crate::report::{Payload, Report, announce, attempt, catch};
+use crate::report::{News, Payload, Report, attempt, catch};
+
+/// How often one caller runs the policy, if each time the lock is poisoned again while that runs.
+const POLICY_RUNS: usize = 3;
 
 /// A repair in progress, over any exclusive access `G`. The poison stays unless it succeeds.
 pub(crate) struct Repair<'a, G> {
@@ -48,12 +51,16 @@ impl<'a, G: DerefMut> Repair<'a, G> {
     }
 
     /// Ends the repair by what its closure did, and then goes on as the closure would have.
-    pub(crate) fn settle<E>(mut self, result: Result<Result<(), E>, Payload>) -> Result<(), E> {
-        self.pending.succeeded = matches!(result, Ok(Ok(())));
-        let news = (self.pending.succeeded).then(|| self.pending.report.repaired());
-        drop(self);
-        news.iter().for_each(announce);
+    pub(crate) fn settle<E>(self, result: Result<Result<(), E>, Payload>) -> Result<(), E> {
+        self.end(matches!(result, Ok(Ok(()))), &mut News::default());
         result.unwrap_or_else(|payload| resume_unwind(payload))
+    }
+
+    fn end(mut self, succeeded: bool, news: &mut News) {
+        self.pending.succeeded = succeeded;
+        if succeeded {
+            news.add(self.pending.report.repaired());
+        }
     }
 
     /// Calls `f` if the lock is poisoned, and releases `access` in any case.
@@ -76,19 +83,40 @@ impl<'a, G: DerefMut> Repair<'a, G> {
         access: G,
         policy: &impl Policy<G::Target>,
     ) -> Result<(), Report> {
-        Self::start(flag, access).map_or(Ok(()), |repair| repair.run_policy(policy))
-    }
-
-    #[cold]
-    fn run_policy<P: Policy<G::Target>>(mut self, policy: &P) -> Result<(), Report> {
-        let (value, report) = self.parts();
-        let verdict = match catch(|| policy.recover(value, report)) {
-            Ok(Recovery::Repaired) => Ok(()),
-            Ok(Recovery::Refused) | Err(_) => Err(report.clone()),
-        };
-        if P::__RESETS && verdict.is_ok() {
-            self.pending.flag.count_reset();
+        if !flag.is_poisoned() {
+            return Ok(());
         }
-        self.settle(Ok(verdict))
+        let mut news = News::default();
+        // Moved, so that it unlocks before the news is dropped.
+        let mut access = access;
+        run_policy(flag, &mut *access, policy, &mut news)
     }
+}
+
+/// Lets the policy try, while the caller keeps the lock. The repairs are added to `news`.
+#[cold]
+pub(super) fn run_policy<T: ?Sized, P: Policy<T>>(
+    flag: &Flag,
+    value: &mut T,
+    policy: &P,
+    news: &mut News,
+) -> Result<(), Report> {
+    for _ in 0..POLICY_RUNS {
+        let Some(mut repair) = Repair::start(flag, &mut *value) else {
+            return Ok(());
+        };
+        // Counted first, since the state that a reset drops may hold leases of this lock.
+        let resets = flag.resets();
+        flag.set_resets(resets + usize::from(P::__RESETS));
+        let (value, report) = repair.parts();
+        if !matches!(
+            catch(|| policy.recover(value, report)),
+            Ok(Recovery::Repaired)
+        ) {
+            flag.set_resets(resets);
+            return Err(report.clone());
+        }
+        repair.end(true, news);
+    }
+    flag.check()
 }

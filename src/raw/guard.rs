@@ -2,16 +2,16 @@
 
 use std::ops::{Deref, DerefMut};
 
-/// A parking_lot guard with its pass through the gate.
+/// A guard of parking_lot's with its pass through the gate, or one of tokio's with its news.
 pub struct Guard<G, Pass> {
     // Dropped first, so that whoever passes the gate next finds the data free.
-    pub(super) data: G,
-    pub(super) pass: Pass,
+    pub(crate) data: G,
+    pub(crate) pass: Pass,
 }
 
 impl<G, Pass> Guard<G, Pass> {
-    /// Moves the pass to the guard that `f` makes of parking_lot's.
-    pub(super) fn convert<M>(
+    /// Moves the pass to the guard that `f` makes of the inner one.
+    pub(crate) fn convert<M>(
         self,
         f: impl FnOnce(G) -> Result<M, G>,
     ) -> Result<Guard<M, Pass>, Self> {
@@ -39,11 +39,11 @@ impl<G: DerefMut, Pass> DerefMut for Guard<G, Pass> {
     }
 }
 
-/// Gives each guard the `try_map` of the parking_lot guard inside it.
+/// Gives each guard the `try_map` of the guard inside it.
 macro_rules! try_map {
-    ($($guard:ident($data:ty) => $mapped:ident $(, $mut:tt)?;)*) => {$(
+    ($($guard:ident($data:ty) => $mapped:ident<U: [$($part:tt)*]> $(, $mut:tt)?;)*) => {$(
         impl<'a, T: ?Sized> $guard<'a, T> {
-            pub(crate) fn try_map<U: ?Sized>(
+            pub(crate) fn try_map<U: $($part)*>(
                 this: Self,
                 f: impl FnOnce(&$($mut)? T) -> Option<&$($mut)? U>,
             ) -> Result<$mapped<'a, U>, Self> {
@@ -52,4 +52,4 @@ macro_rules! try_map {
         }
     )*};
 }
-pub(super) use try_map;
+pub(crate) use try_map;

@@ -5,7 +5,8 @@
 //! writers. Under loom the gate does all the blocking, and the parking_lot lock is never contended.
 //! That keeps loom's own guards out of user code, where a panic would break the model.
 
-mod guard;
+mod deadlock;
+pub(crate) mod guard;
 #[cfg(all(loom, feature = "loom"))]
 mod model;
 mod mutex;
@@ -20,8 +21,9 @@ use model as backend;
 #[cfg(not(all(loom, feature = "loom")))]
 use native as backend;
 
+pub(crate) use backend::thread_token;
 pub(crate) use backend::{AtomicBool, RwGate, Signal, const_unless_loom, lazy_box};
-pub(crate) use backend::{known_thread_token, thread_token};
+pub(crate) use deadlock::{Access, Call, Entry, LockId, Record, Which, holders, is_written};
 pub(crate) use mutex::{MappedMutexGuard, Mutex, MutexGuard};
 pub(crate) use rwlock::{MappedReadGuard, MappedWriteGuard};
 pub(crate) use rwlock::{ReadGuard, RwLock, UpgradableGuard, WriteGuard};

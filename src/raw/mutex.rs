@@ -1,15 +1,17 @@
 //! The raw mutex.
 
-use super::Wait;
 use super::backend::{Gate, Pass, const_unless_loom};
+use super::deadlock::Want;
 use super::guard::{Guard, try_map};
+use super::{Call, LockId, Wait};
+use crate::Error;
 
 pub type MutexGuard<'a, T> = Guard<parking_lot::MutexGuard<'a, T>, Pass<'a>>;
 pub type MappedMutexGuard<'a, T> = Guard<parking_lot::MappedMutexGuard<'a, T>, Pass<'a>>;
 
 try_map! {
-    MutexGuard(parking_lot::MutexGuard<T>) => MappedMutexGuard, mut;
-    MappedMutexGuard(parking_lot::MappedMutexGuard<T>) => MappedMutexGuard, mut;
+    MutexGuard(parking_lot::MutexGuard<T>) => MappedMutexGuard<U: [?Sized]>, mut;
+    MappedMutexGuard(parking_lot::MappedMutexGuard<T>) => MappedMutexGuard<U: [?Sized]>, mut;
 }
 
 pub struct Mutex<T: ?Sized> {
@@ -30,17 +32,17 @@ impl<T> Mutex<T> {
 }
 
 impl<T: ?Sized> Mutex<T> {
-    #[inline]
-    pub(crate) fn try_lock(&self) -> Option<MutexGuard<'_, T>> {
-        let pass = self.gate.exclusive(Wait::Never)?;
-        let data = self.data.try_lock()?;
-        Some(Guard { data, pass })
-    }
-
+    /// For a thread that holds nothing, which cannot deadlock.
+    #[inline(always)]
     pub(crate) fn lock(&self, wait: Wait) -> Option<MutexGuard<'_, T>> {
         let pass = self.gate.exclusive(wait)?;
         let data = wait.lock(&self.data)?;
         Some(Guard { data, pass })
+    }
+
+    pub(crate) fn lock_for(&self, call: Call, id: &LockId) -> Result<MutexGuard<'_, T>, Error> {
+        let wait = || call.wait_for::<T, _>(id, Want::Write, |wait| self.lock(wait));
+        self.lock(Wait::Never).map_or_else(wait, Ok)
     }
 
     /// Locks for the length of `f`, which must not run user code.
@@ -53,6 +55,11 @@ impl<T: ?Sized> Mutex<T> {
         self.gate
             .is_taken()
             .unwrap_or_else(|| self.data.is_locked())
+    }
+
+    /// Whether a guard has been leaked.
+    pub(crate) fn is_stuck(&mut self) -> bool {
+        self.data.is_locked()
     }
 
     pub(crate) fn get_mut(&mut self) -> &mut T {

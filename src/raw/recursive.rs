@@ -34,6 +34,7 @@ pub(super) trait ReadRecursive<T: ?Sized> {
 }
 
 impl<T: ?Sized> ReadRecursive<T> for RwLock<Raw, T> {
+    #[inline]
     fn read_recursive(&self) -> RwLockReadGuard<'_, Raw, T> {
         self.read()
     }

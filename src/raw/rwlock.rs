@@ -8,8 +8,8 @@
 use parking_lot::lock_api::{self, MappedRwLockReadGuard, MappedRwLockWriteGuard};
 use parking_lot::lock_api::{RwLockReadGuard, RwLockUpgradableReadGuard, RwLockWriteGuard};
 
-use super::Wait;
-use super::backend::{ReadPass, RwGate, WritePass};
+use super::backend::{Pass, RwGate};
+use super::deadlock::Want;
 use super::guard::{Guard, try_map};
 use super::recursive::Raw;
 #[allow(
@@ -17,18 +17,20 @@ use super::recursive::Raw;
     reason = "parking_lot 0.12 has these as inherent methods"
 )]
 use super::recursive::ReadRecursive;
+use super::{Call, LockId, Wait};
+use crate::Error;
 
-pub type ReadGuard<'a, T> = Guard<RwLockReadGuard<'a, Raw, T>, ReadPass<'a>>;
-pub type MappedReadGuard<'a, T> = Guard<MappedRwLockReadGuard<'a, Raw, T>, ReadPass<'a>>;
-pub type UpgradableGuard<'a, T> = Guard<RwLockUpgradableReadGuard<'a, Raw, T>, ReadPass<'a>>;
-pub type WriteGuard<'a, T> = Guard<RwLockWriteGuard<'a, Raw, T>, WritePass<'a>>;
-pub type MappedWriteGuard<'a, T> = Guard<MappedRwLockWriteGuard<'a, Raw, T>, WritePass<'a>>;
+pub type ReadGuard<'a, T> = Guard<RwLockReadGuard<'a, Raw, T>, Pass<'a>>;
+pub type MappedReadGuard<'a, T> = Guard<MappedRwLockReadGuard<'a, Raw, T>, Pass<'a>>;
+pub type UpgradableGuard<'a, T> = Guard<RwLockUpgradableReadGuard<'a, Raw, T>, Pass<'a>>;
+pub type WriteGuard<'a, T> = Guard<RwLockWriteGuard<'a, Raw, T>, Pass<'a>>;
+pub type MappedWriteGuard<'a, T> = Guard<MappedRwLockWriteGuard<'a, Raw, T>, Pass<'a>>;
 
 try_map! {
-    ReadGuard(RwLockReadGuard<Raw, T>) => MappedReadGuard;
-    MappedReadGuard(MappedRwLockReadGuard<Raw, T>) => MappedReadGuard;
-    WriteGuard(RwLockWriteGuard<Raw, T>) => MappedWriteGuard, mut;
-    MappedWriteGuard(MappedRwLockWriteGuard<Raw, T>) => MappedWriteGuard, mut;
+    ReadGuard(RwLockReadGuard<Raw, T>) => MappedReadGuard<U: [?Sized]>;
+    MappedReadGuard(MappedRwLockReadGuard<Raw, T>) => MappedReadGuard<U: [?Sized]>;
+    WriteGuard(RwLockWriteGuard<Raw, T>) => MappedWriteGuard<U: [?Sized]>, mut;
+    MappedWriteGuard(MappedRwLockWriteGuard<Raw, T>) => MappedWriteGuard<U: [?Sized]>, mut;
 }
 
 /// Its [`RwGate`] is kept apart, beside the lock's other small fields. In here, it would be padded
@@ -50,16 +52,30 @@ impl<T> RwLock<T> {
 }
 
 impl<T: ?Sized> RwLock<T> {
-    /// Succeeds only in the common case, and may fail where [`Wait::Never`] would not.
-    #[inline]
-    pub(crate) fn read_quickly<'a>(&'a self, gate: &'a RwGate) -> Option<ReadGuard<'a, T>> {
-        let (data, pass) = gate.shared_quickly(|| self.data.try_read_recursive())?;
-        Some(Guard { data, pass })
+    /// For a thread that holds nothing, which cannot deadlock. It gives up at a closed gate.
+    #[inline(always)]
+    pub(crate) fn read_if_open<'a>(
+        &'a self,
+        gate: &'a RwGate,
+        wait: Wait,
+    ) -> Option<ReadGuard<'a, T>> {
+        self.read_with(gate.shared(Wait::Never, false)?, wait)
     }
 
     /// A thread that reads already goes past a waiting writer, except with [`Wait::Never`].
-    pub(crate) fn read<'a>(&'a self, gate: &'a RwGate, wait: Wait) -> Option<ReadGuard<'a, T>> {
-        let pass = gate.shared(wait)?;
+    pub(crate) fn read<'a>(
+        &'a self,
+        gate: &'a RwGate,
+        call: Call,
+        id: &LockId,
+    ) -> Result<ReadGuard<'a, T>, Error> {
+        call.wait_to_read::<T, _>(id, |wait, overtakes| {
+            self.read_with(gate.shared(wait, overtakes)?, wait)
+        })
+    }
+
+    #[inline(always)]
+    fn read_with<'a>(&'a self, pass: Pass<'a>, wait: Wait) -> Option<ReadGuard<'a, T>> {
         let data = match wait {
             Wait::Never => self.data.try_read_recursive()?,
             Wait::Forever => self.data.read_recursive(),
@@ -69,6 +85,17 @@ impl<T: ?Sized> RwLock<T> {
     }
 
     pub(crate) fn upgradable_read<'a>(
+        &'a self,
+        gate: &'a RwGate,
+        call: Call,
+        id: &LockId,
+    ) -> Result<UpgradableGuard<'a, T>, Error> {
+        call.wait_for::<T, _>(id, Want::Upgradable, |wait| {
+            self.take_upgradable(gate, wait)
+        })
+    }
+
+    fn take_upgradable<'a>(
         &'a self,
         gate: &'a RwGate,
         wait: Wait,
@@ -89,11 +116,25 @@ impl<T: ?Sized> RwLock<T> {
         Some(Guard { data, pass })
     }
 
-    pub(crate) fn write<'a>(&'a self, gate: &'a RwGate, wait: Wait) -> Option<WriteGuard<'a, T>> {
-        match wait {
-            Wait::Never => self.try_write(gate),
-            _ => self.upgradable_read(gate, wait)?.upgrade(wait),
+    pub(crate) fn write<'a>(
+        &'a self,
+        gate: &'a RwGate,
+        call: Call,
+        id: &LockId,
+    ) -> Result<WriteGuard<'a, T>, Error> {
+        match self.try_write(gate) {
+            Some(guard) => Ok(guard),
+            None if call.wait == Wait::Never => Err(Error::WouldBlock),
+            None => {
+                let take = |wait| self.take_upgradable(gate, wait);
+                (call.wait_for::<T, _>(id, Want::Write, take)?).upgrade(gate, call, id)
+            }
         }
+    }
+
+    /// Whether a guard has been leaked.
+    pub(crate) fn is_stuck(&mut self) -> bool {
+        self.data.is_locked()
     }
 
     pub(crate) fn is_locked(&self, gate: &RwGate) -> bool {
@@ -107,22 +148,26 @@ impl<T: ?Sized> RwLock<T> {
 
 impl<'a, T: ?Sized> UpgradableGuard<'a, T> {
     /// Waits for the other readers to leave. If it gives up, it unlocks.
-    pub(crate) fn upgrade(self, wait: Wait) -> Option<WriteGuard<'a, T>> {
-        let _closed = self.pass.close_gate(wait)?;
-        let data = match wait {
-            Wait::Never => RwLockUpgradableReadGuard::try_upgrade(self.data).ok()?,
-            Wait::Forever => RwLockUpgradableReadGuard::upgrade(self.data),
-            Wait::Until(end) | Wait::Briefly(end) => {
-                RwLockUpgradableReadGuard::try_upgrade_until(self.data, end).ok()?
-            }
-        };
-        let pass = self.pass.upgrade();
-        Some(Guard { data, pass })
-    }
-
-    /// Whether the calling thread has another read guard, for which an upgrade would wait.
-    pub(crate) fn has_own_rival(&self) -> bool {
-        self.pass.gate().own_reads() > 1
+    pub(crate) fn upgrade(
+        self,
+        gate: &RwGate,
+        call: Call,
+        id: &LockId,
+    ) -> Result<WriteGuard<'a, T>, Error> {
+        let (mut reading, mut closed) = (Some(self), None);
+        call.wait_for::<T, _>(id, Want::Upgrade, |wait| {
+            closed = Some(closed.take().or_else(|| gate.close(wait))?);
+            let upgraded = reading.take()?.convert(|data| match wait {
+                Wait::Never => RwLockUpgradableReadGuard::try_upgrade(data),
+                Wait::Forever => Ok(RwLockUpgradableReadGuard::upgrade(data)),
+                Wait::Until(end) | Wait::Briefly(end) => {
+                    RwLockUpgradableReadGuard::try_upgrade_until(data, end)
+                }
+            });
+            let Guard { data, pass } = upgraded.map_err(|guard| reading = Some(guard)).ok()?;
+            let pass = pass.upgrade();
+            Some(Guard { data, pass })
+        })
     }
 }
 

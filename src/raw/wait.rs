@@ -31,6 +31,7 @@ impl Wait {
         }
     }
 
+    #[inline(always)]
     pub(super) fn lock<T: ?Sized>(self, mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
         match self {
             Self::Forever => Some(mutex.lock()),

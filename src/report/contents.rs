@@ -200,10 +200,7 @@ impl fmt::Display for Report {
         if let Some(location) = self.panicked_at() {
             write!(f, " at {location}")?;
         }
-        match self.thread_name() {
-            Some(name) => write!(f, " on thread '{name}'")?,
-            None => f.write_str(" on an unnamed thread")?,
-        }
+        write!(f, " on {}", ThreadName(self.thread_name()))?;
         if let Some(message) = self.message() {
             write!(f, ": {message}")?;
         }
@@ -224,5 +221,17 @@ impl fmt::Display for Report {
 impl fmt::Debug for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
+    }
+}
+
+/// A thread, as a sentence names it.
+pub(super) struct ThreadName<'a>(pub(super) Option<&'a str>);
+
+impl fmt::Display for ThreadName<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Some(name) => write!(f, "thread '{name}'"),
+            None => f.write_str("an unnamed thread"),
+        }
     }
 }

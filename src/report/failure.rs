@@ -63,6 +63,6 @@ impl Failure<'_> {
 }
 
 /// `thread::current` panics in the last destructors of a thread, and has no form that does not.
-fn thread_name() -> Option<String> {
+pub(crate) fn thread_name() -> Option<String> {
     catch(thread::current).ok()?.name().map(str::to_owned)
 }

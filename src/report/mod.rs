@@ -1,8 +1,10 @@
 //! What happened, and telling people.
 
 mod contents;
+mod cycle;
 mod failure;
 mod fault;
+mod holder;
 mod hook;
 mod observer;
 mod panic;
@@ -13,13 +15,16 @@ pub(crate) mod plan;
 mod trace;
 
 pub use contents::{Cause, Outcome, Report};
+pub use cycle::Cycle;
+pub use holder::Holder;
 pub use hook::install_panic_hook;
 pub use observer::observe;
 pub use panic::{Panic, catch};
 
-pub(crate) use failure::Failure;
+pub(crate) use cycle::Link;
+pub(crate) use failure::{Failure, thread_name};
 pub(crate) use fault::{Step, reach, reach_or_unwind};
 pub(crate) use hook::Epoch;
-pub(crate) use observer::{announce, announce_lazily};
+pub(crate) use observer::{News, announce, announce_lazily};
 pub(crate) use panic::contain;
 pub(crate) use payload::{Payload, attempt};

@@ -23,10 +23,13 @@ thread_local! {
 /// Sets the process-wide observer, in place of any earlier one.
 ///
 /// It is called once for each poisoning, each repair, and each rollback that undid something. It
-/// runs on the thread concerned, after the unlock, and so it may take the same lock. (`poison` and
-/// `clear_poison` take no lock, and call it at once, whatever their caller holds. So does a
-/// lease that is dropped by a thread that has a guard of its lock.) Its panic is contained.
-/// Failures that it causes itself are reported to it too, up to four calls deep.
+/// runs on the thread concerned, after the unlock, and so it may take the same lock. Its panic is
+/// contained. Failures that it causes itself are reported to it too, up to four calls deep. An async
+/// caller keeps the lock that its policy has repaired, so that report comes when it unlocks.
+///
+/// Three calls reach it while their thread may have a guard, so that a `repair` from the observer gets
+/// `AlreadyHeld`: `poison` and `clear_poison`, which take no lock; the drop of a lease that cannot
+/// wait for its lock; and a `downgrade` during an unwind, which poisons and keeps a read guard.
 ///
 /// It is not called for a savepoint, nor before [`policy::Abort`](crate::policy::Abort) aborts.
 ///
@@ -39,6 +42,33 @@ pub fn observe(observer: impl Fn(&Report) + Send + Sync + 'static) {
     IS_SET.store(true, Ordering::Release);
     drop(slot);
     drop(previous);
+}
+
+/// Reports that are announced when this is dropped, which is after the unlock.
+#[derive(Default)]
+pub struct News(Option<Box<Reports>>);
+
+/// Boxed, so that a hold with no news is one word larger.
+#[derive(Default)]
+struct Reports(Vec<Report>);
+
+impl News {
+    pub(crate) fn add(&mut self, report: Report) {
+        self.0.get_or_insert_default().0.push(report);
+    }
+
+    #[cfg(feature = "tokio")]
+    pub(crate) fn take_from(&mut self, other: &mut Self) {
+        let reports = other.0.iter_mut().flat_map(|reports| reports.0.drain(..));
+        reports.for_each(|report| self.add(report));
+    }
+}
+
+impl Drop for Reports {
+    #[cold]
+    fn drop(&mut self) {
+        self.0.iter().for_each(announce);
+    }
 }
 
 /// Tells the listeners. Call it after the unlock. Never panics.

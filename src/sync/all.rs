@@ -8,7 +8,7 @@ use std::task::{Context, Poll, Waker};
 use crate::Error;
 use crate::poison::policy::Policy;
 use crate::poison::{CoreOf, HoldOf, Origin, RawLock};
-use crate::raw::Wait;
+use crate::raw::{Call, Wait};
 use crate::report::attempt;
 use crate::rollback::sets::{EditRefs, Editors};
 use crate::transaction::{Blocking, LockSet, MultiTransaction, Running, Take, hold_all};
@@ -51,7 +51,7 @@ pub fn transact_all<S: LockSet, R, E: From<Error>>(
     locks: S,
     f: impl FnOnce(EditRefs<'_, '_, S>) -> Result<R, E>,
 ) -> Result<R, E> {
-    let holds = block_for(locks)?;
+    let holds = block_for(locks, Location::caller())?;
     let mut running = Running::begin(S::begin(
         locks,
         holds,
@@ -88,23 +88,24 @@ pub fn transact_all<S: LockSet, R, E: From<Error>>(
 /// ```
 #[track_caller]
 pub fn begin_all<S: LockSet>(locks: S) -> Result<MultiTransaction<S>, Error> {
-    let holds = block_for(locks)?;
+    let holds = block_for(locks, Location::caller())?;
     let entry = Origin::of_guard(Location::caller());
     Ok(MultiTransaction::new(locks, holds, entry))
 }
 
 #[inline]
-fn block_for<S: LockSet>(locks: S) -> Result<S::Holds, Error> {
-    match pin!(hold_all(locks)).poll(&mut Context::from_waker(Waker::noop())) {
+fn block_for<S: LockSet>(locks: S, at: &'static Location<'static>) -> Result<S::Holds, Error> {
+    match pin!(hold_all(locks, at)).poll(&mut Context::from_waker(Waker::noop())) {
         Poll::Ready(holds) => holds,
         Poll::Pending => unreachable!("a blocking lock waits inside the poll"),
     }
 }
 
 impl<R: RawLock> Take<Blocking> for R {
-    fn take<P: Policy<R::Value>>(
-        core: &CoreOf<R, P>,
-    ) -> impl Future<Output = Result<HoldOf<'_, R>, Error>> {
-        ready(core.hold_ignoring_poison(Wait::Forever))
+    fn take<'a, P: Policy<R::Value>>(
+        core: &'a CoreOf<R, P>,
+        at: &'static Location<'static>,
+    ) -> impl Future<Output = Result<HoldOf<'a, R>, Error>> {
+        ready(core.hold_ignoring_poison(Call::new(Wait::Forever, at)))
     }
 }

@@ -14,7 +14,8 @@ use std::time::{Duration, Instant};
 use super::waitable::{AfterWait, Waitable};
 use crate::Error;
 use crate::poison::{Arrival, Flag, Seal};
-use crate::raw::{self, AtomicBool, Signal, Wait, const_unless_loom};
+use crate::raw::{self, Access, AtomicBool, Call, Record, Signal, Wait, Which};
+use crate::raw::{const_unless_loom, thread_token};
 
 /// A condition variable whose waiters also wake when their lock is poisoned.
 ///
@@ -25,6 +26,8 @@ use crate::raw::{self, AtomicBool, Signal, Wait, const_unless_loom};
 /// |---|---|
 /// | [`MutexGuard`](crate::MutexGuard) | keeps the writes. The guard still counts as having written, if it did before |
 /// | [`TxMutexGuard`](crate::TxMutexGuard), [`TxRwLockWriteGuard`](crate::TxRwLockWriteGuard) | commits, runs the hooks, sleeps, and begins a new transaction |
+///
+/// A waiter's own hooks do not wake it by notifying, unless they have taken the lock to write as well.
 ///
 /// To wait first and write afterwards, see [`TxMutex::begin_when`](crate::TxMutex::begin_when). One
 /// `Condvar` may serve several locks. As in std, a wait can end with no notification: check the
@@ -49,8 +52,19 @@ pub struct Condvar {
 
 struct Place {
     signal: Arc<Signal>,
-    /// The waiter has the user's code to run before it sleeps, which may block or panic.
-    is_busy: bool,
+    /// The waiter's thread, while it has the user's code to run before it sleeps. That may block,
+    /// panic or notify.
+    busy_thread: Option<usize>,
+    notified_itself: bool,
+}
+
+impl Place {
+    /// Whether a notification from the calling thread is for this waiter. One of its own is only noted.
+    fn accepts_notification(&mut self) -> bool {
+        let is_own = self.busy_thread.is_some_and(|busy| busy == thread_token());
+        self.notified_itself |= is_own;
+        !is_own
+    }
 }
 
 /// Whether a timed wait on a [`Condvar`] ran out of time.
@@ -169,14 +183,26 @@ impl Condvar {
 
     fn wake_one(&self) {
         // A waiter that is busy, that timed out or that poison woke must not use up the notification.
-        while let Some(place) = self.with_waiters(VecDeque::pop_front)
-            && (!place.signal.fire() || place.is_busy)
+        let next = |waiters: &mut VecDeque<Place>| {
+            let position = waiters.iter_mut().position(Place::accepts_notification)?;
+            waiters.remove(position)
+        };
+        while let Some(place) = self.with_waiters(next)
+            && (!place.signal.fire() || place.busy_thread.is_some())
         {}
     }
 
     fn wake_all(&self) {
-        for place in self.with_waiters(std::mem::take) {
-            place.signal.fire();
+        let mut signals = Vec::new();
+        self.with_waiters(|waiters| {
+            waiters.retain_mut(|place| {
+                let is_woken = place.accepts_notification();
+                signals.extend(is_woken.then(|| Arc::clone(&place.signal)));
+                !is_woken
+            });
+        });
+        for signal in signals {
+            signal.fire();
         }
     }
 
@@ -227,8 +253,15 @@ impl Condvar {
         let signal = Arc::new(Signal::default());
         let place = Place {
             signal: Arc::clone(&signal),
-            is_busy,
+            busy_thread: is_busy.then(thread_token),
+            notified_itself: false,
         };
+        if is_busy {
+            Record::add(
+                &flag.id,
+                Call::forever().for_access(Access::Waiting).entry(),
+            );
+        }
         self.with_waiters(|waiters| waiters.push_back(place));
         let is_poisoned = flag.watch(&signal);
         if is_poisoned && !arrival.ignores_poison() {
@@ -253,15 +286,30 @@ pub(super) struct Waiter<'a> {
 
 impl Waiter<'_> {
     /// `false` if the time ran out.
-    pub(super) fn sleep(self, wait: Wait) -> bool {
-        if self.is_busy {
-            self.condvar.with_waiters(|waiters| {
-                if let Some(place) = waiters.iter_mut().find(|place| self.has(place)) {
-                    place.is_busy = false;
-                }
-            });
+    pub(super) fn sleep(mut self, wait: Wait) -> bool {
+        self.end_busy_time() || self.signal.sleep(wait)
+    }
+
+    /// Returns whether the waiter's own code has both written the state and notified.
+    fn end_busy_time(&mut self) -> bool {
+        if !std::mem::take(&mut self.is_busy) {
+            return false;
         }
-        self.signal.sleep(wait)
+        let has_written = !self.take_marker();
+        self.condvar.with_waiters(|waiters| {
+            let place = waiters.iter_mut().find(|place| self.has(place));
+            place.is_some_and(|place| {
+                // One that is not going to sleep stays busy, and so uses up no notification.
+                let is_woken = place.notified_itself && has_written;
+                place.busy_thread = place.busy_thread.filter(|_| is_woken);
+                is_woken
+            })
+        })
+    }
+
+    /// `false` if the thread has had the lock to write since it enlisted, which removes the marker.
+    fn take_marker(&self) -> bool {
+        Record::try_remove(&self.flag.id, Which::Waiting)
     }
 
     fn has(&self, place: &Place) -> bool {
@@ -271,6 +319,9 @@ impl Waiter<'_> {
 
 impl Drop for Waiter<'_> {
     fn drop(&mut self) {
+        if self.is_busy {
+            self.take_marker();
+        }
         self.flag.unwatch(&self.signal);
         (self.condvar).with_waiters(|waiters| waiters.retain(|place| !self.has(place)));
     }

@@ -9,16 +9,16 @@ macro_rules! forms {
         $(#[doc = $doc:literal])*
         $(#[cfg($cfg:meta)])?
         fn $name:ident / $try:ident / $for:ident / $until:ident [$($generics:tt)*]
-            ($this:ident: $receiver:ty, $wait:ident $(, $arg:ident: $type:ty)?) -> $result:ty
+            ($this:ident: $receiver:ty, $call:ident $(, $arg:ident: $type:ty)?) -> $result:ty
             $(where [$($bounds:tt)*])? $body:block
     )*) => {$(
         $(#[doc = $doc])*
         $(#[cfg($cfg)])?
-        #[inline]
+        #[inline(always)]
         #[track_caller]
         pub fn $name<$($generics)*>(self: $receiver $(, $arg: $type)?) -> $result
         $(where $($bounds)*)? {
-            let ($this, $wait) = (self, $crate::raw::Wait::Forever);
+            let ($this, $call) = (self, $crate::raw::Call::here($crate::raw::Wait::Forever));
             $body
         }
 
@@ -29,7 +29,7 @@ macro_rules! forms {
         #[track_caller]
         pub fn $try<$($generics)*>(self: $receiver $(, $arg: $type)?) -> $result
         $(where $($bounds)*)? {
-            let ($this, $wait) = (self, $crate::raw::Wait::Never);
+            let ($this, $call) = (self, $crate::raw::Call::here($crate::raw::Wait::Never));
             $body
         }
 
@@ -42,7 +42,7 @@ macro_rules! forms {
             timeout: std::time::Duration
             $(, $arg: $type)?
         ) -> $result $(where $($bounds)*)? {
-            let ($this, $wait) = (self, $crate::raw::Wait::at_most(timeout));
+            let ($this, $call) = (self, $crate::raw::Call::here($crate::raw::Wait::at_most(timeout)));
             $body
         }
 
@@ -55,7 +55,7 @@ macro_rules! forms {
             deadline: std::time::Instant
             $(, $arg: $type)?
         ) -> $result $(where $($bounds)*)? {
-            let ($this, $wait) = (self, $crate::raw::Wait::Until(deadline));
+            let ($this, $call) = (self, $crate::raw::Call::here($crate::raw::Wait::Until(deadline)));
             $body
         }
     )*};
@@ -74,12 +74,12 @@ macro_rules! arc_forms {
             /// but the guard keeps the lock alive, and so has no lifetime. It costs one small
             /// allocation.
             #[cfg(feature = "arc_lock")]
-            fn $name / $try / $for / $until [](lock: &std::sync::Arc<Self>, wait)
+            fn $name / $try / $for / $until [](lock: &std::sync::Arc<Self>, call)
                 -> Result<$guard<T, P>, $crate::Error>
                 where [T: 'static, P: 'static]
             {
                 let owner = std::sync::Arc::clone(lock);
-                let hold = OwnedHold::acquire(owner, |lock| lock.core.$take(wait))?;
+                let hold = OwnedHold::acquire(owner, |lock| lock.core.$take(call))?;
                 Ok($guard::new(hold $(, lock.core.$origin(std::panic::Location::caller()))?))
             }
         }
@@ -96,11 +96,11 @@ macro_rules! section_methods {
             /// # Errors
             ///
             /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
-            fn begin / try_begin / try_begin_for / try_begin_until [](lock: &Self, wait)
+            fn begin / try_begin / try_begin_for / try_begin_until [](lock: &Self, call)
                 -> Result<$section<'_, T>, Error>
             {
                 let origin = lock.core.guard_origin(Location::caller());
-                Ok($section::new(lock.core.hold(wait)?, origin))
+                Ok($section::new(lock.core.hold(call)?, origin))
             }
 
             /// Waits for the lock, and runs `f` as a section, which is finished when `f` returns.
@@ -116,9 +116,9 @@ macro_rules! section_methods {
             ///
             /// If `f` does: the panic is recorded, and goes on after the unlock.
             fn update / try_update / try_update_for / try_update_until [R]
-                (lock: &Self, wait, f: impl FnOnce(&mut $section<'_, T>) -> R) -> Result<R, Error>
+                (lock: &Self, call, f: impl FnOnce(&mut $section<'_, T>) -> R) -> Result<R, Error>
             {
-                let hold = lock.core.hold(wait)?;
+                let hold = lock.core.hold(call)?;
                 let mut section = $section::new(hold, lock.core.closure_origin(Location::caller()));
                 let result = $crate::report::attempt(|| f(&mut section));
                 Ok(section.settle(result))
@@ -131,7 +131,7 @@ macro_rules! section_methods {
                 -> $arc_section by hold + guard_origin
         }
 
-        $crate::sync::forms::repair_method!();
+        $crate::sync::forms::common_methods!();
     };
 }
 pub(super) use section_methods;
@@ -153,10 +153,10 @@ macro_rules! transaction_methods {
             /// If `f` or a check does: the panic goes on after the rollback and the unlock. The
             /// destructor of a displaced value runs after the unlock, and its panic goes on too.
             fn transact / try_transact / try_transact_for / try_transact_until [R, E: From<Error>]
-                (lock: &Self, wait, f: impl FnOnce(&mut Edit<'_, T>) -> Result<R, E>)
+                (lock: &Self, call, f: impl FnOnce(&mut Edit<'_, T>) -> Result<R, E>)
                 -> Result<R, E>
             {
-                lock.core.transact(wait, Location::caller(), f)
+                lock.core.transact(call, f)
             }
 
             /// Like [`transact`](Self::transact), for a closure that returns no `Result`. It commits
@@ -166,9 +166,9 @@ macro_rules! transaction_methods {
             ///
             /// [`Error::Violated`], [`Error::Poisoned`] or [`Error::AlreadyHeld`].
             fn update / try_update / try_update_for / try_update_until [R]
-                (lock: &Self, wait, f: impl FnOnce(&mut Edit<'_, T>) -> R) -> Result<R, Error>
+                (lock: &Self, call, f: impl FnOnce(&mut Edit<'_, T>) -> R) -> Result<R, Error>
             {
-                lock.core.transact(wait, Location::caller(), |tx| Ok(f(tx)))
+                lock.core.transact(call, |tx| Ok(f(tx)))
             }
 
             /// Waits for the lock, and begins a transaction, which any drop undoes.
@@ -176,11 +176,11 @@ macro_rules! transaction_methods {
             /// # Errors
             ///
             /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
-            fn begin / try_begin / try_begin_for / try_begin_until [](lock: &Self, wait)
+            fn begin / try_begin / try_begin_for / try_begin_until [](lock: &Self, call)
                 -> Result<$transaction<'_, T>, Error>
             {
                 let origin = lock.core.guard_origin(Location::caller());
-                Ok($transaction::new(lock.core.hold(wait)?, origin))
+                Ok($transaction::new(lock.core.hold(call)?, origin))
             }
         }
 
@@ -261,20 +261,31 @@ macro_rules! transaction_methods {
         /// [`Error::AlreadyHeld`] if this thread holds the lock.
         #[track_caller]
         pub fn lock_ignoring_poison(&self) -> Result<$transaction<'_, T>, Error> {
-            let hold = self.core.hold_ignoring_poison($crate::raw::Wait::Forever)?;
+            let hold = self
+                .core
+                .hold_ignoring_poison($crate::raw::Call::forever())?;
             Ok($transaction::new(
                 hold,
                 self.core.guard_origin(Location::caller()),
             ))
         }
 
-        $crate::sync::forms::repair_method!();
+        $crate::sync::forms::common_methods!();
     };
 }
 pub(super) use transaction_methods;
 
-macro_rules! repair_method {
+/// `repair` and `holders`, which every blocking lock has.
+macro_rules! common_methods {
     () => {
+        /// The guards that threads have of this lock, each with its thread and line: for a log, after
+        /// [`Error::TimedOut`] or [`Error::AlreadyHeld`]. It never waits for the lock, so the answer
+        /// may be out of date at once. Linear in the number of threads.
+        #[must_use]
+        pub fn holders(&self) -> Vec<$crate::Holder> {
+            $crate::raw::holders(&self.core.flag.id)
+        }
+
         /// Waits for the lock, calls `f` if it is poisoned, and clears the poison if `f` returns
         /// `Ok`. Of several threads that try, only the first to succeed runs its `f`.
         ///
@@ -282,16 +293,19 @@ macro_rules! repair_method {
         ///
         /// The error of `f`, or [`Error::AlreadyHeld`] if this thread holds the lock. After an error
         /// or a panic in `f`, the poison stays, with its first report.
+        #[track_caller]
         pub fn repair<E: From<Error>>(
             &self,
             f: impl FnOnce(&mut T, &$crate::Report) -> Result<(), E>,
         ) -> Result<(), E> {
-            let hold = self.core.hold_ignoring_poison($crate::raw::Wait::Forever)?;
+            let hold = self
+                .core
+                .hold_ignoring_poison($crate::raw::Call::forever())?;
             $crate::poison::Repair::by_closure(&self.core.flag, hold, f)
         }
     };
 }
-pub(super) use repair_method;
+pub(super) use common_methods;
 
 /// `read` and `upgradable_read`, for a lock with parallel readers.
 macro_rules! shared_read_methods {
@@ -300,17 +314,18 @@ macro_rules! shared_read_methods {
             /// Waits until no writer holds the lock, and gives `&T`. Readers see poison and never
             /// cause it.
             ///
-            /// A writer that waits for readers goes before new ones; one that waits for an upgradable
-            /// guard does not. A thread that has a read guard already can always read again.
+            /// A writer that waits for readers goes before new ones, unless that would deadlock; one
+            /// that waits for an upgradable guard does not. A thread that has a read guard already can
+            /// always read again.
             ///
             /// # Errors
             ///
             /// [`Error::Poisoned`]. [`Error::AlreadyHeld`] if this thread holds the write lock, or
             /// has a read guard that keeps the policy from repairing the lock.
-            fn read / try_read / try_read_for / try_read_until [](lock: &Self, wait)
+            fn read / try_read / try_read_for / try_read_until [](lock: &Self, call)
                 -> Result<RwLockReadGuard<'_, T>, Error>
             {
-                lock.core.share(wait).map(RwLockReadGuard::new)
+                lock.core.share(call).map(RwLockReadGuard::new)
             }
 
             /// Like [`read`](Self::read), but it also keeps out other upgradable readers, so that
@@ -321,10 +336,10 @@ macro_rules! shared_read_methods {
             /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if it would have to wait while this
             /// thread has any guard of the lock.
             fn upgradable_read / try_upgradable_read / try_upgradable_read_for
-                / try_upgradable_read_until [](lock: &Self, wait)
+                / try_upgradable_read_until [](lock: &Self, call)
                 -> Result<$upgradable<'_, T>, Error>
             {
-                $upgradable::acquire(&lock.core, wait)
+                $upgradable::acquire(&lock.core, call)
             }
         }
 
@@ -351,7 +366,7 @@ macro_rules! lock_serialize {
         #[cfg(feature = "serde")]
         impl<T: serde::Serialize + $($bound)*, P: Policy<T>> serde::Serialize for $lock<T, P> {
             fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-                let value = self.core.$read($crate::raw::Wait::Forever);
+                let value = self.core.$read($crate::raw::Call::forever());
                 T::serialize(&*value.map_err(serde::ser::Error::custom)?, to)
             }
         }

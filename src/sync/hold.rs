@@ -1,67 +1,71 @@
 //! The holds of the blocking locks, and how the raw locks give them.
 
 use std::ops::Deref;
+use std::panic::Location;
 
+use crate::Error;
 #[cfg(feature = "arc_lock")]
 use crate::poison::{Exclusive, Lends, Shared};
-use crate::poison::{Flag, Map, MutexHold, RawLock, RawRwLock, Seal, Storage, mappable_holds};
-use crate::raw::{self, RwGate, Wait, known_thread_token, thread_token};
+use crate::poison::{Flag, Map, MutexHold, RawLock, RawRwLock, Recorded, RecordedRead};
+use crate::poison::{Seal, Storage, mappable_holds};
+use crate::raw::{self, Access, Call, Record, RwGate};
 
 mappable_holds! {
     /// The write lock of an [`RwLock`](crate::RwLock) or a [`TxRwLock`](crate::TxRwLock).
-    WriteHold(raw::WriteGuard<'a, T>);
+    WriteHold(Recorded, raw::WriteGuard<'a, T>);
     /// The write lock of an [`RwLock`](crate::RwLock), after `map`.
     MappedWriteHold(raw::MappedWriteGuard<'a, T>), U: [?Sized];
 }
 
 /// A read lock of an [`RwLock`](crate::RwLock) or a [`TxRwLock`](crate::TxRwLock).
-pub struct ReadHold<'a, T: ?Sized>(raw::ReadGuard<'a, T>);
+pub struct ReadHold<'a, T: ?Sized> {
+    // Dropped first, as in every hold.
+    holder: RecordedRead<'a>,
+    guard: raw::ReadGuard<'a, T>,
+}
 
 /// A [`ReadHold`] after `map`.
-pub struct MappedReadHold<'a, T: ?Sized>(raw::MappedReadGuard<'a, T>);
+pub struct MappedReadHold<'a, T: ?Sized> {
+    holder: RecordedRead<'a>,
+    guard: raw::MappedReadGuard<'a, T>,
+}
 
 impl<'a, T: ?Sized> WriteHold<'a, T> {
-    pub(super) fn downgrade(self) -> ReadHold<'a, T> {
+    pub(super) fn downgrade(self, at: &'static Location<'static>) -> ReadHold<'a, T> {
+        let flag = self.holder.flag();
         drop(self.holder);
-        ReadHold(self.guard.downgrade())
+        ReadHold {
+            holder: RecordedRead::new(flag, at),
+            guard: self.guard.downgrade(),
+        }
     }
 }
 
-impl<T: ?Sized> Deref for ReadHold<'_, T> {
-    type Target = T;
+macro_rules! read_holds {
+    ($($hold:ident($guard:ident)),*) => {$(
+        impl<T: ?Sized> Deref for $hold<'_, T> {
+            type Target = T;
 
-    #[inline]
-    fn deref(&self) -> &T {
-        &self.0
-    }
+            #[inline]
+            fn deref(&self) -> &T {
+                &self.guard
+            }
+        }
+
+        impl<'a, T: ?Sized, U: ?Sized + 'a> Map<U> for $hold<'a, T> {
+            type Mapped = MappedReadHold<'a, U>;
+
+            fn try_map(self, f: impl FnOnce(&T) -> Option<&U>, _: Seal) -> Result<Self::Mapped, Self> {
+                let Self { holder, guard } = self;
+                match raw::$guard::try_map(guard, f) {
+                    Ok(guard) => Ok(MappedReadHold { holder, guard }),
+                    Err(guard) => Err(Self { holder, guard }),
+                }
+            }
+        }
+    )*};
 }
-
-impl<T: ?Sized> Deref for MappedReadHold<'_, T> {
-    type Target = T;
-
-    #[inline]
-    fn deref(&self) -> &T {
-        &self.0
-    }
-}
-
-impl<'a, T: ?Sized, U: ?Sized + 'a> Map<U> for ReadHold<'a, T> {
-    type Mapped = MappedReadHold<'a, U>;
-
-    fn try_map(self, f: impl FnOnce(&T) -> Option<&U>, _: Seal) -> Result<Self::Mapped, Self> {
-        let mapped = raw::ReadGuard::try_map(self.0, f);
-        mapped.map(MappedReadHold).map_err(Self)
-    }
-}
-
-impl<'a, T: ?Sized, U: ?Sized + 'a> Map<U> for MappedReadHold<'a, T> {
-    type Mapped = MappedReadHold<'a, U>;
-
-    fn try_map(self, f: impl FnOnce(&T) -> Option<&U>, _: Seal) -> Result<Self::Mapped, Self> {
-        let mapped = raw::MappedReadGuard::try_map(self.0, f);
-        mapped.map(MappedReadHold).map_err(Self)
-    }
-}
+read_holds!(ReadHold(ReadGuard), MappedReadHold(MappedReadGuard));
 
 impl<T: ?Sized> Storage for raw::Mutex<T> {
     type Value = T;
@@ -69,6 +73,10 @@ impl<T: ?Sized> Storage for raw::Mutex<T> {
 
     fn value_mut(&mut self) -> &mut T {
         self.get_mut()
+    }
+
+    fn has_leak(&mut self, flag: &Flag, _: &()) -> bool {
+        self.is_stuck() && raw::is_written(&flag.id)
     }
 }
 
@@ -78,17 +86,20 @@ impl<T: ?Sized> RawLock for raw::Mutex<T> {
     where
         T: 'a;
 
-    #[inline]
-    fn try_hold<'a>(&'a self, flag: &'a Flag, _: &()) -> Option<MutexHold<'a, T>> {
-        Some(MutexHold::new(
-            flag,
-            known_thread_token()?,
-            self.try_lock()?,
-        ))
+    /// It waits here, too. To try first would cost a contended lock one more trip of its cache line.
+    #[inline(always)]
+    fn hold_quickly<'a>(&'a self, flag: &'a Flag, _: &(), call: Call) -> Option<MutexHold<'a, T>> {
+        let record = Record::if_idle()?;
+        let guard = self.lock(call.wait)?;
+        record.add_first(&flag.id, call.entry());
+        let holder = Recorded(flag);
+        Some(MutexHold { holder, guard })
     }
 
-    fn hold<'a>(&'a self, flag: &'a Flag, _: &(), wait: Wait) -> Option<MutexHold<'a, T>> {
-        Some(MutexHold::new(flag, thread_token(), self.lock(wait)?))
+    fn hold<'a>(&'a self, flag: &'a Flag, _: &(), call: Call) -> Result<MutexHold<'a, T>, Error> {
+        let guard = self.lock_for(call, &flag.id)?;
+        let holder = Recorded::new(flag, call);
+        Ok(MutexHold { holder, guard })
     }
 }
 
@@ -99,6 +110,14 @@ impl<T: ?Sized> Storage for raw::RwLock<T> {
     fn value_mut(&mut self) -> &mut T {
         self.get_mut()
     }
+
+    fn has_leak(&mut self, flag: &Flag, _: &RwGate) -> bool {
+        self.is_stuck() && raw::is_written(&flag.id)
+    }
+
+    fn poison_cleared(gate: &RwGate) {
+        gate.end_brief_waits();
+    }
 }
 
 impl<T: ?Sized> RawLock for raw::RwLock<T> {
@@ -107,30 +126,29 @@ impl<T: ?Sized> RawLock for raw::RwLock<T> {
     where
         T: 'a;
 
-    #[inline]
-    fn try_hold<'a>(&'a self, flag: &'a Flag, gate: &'a RwGate) -> Option<WriteHold<'a, T>> {
-        Some(WriteHold::new(
-            flag,
-            known_thread_token()?,
-            self.try_write(gate)?,
-        ))
+    #[inline(always)]
+    fn hold_quickly<'a>(
+        &'a self,
+        flag: &'a Flag,
+        gate: &'a RwGate,
+        call: Call,
+    ) -> Option<WriteHold<'a, T>> {
+        let record = Record::if_idle()?;
+        let guard = self.try_write(gate)?;
+        record.add_first(&flag.id, call.entry());
+        let holder = Recorded(flag);
+        Some(WriteHold { holder, guard })
     }
 
     fn hold<'a>(
         &'a self,
         flag: &'a Flag,
         gate: &'a RwGate,
-        wait: Wait,
-    ) -> Option<WriteHold<'a, T>> {
-        Some(WriteHold::new(
-            flag,
-            thread_token(),
-            self.write(gate, wait)?,
-        ))
-    }
-
-    fn is_read_by_this_thread(gate: &RwGate) -> bool {
-        gate.own_reads() > 0
+        call: Call,
+    ) -> Result<WriteHold<'a, T>, Error> {
+        let guard = self.write(gate, call, &flag.id)?;
+        let holder = Recorded::new(flag, call);
+        Ok(WriteHold { holder, guard })
     }
 }
 
@@ -140,13 +158,29 @@ impl<T: ?Sized> RawRwLock for raw::RwLock<T> {
     where
         T: 'a;
 
-    #[inline]
-    fn try_share<'a>(&'a self, gate: &'a RwGate) -> Option<ReadHold<'a, T>> {
-        self.read_quickly(gate).map(ReadHold)
+    #[inline(always)]
+    fn share_quickly<'a>(
+        &'a self,
+        flag: &'a Flag,
+        gate: &'a RwGate,
+        call: Call,
+    ) -> Option<ReadHold<'a, T>> {
+        let record = Record::if_idle()?;
+        let guard = self.read_if_open(gate, call.wait)?;
+        record.add_first(&flag.id, call.for_access(Access::Read).entry());
+        let holder = RecordedRead { flag, at: call.at };
+        Some(ReadHold { holder, guard })
     }
 
-    fn share<'a>(&'a self, gate: &'a RwGate, wait: Wait) -> Option<ReadHold<'a, T>> {
-        self.read(gate, wait).map(ReadHold)
+    fn share<'a>(
+        &'a self,
+        flag: &'a Flag,
+        gate: &'a RwGate,
+        call: Call,
+    ) -> Result<ReadHold<'a, T>, Error> {
+        let guard = self.read(gate, call, &flag.id)?;
+        let holder = RecordedRead::new(flag, call.at);
+        Ok(ReadHold { holder, guard })
     }
 }
 

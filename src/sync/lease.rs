@@ -9,7 +9,7 @@ use sync_wrapper::SyncWrapper;
 
 use crate::Error;
 use crate::poison::{Lock, RawLock};
-use crate::raw::Wait;
+use crate::raw::{Call, Wait};
 use crate::report::{Cause, Failure, Step, announce, attempt, contain};
 use crate::rollback::{Edit, Rollback};
 use crate::transaction::{Running, must_commit_at};
@@ -22,8 +22,8 @@ use crate::transaction::{Running, must_commit_at};
 /// Instead, the lock is poisoned if the give-back
 ///
 /// - panics, or is refused by a check;
-/// - cannot run, because the dropping thread has a guard of that lock, or it is poisoned already
-///   and its policy does not repair it.
+/// - cannot run, because the dropping thread has a guard of that lock, or would deadlock by waiting
+///   for it, or because it is poisoned already and its policy does not repair it.
 ///
 /// If [`Reset`](crate::policy::Reset) has replaced the state since, the reservation went with it, and
 /// a drop gives nothing back. After any other repair, the give-back runs.
@@ -50,7 +50,7 @@ impl<'a, K> Lease<'a, K> {
         give_back: impl FnOnce(&mut Edit<'_, L::Value>, K) + Send + 'a,
     ) -> Result<Self, E> {
         let (core, at) = (lock.core(), Location::caller());
-        let hold = core.hold(Wait::Forever)?;
+        let hold = core.hold(Call::forever())?;
         let resets = core.flag.resets();
         let mut running = Running::on(hold, core.closure_origin(at));
         let result = attempt(|| take(&mut running.0.edit()));
@@ -81,7 +81,7 @@ fn run_give_back<L: Lock<Value: Rollback, Raw: RawLock>>(
 ) {
     let core = lock.core();
     let origin = core.closure_origin(at);
-    match core.hold(Wait::Forever) {
+    match core.hold(Call::new(Wait::Forever, at)) {
         Ok(hold) if core.flag.resets() != resets => drop(hold),
         Ok(hold) => drop(Running::run::<_, Error>(hold, origin, |tx| {
             Edit::status(tx).note_give_back();
@@ -89,16 +89,17 @@ fn run_give_back<L: Lock<Value: Rollback, Raw: RawLock>>(
             give_back(tx);
             Ok(())
         })),
-        // The thread has a guard, so no reset is under way.
+        // The thread has a guard, so any reset that is under way is its own.
         Err(Error::AlreadyHeld) if core.flag.resets() != resets => {}
         Err(error) => {
             let why = match error {
                 Error::AlreadyHeld => {
-                    "its lease was dropped by a thread that has a guard of the lock"
+                    "its lease was dropped by a thread that has a guard of the lock".to_owned()
                 }
-                _ => "its lease was dropped while the lock was poisoned",
+                Error::Deadlock(cycle) => format!("its lease could not be given back, as {cycle}"),
+                _ => "its lease was dropped while the lock was poisoned".to_owned(),
             };
-            let failure = Failure::Other(Cause::Abandoned, Some(why));
+            let failure = Failure::Other(Cause::Abandoned, Some(&why));
             announce(&origin.poison(&core.flag, type_name::<L::Value>(), failure, None));
         }
     }

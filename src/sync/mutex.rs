@@ -8,12 +8,12 @@ use super::forms::{arc_forms, forms, lock_serialize, section_methods};
 use crate::Error;
 use crate::poison::policy::{Policy, Refuse};
 use crate::poison::{
-    Arrival, Core, Flag, Hold, Holder, MapMut, MappedMutexHold, MutexHold, Origin,
+    Arrival, Core, Flag, Hold, MapMut, MappedMutexHold, MutexHold, Origin, Recorded,
 };
 #[cfg(feature = "arc_lock")]
 use crate::poison::{Exclusive, OwnedHold};
 use crate::poison::{Seal, Section, WriteGuard, lock_basics, lock_debug};
-use crate::raw::{self, Wait};
+use crate::raw::{self, Call};
 
 /// The guard of [`Mutex::lock`]. It knows the lock's policy `P`, so that a
 /// [`Condvar`](crate::Condvar) can take the lock again.
@@ -67,10 +67,10 @@ impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
         /// # Errors
         ///
         /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
-        fn lock / try_lock / try_lock_for / try_lock_until [](lock: &Self, wait)
+        fn lock / try_lock / try_lock_for / try_lock_until [](lock: &Self, call)
             -> Result<MutexGuard<'_, T, P>, Error>
         {
-            let hold = WaitableHold::new(lock, lock.core.hold(wait)?);
+            let hold = WaitableHold::new(lock, lock.core.hold(call)?);
             Ok(MutexGuard::new(hold, lock.core.guard_origin(Location::caller())))
         }
     }
@@ -91,7 +91,7 @@ impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
     /// [`Error::AlreadyHeld`] if this thread holds the lock.
     #[track_caller]
     pub fn lock_ignoring_poison(&self) -> Result<MutexGuard<'_, T, P>, Error> {
-        let hold = self.core.hold_ignoring_poison(Wait::Forever)?;
+        let hold = self.core.hold_ignoring_poison(Call::forever())?;
         let origin = self.core.guard_origin(Location::caller());
         let origin = origin.arriving(Arrival::IgnoringPoison);
         Ok(MutexGuard::new(WaitableHold::new(self, hold), origin))
@@ -113,10 +113,11 @@ impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
     ) -> Result<MutexGuard<'_, T, P>, Error> {
         let arrival = before.arrival.after_wait(woken);
         let hold = if arrival.ignores_poison() {
-            self.core.hold_ignoring_poison(Wait::Forever)?
+            self.core.hold_ignoring_poison(Call::forever())
         } else {
-            self.core.hold(Wait::Forever)?
+            self.core.hold(Call::forever())
         };
+        let hold = hold.inspect_err(|_| arrival.pass_on_wakeup(&self.core.flag))?;
         let origin = before.renewed(Location::caller()).arriving(arrival);
         Ok(MutexGuard::new(WaitableHold::new(self, hold), origin))
     }
@@ -136,13 +137,13 @@ pub struct WaitableHold<'a, T: ?Sized, P> {
     guard: raw::MutexGuard<'a, T>,
 }
 
-/// A `Holder` that reaches the flag through the mutex, which saves the guard a word.
+/// A [`Recorded`] that reaches the flag through the mutex, which saves the guard a word.
 struct MutexHolder<'a, T: ?Sized, P>(&'a Mutex<T, P>);
 
 impl<T: ?Sized, P> Drop for MutexHolder<'_, T, P> {
     #[inline]
     fn drop(&mut self) {
-        self.0.core.flag.clear_holder();
+        drop(Recorded(&self.0.core.flag));
     }
 }
 
@@ -195,7 +196,7 @@ impl<'a, T: ?Sized, U: ?Sized + 'a, P> MapMut<U> for WaitableHold<'a, T, P> {
         let mutex = self.mutex();
         mem::forget(self.holder);
         let hold = MutexHold {
-            holder: Holder(&mutex.core.flag),
+            holder: Recorded(&mutex.core.flag),
             guard: self.guard,
         };
         hold.try_map(f, seal).map_err(|hold| Self::new(mutex, hold))

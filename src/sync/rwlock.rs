@@ -10,7 +10,7 @@ use crate::poison::policy::{Policy, Refuse};
 use crate::poison::{Core, ReadGuard, Section, WriteGuard, lock_basics, lock_debug};
 #[cfg(feature = "arc_lock")]
 use crate::poison::{Exclusive, OwnedHold, Shared};
-use crate::raw::{self, Wait};
+use crate::raw::{self, Call};
 
 /// The guard of `read` on an [`RwLock`] or a [`TxRwLock`](crate::TxRwLock).
 pub type RwLockReadGuard<'a, T> = ReadGuard<'a, T, ReadHold<'a, T>>;
@@ -61,11 +61,11 @@ impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
         /// # Errors
         ///
         /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread has any guard of the lock.
-        fn write / try_write / try_write_for / try_write_until [](lock: &Self, wait)
+        fn write / try_write / try_write_for / try_write_until [](lock: &Self, call)
             -> Result<RwLockWriteGuard<'_, T>, Error>
         {
             let origin = lock.core.guard_origin(Location::caller());
-            Ok(RwLockWriteGuard::new(lock.core.hold(wait)?, origin))
+            Ok(RwLockWriteGuard::new(lock.core.hold(call)?, origin))
         }
     }
 
@@ -85,7 +85,7 @@ impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
     /// [`Error::AlreadyHeld`] if this thread has any guard of the lock.
     #[track_caller]
     pub fn lock_ignoring_poison(&self) -> Result<RwLockWriteGuard<'_, T>, Error> {
-        let hold = self.core.hold_ignoring_poison(Wait::Forever)?;
+        let hold = self.core.hold_ignoring_poison(Call::forever())?;
         let origin = self.core.guard_origin(Location::caller());
         Ok(RwLockWriteGuard::new(hold, origin))
     }
@@ -94,7 +94,8 @@ impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
 impl<'a, T: ?Sized> RwLockWriteGuard<'a, T> {
     /// Ends the section, and keeps the lock for reading, with no other writer in between.
     pub fn downgrade(mut this: Self) -> RwLockReadGuard<'a, T> {
-        let hold = Self::end(&mut this, WriteHold::downgrade);
+        let at = Self::origin(&this).at();
+        let hold = Self::end(&mut this, |hold| hold.downgrade(at));
         RwLockReadGuard::new(hold.expect("a guard holds its lock until it is consumed"))
     }
 }

@@ -1,12 +1,12 @@
 //! [`TxGuard`]: the transaction with std's habit.
 
 use std::ops::Deref;
-use std::panic::{Location, RefUnwindSafe, UnwindSafe};
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::{fmt, mem};
 
 use crate::Error;
 use crate::poison::{Arrival, Hold, Lock, Origin, RawLock, Seal};
-use crate::raw::Wait;
+use crate::raw::Call;
 use crate::rollback::{Edit, Rollback, Status, View};
 use crate::transaction::{Group, Member, Running, Transactional};
 
@@ -50,13 +50,13 @@ pub struct TxGuard<'a, T: Rollback, H: Hold<Target = T>, L> {
 
 impl<'a, T: Rollback, H: Hold<Target = T>, L> TxGuard<'a, T, H, L> {
     #[inline]
-    #[track_caller]
-    pub(super) fn acquire(lock: &'a L, wait: Wait, arrival: Arrival) -> Result<Self, Error>
+    pub(super) fn acquire(lock: &'a L, call: Call, arrival: Arrival) -> Result<Self, Error>
     where
         L: Lock<Value = T, Raw: RawLock<Hold<'a> = H> + 'a>,
     {
-        let hold = lock.core().hold(wait)?;
-        let origin = lock.core().guard_origin(Location::caller());
+        let hold =
+            (lock.core().hold(call)).inspect_err(|_| arrival.pass_on_wakeup(&lock.core().flag))?;
+        let origin = lock.core().guard_origin(call.at);
         let running = Running::on(hold, origin.arriving(arrival));
         Ok(Self { running, lock })
     }

@@ -11,7 +11,7 @@ use crate::poison::policy::{Policy, Refuse};
 use crate::poison::{Arrival, Core, MutexHold, ReadGuard, lock_basics, lock_debug};
 #[cfg(feature = "arc_lock")]
 use crate::poison::{Exclusive, OwnedHold};
-use crate::raw::{self, Wait};
+use crate::raw::{self, Call, Wait};
 use crate::report::attempt;
 use crate::rollback::{Edit, Rollback};
 use crate::transaction::{Blocking, Transaction, TxLock};
@@ -70,10 +70,10 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
         /// # Errors
         ///
         /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
-        fn lock / try_lock / try_lock_for / try_lock_until [](lock: &Self, wait)
+        fn lock / try_lock / try_lock_for / try_lock_until [](lock: &Self, call)
             -> Result<TxMutexGuard<'_, T, P>, Error>
         {
-            TxGuard::acquire(lock, wait, Arrival::Direct)
+            TxGuard::acquire(lock, call, Arrival::Direct)
         }
 
         /// Waits for the lock, and gives `&T`. The guard never poisons.
@@ -81,10 +81,10 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
         /// # Errors
         ///
         /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
-        fn read / try_read / try_read_for / try_read_until [](lock: &Self, wait)
+        fn read / try_read / try_read_for / try_read_until [](lock: &Self, call)
             -> Result<MutexReadGuard<'_, T>, Error>
         {
-            lock.core.hold_to_read(wait).map(MutexReadGuard::new)
+            lock.core.hold_to_read(call).map(MutexReadGuard::new)
         }
     }
 
@@ -179,11 +179,15 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
     ) -> Result<Transaction<'_, T>, Error> {
         let (flag, mut arrival) = (&self.core.flag, Arrival::Direct);
         loop {
-            let hold = (self.core.hold(wait)).inspect_err(|_| arrival.pass_on_wakeup(flag))?;
+            let hold =
+                (self.core.hold(Call::here(wait))).inspect_err(|_| arrival.pass_on_wakeup(flag))?;
             let origin = self.core.guard_origin(Location::caller()).arriving(arrival);
             match attempt(|| ready(&hold)) {
                 Ok(true) => return Ok(Transaction::new(hold, origin)),
-                Ok(false) if wait.is_over() => return Err(Error::TimedOut),
+                Ok(false) if wait.is_over() => {
+                    arrival.pass_on_wakeup(flag);
+                    return Err(Error::TimedOut);
+                }
                 Ok(false) => {}
                 Err(payload) => {
                     arrival.pass_on_wakeup(flag);

@@ -61,10 +61,10 @@ impl<T: Rollback, P: Policy<T>> TxRwLock<T, P> {
         /// # Errors
         ///
         /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread has any guard of the lock.
-        fn write / try_write / try_write_for / try_write_until [](lock: &Self, wait)
+        fn write / try_write / try_write_for / try_write_until [](lock: &Self, call)
             -> Result<TxRwLockWriteGuard<'_, T, P>, Error>
         {
-            TxGuard::acquire(lock, wait, Arrival::Direct)
+            TxGuard::acquire(lock, call, Arrival::Direct)
         }
     }
 }

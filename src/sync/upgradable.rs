@@ -2,13 +2,12 @@
 
 use std::marker::PhantomData;
 use std::ops::Deref;
-use std::panic::Location;
 
 use super::hold::WriteHold;
 use crate::Error;
 use crate::poison::policy::Policy;
-use crate::poison::{Core, Flag, Origin, WriteGuard, guard_traits};
-use crate::raw::{self, Wait, thread_token};
+use crate::poison::{Core, Flag, Origin, Recorded, WriteGuard, guard_traits};
+use crate::raw::{self, Access, Call, Record, Wait, Which};
 use crate::rollback::Rollback;
 use crate::transaction::Transaction;
 
@@ -31,11 +30,21 @@ use crate::transaction::Transaction;
 #[must_use = "dropping the guard unlocks at once"]
 #[clippy::has_significant_drop]
 pub struct RwLockUpgradableReadGuard<'a, T: ?Sized, W = WriteGuard<'a, T, WriteHold<'a, T>>> {
+    // Dropped first, as in every hold.
+    holder: RecordedUpgradable<'a>,
     guard: raw::UpgradableGuard<'a, T>,
-    flag: &'a Flag,
+    gate: &'a raw::RwGate,
     /// What the writer has to know of the policy.
     origin: Origin,
     writer: PhantomData<fn() -> W>,
+}
+
+struct RecordedUpgradable<'a>(&'a Flag);
+
+impl Drop for RecordedUpgradable<'_> {
+    fn drop(&mut self) {
+        Record::remove(&self.0.id, Which::Upgradable);
+    }
 }
 
 /// What an [`RwLockUpgradableReadGuard`] can become. Sealed.
@@ -58,26 +67,25 @@ impl<'a, T: Rollback> Upgraded<'a, T> for Transaction<'a, T, WriteHold<'a, T>> {
 }
 
 impl<'a, T: ?Sized, W: Upgraded<'a, T>> RwLockUpgradableReadGuard<'a, T, W> {
-    #[track_caller]
     pub(super) fn acquire<P: Policy<T>>(
         core: &'a Core<raw::RwLock<T>, P, raw::RwGate>,
-        wait: Wait,
+        call: Call,
     ) -> Result<Self, Error> {
+        let (flag, gate) = (&core.flag, &core.gate);
+        let take = |call| core.raw.upgradable_read(gate, call, &flag.id);
         // Whoever has the upgradable lock may be waiting for this thread's read guard.
-        let (patience, error) = if wait != Wait::Never && core.is_used_by_this_thread() {
-            (Wait::Never, Error::AlreadyHeld)
+        let guard = if call.wait != Wait::Never && flag.is_used_by_this_thread() {
+            let at_once = Call::new(Wait::Never, call.at);
+            core.share_by(call, || take(at_once).map_err(|_| Error::AlreadyHeld))?
         } else {
-            (wait, wait.error())
+            core.share_by(call, || take(call))?
         };
-        let take = || {
-            core.raw
-                .upgradable_read(&core.gate, patience)
-                .ok_or_else(|| error.clone())
-        };
+        Record::add(&flag.id, call.for_access(Access::Upgradable).entry());
         Ok(Self {
-            guard: core.share_by(wait, take)?,
-            flag: &core.flag,
-            origin: core.closure_origin(Location::caller()),
+            holder: RecordedUpgradable(flag),
+            guard,
+            gate,
+            origin: core.closure_origin(call.at),
             writer: PhantomData,
         })
     }
@@ -86,19 +94,23 @@ impl<'a, T: ?Sized, W: Upgraded<'a, T>> RwLockUpgradableReadGuard<'a, T, W> {
     ///
     /// # Errors
     ///
-    /// [`Error::AlreadyHeld`] if this thread has another read guard of the lock.
+    /// [`Error::AlreadyHeld`] if this thread has another read guard of the lock, or [`Error::Deadlock`].
     /// [`Error::Poisoned`] if `poison` was called since the guard was taken: the policy does not
-    /// run here, since it would change what the caller has read. Either way the guard is released.
+    /// run here, since it would change what the caller has read. In each case the guard is released.
     #[track_caller]
     pub fn upgrade(this: Self) -> Result<W, Error> {
-        if this.guard.has_own_rival() {
+        let (flag, call) = (this.holder.0, Call::forever());
+        if Record::has(&flag.id, |access| access == Access::Read) {
             return Err(Error::AlreadyHeld);
         }
-        let guard = this.guard.upgrade(Wait::Forever);
-        let guard = guard.expect("an unbounded wait ends with the lock");
-        this.flag.check().map_err(Error::Poisoned)?;
-        let hold = WriteHold::new(this.flag, thread_token(), guard);
-        Ok(W::begin(hold, this.origin.renewed(Location::caller())))
+        let guard = this.guard.upgrade(this.gate, call, &flag.id)?;
+        drop(this.holder);
+        flag.check().map_err(Error::Poisoned)?;
+        let holder = Recorded::new(flag, call);
+        Ok(W::begin(
+            WriteHold { holder, guard },
+            this.origin.renewed(call.at),
+        ))
     }
 }
 

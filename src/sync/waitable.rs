@@ -9,7 +9,7 @@ use super::tx_guard::TxGuard;
 use crate::Error;
 use crate::poison::policy::Policy;
 use crate::poison::{Hold, Lock, RawLock, Seal};
-use crate::raw::Wait;
+use crate::raw::{Call, Wait};
 use crate::rollback::Rollback;
 
 /// A guard that can wait on a [`Condvar`]. Sealed.
@@ -87,7 +87,7 @@ where
         let waiter = on.enlist(&lock.core().flag, arrival, is_busy);
         guard.commit()?;
         let woken = waiter.sleep(wait);
-        let guard = Self::acquire(lock, Wait::Forever, arrival.after_wait(woken))?;
+        let guard = Self::acquire(lock, Call::forever(), arrival.after_wait(woken))?;
         Ok((guard, woken))
     }
 }

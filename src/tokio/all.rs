@@ -4,11 +4,12 @@ use std::borrow::BorrowMut;
 use std::panic::Location;
 use std::pin::pin;
 
-use super::closure::run_closure;
+use super::closure::run_closure_over;
 use crate::Error;
 use crate::poison::{Origin, Seal};
+use crate::report::News;
 use crate::rollback::sets::{EditRefs, Editor, LentBy, Sealed, for_each_tuple};
-use crate::transaction::{LockSet, MultiTransaction, Running, hold_all};
+use crate::transaction::{Group, LockSet, MultiTransaction, Running, hold_all};
 
 /// Marks a [`LockSet`] of the async [`TxMutex`](crate::tokio::TxMutex) and
 /// [`TxRwLock`](crate::tokio::TxRwLock).
@@ -56,11 +57,11 @@ where
 {
     let at = Location::caller();
     async move {
-        let holds = hold_all(locks).await?;
+        let holds = hold_all(locks, at).await?;
         let mut running = Running::begin(S::begin(locks, holds, Origin::of_closure(at)));
-        let set_holder =
-            move |holder| S::for_each_flag(locks, &mut |flag, _| flag.set_holder(holder));
-        let result = run_closure(set_holder, pin!(S::call(&mut running.0, f, Seal))).await;
+        gather_news(&mut running.0);
+        let for_each_flag = move |mut step: fn(&_)| S::for_each_flag(locks, &mut step);
+        let result = run_closure_over(for_each_flag, pin!(S::call(&mut running.0, f, Seal))).await;
         running.settle(result)
     }
 }
@@ -102,9 +103,27 @@ pub fn begin_all<S: LockSet<Async>>(
 ) -> impl Future<Output = Result<MultiTransaction<S, Async>, Error>> {
     let at = Location::caller();
     async move {
-        let holds = hold_all(locks).await?;
-        Ok(MultiTransaction::new(locks, holds, Origin::of_guard(at)))
+        let holds = hold_all(locks, at).await?;
+        let mut tx = MultiTransaction::new(locks, holds, Origin::of_guard(at));
+        gather_news(&mut tx.running.0);
+        Ok(tx)
     }
+}
+
+/// Leaves the reports of all the repairs with the lock that is let go last, so that the observer finds
+/// every lock free.
+fn gather_news(group: &mut dyn Group) {
+    let (mut all, mut locks_left) = (News::default(), 0);
+    group.for_each(&mut |_| locks_left += 1);
+    group.for_each(&mut |member| {
+        locks_left -= 1;
+        if let Some(own) = member.news() {
+            all.take_from(own);
+            if locks_left == 0 {
+                own.take_from(&mut all);
+            }
+        }
+    });
 }
 
 /// Holds for any [`LockSet`], if `F` is an async closure from its [`EditRefs`] to `O`. Sealed.

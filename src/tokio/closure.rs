@@ -5,34 +5,39 @@ use std::pin::{Pin, pin};
 use std::task::{Context, Poll};
 
 use crate::Error;
-use crate::poison::{ANONYMOUS, Flag};
-use crate::raw::thread_token;
+use crate::poison::Flag;
+use crate::raw::{Access, Call, Record, Which};
 use crate::report::{Payload, attempt};
+
+/// Awaits the future of a closure that has the lock of `flag`.
+#[inline]
+pub(super) fn run_closure<F: Future>(
+    flag: &Flag,
+    future: Pin<&mut F>,
+) -> impl Future<Output = Result<F::Output, Payload>> {
+    run_closure_over(move |step| step(flag), future)
+}
 
 /// Awaits a closure's future, and holds its panic for the caller to resume.
 ///
-/// For the length of each poll, `set_holder` names this thread as the holder of the closure's locks.
-/// So a wait for one of them inside the closure knows itself, and a wait beside it does not.
+/// For the length of each poll, the closure's locks are in this thread's record. So a wait for one of
+/// them inside the closure knows itself, and a wait beside it does not.
 #[inline]
-pub(super) fn run_closure<F: Future>(
-    set_holder: impl Fn(usize),
+pub(super) fn run_closure_over<F: Future>(
+    for_each_flag: impl Fn(fn(&Flag)),
     mut future: Pin<&mut F>,
 ) -> impl Future<Output = Result<F::Output, Payload>> {
     poll_fn(move |cx| {
-        set_holder(thread_token());
+        for_each_flag(|flag| {
+            Record::add(&flag.id, Call::forever().for_access(Access::Poll).entry())
+        });
         let polled = attempt(|| future.as_mut().poll(cx));
-        set_holder(ANONYMOUS);
+        for_each_flag(|flag| Record::remove(&flag.id, Which::Exclusive));
         match polled {
             Ok(poll) => poll.map(Ok),
             Err(payload) => Poll::Ready(Err(payload)),
         }
     })
-}
-
-/// The `set_holder` of a closure with one lock.
-#[inline]
-pub(super) fn holder_of(flag: &Flag) -> impl Fn(usize) {
-    |holder| flag.set_holder(holder)
 }
 
 /// The closure form of a section `S`.
@@ -48,7 +53,7 @@ pub(super) async fn run_section<Q: Future<Output = Result<H, Error>>, H, S, R>(
     settle: impl FnOnce(S, Result<R, Payload>) -> R,
 ) -> Result<R, Error> {
     let mut section = begin(queue().await?);
-    let result = run_closure(holder_of(flag), pin!(async { f(&mut section).await })).await;
+    let result = run_closure(flag, pin!(async { f(&mut section).await })).await;
     Ok(settle(section, result))
 }
 
@@ -72,7 +77,7 @@ pub(super) async fn run_cancel_safe<Q: Future<Output = Result<H, Error>>, H, S, 
         };
         poll_fn(|cx| vouched.poll(cx)).await
     };
-    let result = run_closure(holder_of(flag), pin!(body)).await;
+    let result = run_closure(flag, pin!(body)).await;
     Ok(settle(section, result))
 }
 

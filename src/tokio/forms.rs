@@ -9,10 +9,10 @@ pub(super) use std::panic::Location;
 pub(super) use std::pin::pin;
 pub(super) use std::sync::Arc;
 
-pub(super) use super::closure::{holder_of, run_cancel_safe, run_closure, run_section};
+pub(super) use super::closure::{run_cancel_safe, run_closure, run_section};
 pub(super) use crate::Error;
-pub(super) use crate::poison::{Exclusive, OwnedHold};
-pub(super) use crate::raw::Wait;
+pub(super) use crate::poison::{Exclusive, Occupant, OwnedHold};
+pub(super) use crate::raw::{Call, Wait};
 pub(super) use crate::rollback::Edit;
 pub(super) use crate::transaction::Running;
 
@@ -38,7 +38,7 @@ macro_rules! begin_methods {
             std::convert::identity(
                 #[inline(always)]
                 async move {
-                    let hold = self.core.queue().await?;
+                    let hold = self.core.queue(at).await?;
                     Ok($guard::new(hold, self.core.guard_origin(at)))
                 },
             )
@@ -47,7 +47,7 @@ macro_rules! begin_methods {
         /// Like [`begin`](Self::begin), but fails with [`Error::WouldBlock`] if it would have to wait.
         #[track_caller]
         pub fn try_begin(&self) -> Result<$guard<'_, T>, Error> {
-            let hold = self.core.hold(Wait::Never)?;
+            let hold = self.core.hold(Call::here(Wait::Never))?;
             Ok($guard::new(hold, self.core.guard_origin(Location::caller())))
         }
 
@@ -66,7 +66,7 @@ macro_rules! begin_methods {
             let at = Location::caller();
             async move {
                 let hold = OwnedHold::<Self, Exclusive>::acquire_async(self, |lock| {
-                    Box::pin(lock.core.queue())
+                    Box::pin(lock.core.queue(at))
                 });
                 let hold = hold.await?;
                 let origin = hold.guard_origin(at);
@@ -82,7 +82,8 @@ macro_rules! begin_methods {
             T: 'static,
             P: 'static,
         {
-            let hold = OwnedHold::acquire(self, |lock| lock.core.hold(Wait::Never))?;
+            let call = Call::here(Wait::Never);
+            let hold = OwnedHold::acquire(self, |lock| lock.core.hold(call))?;
             let origin = hold.guard_origin(Location::caller());
             Ok($owned::new(hold, origin))
         }
@@ -101,9 +102,17 @@ macro_rules! begin_methods {
         pub fn lock_ignoring_poison(&self) -> impl Future<Output = Result<$guard<'_, T>, Error>> {
             let at = Location::caller();
             async move {
-                let hold = self.core.queue_ignoring_poison().await?;
+                let hold = self.core.queue_ignoring_poison(at).await?;
                 Ok($guard::new(hold, self.core.guard_origin(at)))
             }
+        }
+
+        /// The guard that has this lock exclusively, if there is one, with its line: for a log, after
+        /// a timeout. Parallel readers are not listed. It never waits, so the answer may be out of date
+        /// at once.
+        #[must_use]
+        pub fn holders(&self) -> Vec<$crate::Holder> {
+            Vec::from_iter((self.core.gate.entered_at()).map(|at| $crate::Holder::new(None, at, true)))
         }
 
         /// Waits for the lock, awaits `f` if it is poisoned, and clears the poison if `f` returns
@@ -117,18 +126,24 @@ macro_rules! begin_methods {
         /// # Cancel safety
         ///
         /// If it is dropped before `f` returns, the poison stays.
-        pub async fn repair<E: From<Error>>(
+        #[track_caller]
+        pub fn repair<E: From<Error>>(
             &self,
             f: impl AsyncFnOnce(&mut T, &$crate::Report) -> Result<(), E>,
-        ) -> Result<(), E> {
-            let hold = self.core.queue_ignoring_poison().await?;
-            let Some(mut repair) = $crate::poison::Repair::start(&self.core.flag, hold) else {
-                return Ok(());
-            };
-            let (value, report) = repair.parts();
-            let holder = holder_of(&self.core.flag);
-            let result = run_closure(holder, pin!(async move { f(value, report).await })).await;
-            repair.settle(result)
+        ) -> impl Future<Output = Result<(), E>> {
+            let at = Location::caller();
+            async move {
+                let hold = self.core.queue_ignoring_poison(at).await?;
+                let Some(mut repair) = $crate::poison::Repair::start(&self.core.flag, hold) else {
+                    return Ok(());
+                };
+                let (value, report) = repair.parts();
+                let result = {
+                    let body = pin!(async move { f(value, report).await });
+                    run_closure(&self.core.flag, body).await
+                };
+                repair.settle(result)
+            }
         }
     };
 }
@@ -147,13 +162,16 @@ macro_rules! read_methods {
         ///
         /// Giving up loses only the place in the queue.
         #[inline]
-        pub async fn read(&self) -> Result<$guard<'_, T>, Error> {
-            self.core.$queue().await.map($guard::new)
+        #[track_caller]
+        pub fn read(&self) -> impl Future<Output = Result<$guard<'_, T>, Error>> {
+            let at = Location::caller();
+            async move { self.core.$queue(at).await.map($guard::new) }
         }
 
         /// Like [`read`](Self::read), but fails with [`Error::WouldBlock`] if it would have to wait.
+        #[track_caller]
         pub fn try_read(&self) -> Result<$guard<'_, T>, Error> {
-            self.core.$try(Wait::Never).map($guard::new)
+            self.core.$try(Call::here(Wait::Never)).map($guard::new)
         }
 
         /// Like [`read`](Self::read), but the guard keeps the lock alive, and so has no lifetime. It
@@ -162,25 +180,29 @@ macro_rules! read_methods {
         /// # Cancel safety
         ///
         /// As for [`read`](Self::read).
+        #[track_caller]
         pub fn read_owned(self: Arc<Self>) -> impl Future<Output = Result<$owned<T, P>, Error>> + Send
         where
             T: $($send)* + 'static,
             P: Send + Sync + 'static,
         {
-            let hold = OwnedHold::<Self, $how>::acquire_async(self, |lock| {
-                Box::pin(lock.core.$queue())
+            let at = Location::caller();
+            let hold = OwnedHold::<Self, $how>::acquire_async(self, move |lock| {
+                Box::pin(lock.core.$queue(at))
             });
             async move { hold.await.map($owned::new) }
         }
 
         /// Like [`read_owned`](Self::read_owned), but fails with [`Error::WouldBlock`] if it would
         /// have to wait.
+        #[track_caller]
         pub fn try_read_owned(self: Arc<Self>) -> Result<$owned<T, P>, Error>
         where
             T: 'static,
             P: 'static,
         {
-            OwnedHold::acquire(self, |lock| lock.core.$try(Wait::Never)).map($owned::new)
+            let call = Call::here(Wait::Never);
+            OwnedHold::acquire(self, |lock| lock.core.$try(call)).map($owned::new)
         }
     };
 }
@@ -219,7 +241,7 @@ macro_rules! section_methods {
         ) -> impl Future<Output = Result<R, Error>> {
             let at = Location::caller();
             let begin = move |hold| $section::new(hold, self.core.closure_origin(at));
-            run_section(&self.core.flag, || self.core.queue(), begin, f, $section::settle)
+            run_section(&self.core.flag, move || self.core.queue(at), begin, f, $section::settle)
         }
 
         /// Like [`update`](Self::update), for a closure that leaves the state whole at each of its
@@ -261,7 +283,7 @@ macro_rules! section_methods {
             let at = Location::caller();
             let begin = move |hold| $section::new(hold, self.core.closure_origin(at));
             let (flag, open) = (&self.core.flag, $section::write_with_mark);
-            run_cancel_safe(flag, || self.core.queue(), begin, open, f, $section::settle)
+            run_cancel_safe(flag, move || self.core.queue(at), begin, open, f, $section::settle)
         }
     };
 }
@@ -296,11 +318,11 @@ macro_rules! transaction_methods {
             std::convert::identity(
                 #[inline(always)]
                 async move {
-                    let hold = self.core.queue().await?;
+                    let hold = self.core.queue(at).await?;
                     let mut running = Running::on(hold, self.core.closure_origin(at));
                     let result = {
                         let body = pin!(async { f(&mut running.0.edit()).await });
-                        run_closure(holder_of(&self.core.flag), body).await
+                        run_closure(&self.core.flag, body).await
                     };
                     running.settle(result)
                 },

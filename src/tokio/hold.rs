@@ -5,27 +5,68 @@ use std::ops::Deref;
 use tokio::sync::{MappedMutexGuard, Mutex, MutexGuard};
 use tokio::sync::{RwLock, RwLockMappedWriteGuard, RwLockReadGuard, RwLockWriteGuard};
 
-use crate::poison::{ANONYMOUS, Exclusive, Flag, Lends, Map, RawLock, RawRwLock, Seal, Shared};
+use crate::poison::{Exclusive, Flag, Lends, Map, Occupant, RawLock, RawRwLock, Seal, Shared};
 use crate::poison::{Storage, mappable_holds};
+use crate::raw::Call;
+use crate::raw::guard::{Guard, try_map};
+use crate::report::News;
+
+// Each guard of tokio's comes with the news of the repairs that its caller made on the way in.
+type Locked<'a, T> = Guard<MutexGuard<'a, T>, News>;
+type MappedLocked<'a, T> = Guard<MappedMutexGuard<'a, T>, News>;
+type Written<'a, T> = Guard<RwLockWriteGuard<'a, T>, News>;
+type MappedWritten<'a, T> = Guard<RwLockMappedWriteGuard<'a, T>, News>;
+type Read<'a, T> = Guard<RwLockReadGuard<'a, T>, News>;
+
+try_map! {
+    Locked(MutexGuard<T>) => MappedLocked<U: [?Sized]>, mut;
+    MappedLocked(MappedMutexGuard<T>) => MappedLocked<U: [Sized]>, mut;
+    Written(RwLockWriteGuard<T>) => MappedWritten<U: [?Sized]>, mut;
+    MappedWritten(RwLockMappedWriteGuard<T>) => MappedWritten<U: [?Sized]>, mut;
+    Read(RwLockReadGuard<T>) => Read<U: [?Sized]>;
+}
+
+#[inline]
+pub(super) fn with_no_news<G>(data: G) -> Guard<G, News> {
+    let pass = News::default();
+    Guard { data, pass }
+}
 
 mappable_holds! {
     /// The hold of an async [`Mutex`](crate::tokio::Mutex) or [`TxMutex`](crate::tokio::TxMutex).
-    AsyncMutexHold(MutexGuard<'a, T>);
+    AsyncMutexHold(Occupied, Locked<'a, T>);
     /// The hold of an async [`Mutex`](crate::tokio::Mutex), after `map`.
-    MappedAsyncMutexHold(MappedMutexGuard<'a, T>), U: [Sized];
+    MappedAsyncMutexHold(MappedLocked<'a, T>), U: [Sized];
+
+    fn __news(this: &mut Self, _: Seal) -> Option<&mut News> {
+        Some(&mut this.guard.pass)
+    }
 }
 
 mappable_holds! {
     /// The write lock of an async [`RwLock`](crate::tokio::RwLock) or
     /// [`TxRwLock`](crate::tokio::TxRwLock).
-    AsyncWriteHold(RwLockWriteGuard<'a, T>);
+    AsyncWriteHold(Occupied, Written<'a, T>);
     /// The write lock of an async [`RwLock`](crate::tokio::RwLock), after `map`.
-    MappedAsyncWriteHold(RwLockMappedWriteGuard<'a, T>), U: [?Sized];
+    MappedAsyncWriteHold(MappedWritten<'a, T>), U: [?Sized];
+
+    fn __news(this: &mut Self, _: Seal) -> Option<&mut News> {
+        Some(&mut this.guard.pass)
+    }
 }
 
 /// A read lock of an async [`RwLock`](crate::tokio::RwLock) or
 /// [`TxRwLock`](crate::tokio::TxRwLock), before and after `map`.
-pub struct AsyncReadHold<'a, T: ?Sized>(pub(super) RwLockReadGuard<'a, T>);
+pub struct AsyncReadHold<'a, T: ?Sized>(pub(super) Read<'a, T>);
+
+impl<'a, T: ?Sized> AsyncWriteHold<'a, T> {
+    pub(super) fn downgrade(self) -> AsyncReadHold<'a, T> {
+        drop(self.holder);
+        let Guard { data, pass } = self.guard;
+        let data = data.downgrade();
+        AsyncReadHold(Guard { data, pass })
+    }
+}
 
 impl<T: ?Sized> Deref for AsyncReadHold<'_, T> {
     type Target = T;
@@ -40,50 +81,46 @@ impl<'a, T: ?Sized, U: ?Sized + 'a> Map<U> for AsyncReadHold<'a, T> {
     type Mapped = AsyncReadHold<'a, U>;
 
     fn try_map(self, f: impl FnOnce(&T) -> Option<&U>, _: Seal) -> Result<Self::Mapped, Self> {
-        let mapped = RwLockReadGuard::try_map(self.0, f);
-        mapped.map(AsyncReadHold).map_err(Self)
+        Read::try_map(self.0, f).map(AsyncReadHold).map_err(Self)
     }
 }
 
-impl<T: ?Sized> Storage for Mutex<T> {
-    type Value = T;
-    type Gate = ();
+macro_rules! raw_lock {
+    ($lock:ident::$try:ident => $hold:ident) => {
+        impl<T: ?Sized> Storage for $lock<T> {
+            type Value = T;
+            type Gate = Occupant;
 
-    fn value_mut(&mut self) -> &mut T {
-        self.get_mut()
-    }
+            fn value_mut(&mut self) -> &mut T {
+                self.get_mut()
+            }
+
+            fn has_leak(&mut self, _: &Flag, occupant: &Occupant) -> bool {
+                occupant.is_writing()
+            }
+        }
+
+        impl<T: ?Sized> RawLock for $lock<T> {
+            type Hold<'a>
+                = $hold<'a, T>
+            where
+                T: 'a;
+
+            fn hold_quickly<'a>(
+                &'a self,
+                flag: &'a Flag,
+                occupant: &'a Occupant,
+                call: Call,
+            ) -> Option<$hold<'a, T>> {
+                let guard = with_no_news(self.$try().ok()?);
+                let holder = occupant.enter(flag, call);
+                Some($hold { holder, guard })
+            }
+        }
+    };
 }
-
-impl<T: ?Sized> RawLock for Mutex<T> {
-    type Hold<'a>
-        = AsyncMutexHold<'a, T>
-    where
-        T: 'a;
-
-    fn try_hold<'a>(&'a self, flag: &'a Flag, _: &()) -> Option<AsyncMutexHold<'a, T>> {
-        Some(AsyncMutexHold::new(flag, ANONYMOUS, self.try_lock().ok()?))
-    }
-}
-
-impl<T: ?Sized> Storage for RwLock<T> {
-    type Value = T;
-    type Gate = ();
-
-    fn value_mut(&mut self) -> &mut T {
-        self.get_mut()
-    }
-}
-
-impl<T: ?Sized> RawLock for RwLock<T> {
-    type Hold<'a>
-        = AsyncWriteHold<'a, T>
-    where
-        T: 'a;
-
-    fn try_hold<'a>(&'a self, flag: &'a Flag, _: &()) -> Option<AsyncWriteHold<'a, T>> {
-        Some(AsyncWriteHold::new(flag, ANONYMOUS, self.try_write().ok()?))
-    }
-}
+raw_lock!(Mutex::try_lock => AsyncMutexHold);
+raw_lock!(RwLock::try_write => AsyncWriteHold);
 
 impl<T: ?Sized> RawRwLock for RwLock<T> {
     type ReadHold<'a>
@@ -91,8 +128,13 @@ impl<T: ?Sized> RawRwLock for RwLock<T> {
     where
         T: 'a;
 
-    fn try_share<'a>(&'a self, _: &()) -> Option<AsyncReadHold<'a, T>> {
-        self.try_read().ok().map(AsyncReadHold)
+    fn share_quickly<'a>(
+        &'a self,
+        _: &Flag,
+        _: &Occupant,
+        _: Call,
+    ) -> Option<AsyncReadHold<'a, T>> {
+        self.try_read().ok().map(with_no_news).map(AsyncReadHold)
     }
 }
 

@@ -39,7 +39,7 @@ pub type OwnedMutexReadGuard<T, P = Refuse> =
 /// # Ok::<(), unwound::Error>(()) }).unwrap();
 /// ```
 pub struct Mutex<T: ?Sized, P = Refuse> {
-    core: Core<Raw<T>, P>,
+    core: Core<Raw<T>, P, Occupant>,
 }
 
 impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
@@ -56,5 +56,5 @@ impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
 
 impl<T: ?Sized, P> crate::rollback::WrittenThroughShared for Mutex<T, P> {}
 
-lock_basics!(Mutex<T: [?Sized], [Sized]>, Raw<T>, Raw::const_new, Raw::into_inner, ());
+lock_basics!(Mutex<T: [?Sized], [Sized]>, Raw<T>, Raw::const_new, Raw::into_inner, Occupant::new());
 lock_debug!(Mutex<T: [?Sized]>, hold_ignoring_poison);

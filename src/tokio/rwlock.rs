@@ -30,7 +30,7 @@ pub type OwnedRwLockReadGuard<T, P = Refuse> =
 /// # Ok::<(), unwound::Error>(()) }).unwrap();
 /// ```
 pub struct RwLock<T: ?Sized, P = Refuse> {
-    core: Core<Raw<T>, P>,
+    core: Core<Raw<T>, P, Occupant>,
 }
 
 impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
@@ -47,5 +47,5 @@ impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
 
 impl<T: ?Sized, P> crate::rollback::WrittenThroughShared for RwLock<T, P> {}
 
-lock_basics!(RwLock<T: [?Sized], [Sized]>, Raw<T>, Raw::const_new, Raw::into_inner, ());
+lock_basics!(RwLock<T: [?Sized], [Sized]>, Raw<T>, Raw::const_new, Raw::into_inner, Occupant::new());
 lock_debug!(RwLock<T: [?Sized]>, share_ignoring_poison);

@@ -36,7 +36,7 @@ pub type OwnedTxMutexReadGuard<T, P = Refuse> =
 /// # Ok::<(), unwound::Error>(()) }).unwrap();
 /// ```
 pub struct TxMutex<T, P = Refuse> {
-    core: Core<Raw<T>, P>,
+    core: Core<Raw<T>, P, Occupant>,
 }
 
 impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
@@ -55,5 +55,5 @@ impl<T: Rollback, P: Policy<T>> TxLock<Async> for TxMutex<T, P> {}
 
 impl<T, P> crate::rollback::WrittenThroughShared for TxMutex<T, P> {}
 
-lock_basics!(TxMutex<T: [Rollback], [Rollback]>, Raw<T>, Raw::const_new, Raw::into_inner, ());
+lock_basics!(TxMutex<T: [Rollback], [Rollback]>, Raw<T>, Raw::const_new, Raw::into_inner, Occupant::new());
 lock_debug!(TxMutex<T: [Rollback]>, hold_ignoring_poison);

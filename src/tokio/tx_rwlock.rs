@@ -32,7 +32,7 @@ pub type OwnedTxRwLockReadGuard<T, P = Refuse> =
 /// # Ok::<(), unwound::Error>(()) }).unwrap();
 /// ```
 pub struct TxRwLock<T, P = Refuse> {
-    core: Core<Raw<T>, P>,
+    core: Core<Raw<T>, P, Occupant>,
 }
 
 impl<T: Rollback, P: Policy<T>> TxRwLock<T, P> {
@@ -51,5 +51,5 @@ impl<T: Rollback, P: Policy<T>> TxLock<Async> for TxRwLock<T, P> {}
 
 impl<T, P> crate::rollback::WrittenThroughShared for TxRwLock<T, P> {}
 
-lock_basics!(TxRwLock<T: [Rollback], [Rollback]>, Raw<T>, Raw::const_new, Raw::into_inner, ());
+lock_basics!(TxRwLock<T: [Rollback], [Rollback]>, Raw<T>, Raw::const_new, Raw::into_inner, Occupant::new());
 lock_debug!(TxRwLock<T: [Rollback]>, share_ignoring_poison);

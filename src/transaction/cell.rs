@@ -7,8 +7,9 @@ use super::{Running, Transaction};
 use crate::Error;
 use crate::poison::policy::{Policy, Refuse};
 use crate::poison::{
-    ANONYMOUS, Core, Holder, Repair, Storage, debug_lock, exclusive_hold, lock_basics,
+    Core, Flag, Occupant, Repair, Storage, debug_lock, exclusive_hold, lock_basics,
 };
+use crate::raw::{Call, Wait};
 use crate::report::Report;
 use crate::rollback::{Edit, Rollback};
 
@@ -17,7 +18,7 @@ pub type CellTransaction<'a, T> = Transaction<'a, T, CellHold<'a, T>>;
 
 exclusive_hold! {
     /// The hold of a [`TxCell`]: a mutable borrow.
-    CellHold(&'a mut T)
+    CellHold(Occupied, &'a mut T)
 }
 
 /// Transactions with no lock, for one thread or for use inside any other lock.
@@ -36,23 +37,33 @@ exclusive_hold! {
 /// # Ok::<(), unwound::Error>(())
 /// ```
 pub struct TxCell<T, P = Refuse> {
-    core: Core<Slot<T>, P>,
+    core: Core<Slot<T>, P, Occupant>,
 }
 
 pub struct Slot<T>(T);
 
 impl<T> Storage for Slot<T> {
     type Value = T;
-    type Gate = ();
-    const IS_CELL: bool = true;
+    type Gate = Occupant;
 
     #[inline]
     fn value_mut(&mut self) -> &mut T {
         &mut self.0
     }
+
+    /// A cell has no lock to stay stuck, so its leaks are evicted as they are found.
+    #[inline]
+    fn has_leak(&mut self, _: &Flag, _: &Occupant) -> bool {
+        false
+    }
+
+    #[inline]
+    fn cell_occupant(occupant: &Occupant) -> Option<&Occupant> {
+        Some(occupant)
+    }
 }
 
-lock_basics!(TxCell<T: [Rollback], [Rollback]>, Slot<T>, Slot, |slot: Slot<T>| slot.0, ());
+lock_basics!(TxCell<T: [Rollback], [Rollback]>, Slot<T>, Slot, |slot: Slot<T>| slot.0, Occupant::new());
 
 impl<T: Rollback, P: Policy<T>> TxCell<T, P> {
     /// Borrows the state.
@@ -134,10 +145,10 @@ impl<T: Rollback, P: Policy<T>> TxCell<T, P> {
     }
 
     #[inline]
+    #[track_caller]
     fn hold(&mut self) -> CellHold<'_, T> {
-        self.core.flag.set_holder(ANONYMOUS);
         CellHold {
-            holder: Holder(&self.core.flag),
+            holder: (self.core.gate).enter(&self.core.flag, Call::here(Wait::Never)),
             guard: &mut self.core.raw.0,
         }
     }

@@ -2,6 +2,7 @@
 //!
 //! The taking is written once, as a future. That of blocking locks is never pending.
 
+use std::panic::Location;
 use std::ptr;
 use std::sync::Arc;
 
@@ -46,9 +47,8 @@ pub trait LockSet<Kind = Blocking>: Copy + Sealed<Editors: Group> {
     #[doc(hidden)]
     fn count(set: Self) -> usize;
 
-    /// With each flag, `f` gets whether the calling thread has a guard of that lock.
     #[doc(hidden)]
-    fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag, bool));
+    fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag));
 
     #[doc(hidden)]
     fn no_holds(set: Self) -> Self::Holds;
@@ -60,6 +60,7 @@ pub trait LockSet<Kind = Blocking>: Copy + Sealed<Editors: Group> {
         set: Self,
         position: usize,
         holds: Option<&mut Self::Holds>,
+        at: &'static Location<'static>,
     ) -> impl Future<Output = Result<bool, Error>>;
 
     /// Begins the transaction, once every lock is held. `entry` has the line and the form.
@@ -78,11 +79,14 @@ pub trait LockSet<Kind = Blocking>: Copy + Sealed<Editors: Group> {
 }
 
 /// Takes all the locks, each of them healthy.
-pub(crate) async fn hold_all<Kind, S: LockSet<Kind>>(locks: S) -> Result<S::Holds, Error> {
+pub(crate) async fn hold_all<Kind, S: LockSet<Kind>>(
+    locks: S,
+    at: &'static Location<'static>,
+) -> Result<S::Holds, Error> {
     let (mut order, mut has_one) = (Order::new(), false);
-    S::for_each_flag(locks, &mut |flag, is_used| {
+    S::for_each_flag(locks, &mut |flag| {
         order.push((ptr::from_ref(flag).addr(), order.len()));
-        has_one |= is_used;
+        has_one |= flag.is_used_by_this_thread();
     });
     // Before any wait: whoever has an earlier lock may be waiting for the one that the caller has.
     if has_one {
@@ -93,10 +97,10 @@ pub(crate) async fn hold_all<Kind, S: LockSet<Kind>>(locks: S) -> Result<S::Hold
         let mut holds = S::no_holds(locks);
         for step in 0..order.len() {
             let (_, position) = order[step];
-            if !S::take(locks, position, Some(&mut holds)).await? {
+            if !S::take(locks, position, Some(&mut holds), at).await? {
                 // The observer of a repair must find every lock free.
                 drop(holds);
-                S::take(locks, position, None).await?;
+                S::take(locks, position, None, at).await?;
                 continue 'again;
             }
         }
@@ -123,11 +127,12 @@ fn sort(order: &mut [(usize, usize)]) -> Result<(), Error> {
 )]
 pub trait TxLock<Kind>: Lock<Value: Rollback, Raw: Take<Kind>> {}
 
-/// How a raw lock of that kind is waited for, with no regard to poison.
+/// How a raw lock of that kind is waited for. The lock may be poisoned still.
 pub trait Take<Kind>: RawLock {
-    fn take<P: Policy<Self::Value>>(
-        core: &CoreOf<Self, P>,
-    ) -> impl Future<Output = Result<HoldOf<'_, Self>, Error>>;
+    fn take<'a, P: Policy<Self::Value>>(
+        core: &'a CoreOf<Self, P>,
+        at: &'static Location<'static>,
+    ) -> impl Future<Output = Result<HoldOf<'a, Self>, Error>>;
 }
 
 macro_rules! through_pointer {
@@ -168,17 +173,21 @@ impl<'a, Kind, L: TxLock<Kind> + Lock> LockSet<Kind> for &'a L {
         1
     }
 
-    fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag, bool)) {
-        let core = L::core(set);
-        f(&core.flag, core.is_used_by_this_thread());
+    fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag)) {
+        f(&L::core(set).flag);
     }
 
     fn no_holds(_: Self) -> Self::Holds {
         None
     }
 
-    async fn take(set: Self, _: usize, slot: Option<&mut Self::Holds>) -> Result<bool, Error> {
-        let hold = Take::take(L::core(set)).await?;
+    async fn take(
+        set: Self,
+        _: usize,
+        slot: Option<&mut Self::Holds>,
+        at: &'static Location<'static>,
+    ) -> Result<bool, Error> {
+        let hold = Take::take(L::core(set), at).await?;
         let core = L::core(set);
         match slot {
             None => core.recover(hold).map(|()| false),
@@ -229,7 +238,7 @@ macro_rules! sequence_of_locks {
                 set.len()
             }
 
-            fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag, bool)) {
+            fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag)) {
                 set.iter().for_each(|lock| <&L>::for_each_flag(lock, f));
             }
 
@@ -241,8 +250,9 @@ macro_rules! sequence_of_locks {
                 set: Self,
                 position: usize,
                 holds: Option<&mut Self::Holds>,
+        at: &'static Location<'static>,
             ) -> impl Future<Output = Result<bool, Error>> {
-                <&L>::take(&set[position], 0, holds.map(|holds| &mut holds[position]))
+                <&L>::take(&set[position], 0, holds.map(|holds| &mut holds[position]), at)
             }
 
             fn begin(set: Self, holds: Self::Holds, entry: Origin) -> Self::Editors {
@@ -278,7 +288,7 @@ macro_rules! tuple_of_locks {
                 0 $(+ $part::count(set.$n))*
             }
 
-            fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag, bool)) {
+            fn for_each_flag(set: Self, f: &mut impl FnMut(&Flag)) {
                 $($part::for_each_flag(set.$n, f);)*
             }
 
@@ -290,10 +300,11 @@ macro_rules! tuple_of_locks {
                 set: Self,
                 mut position: usize,
                 holds: Option<&mut Self::Holds>,
+        at: &'static Location<'static>,
             ) -> Result<bool, Error> {
                 $(
                     if position < $part::count(set.$n) {
-                        return $part::take(set.$n, position, holds.map(|holds| &mut holds.$n)).await;
+                        return $part::take(set.$n, position, holds.map(|holds| &mut holds.$n), at).await;
                     }
                     position -= $part::count(set.$n);
                 )*

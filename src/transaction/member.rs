@@ -108,6 +108,10 @@ pub trait AnyMember {
 
     fn status(&mut self) -> &mut Status;
 
+    /// What the hold announces when it has unlocked, if it is one that can.
+    #[cfg(feature = "tokio")]
+    fn news(&mut self) -> Option<&mut crate::report::News>;
+
     /// Whether the writes may be committed. Runs the user's checks, and so may panic.
     fn verify(&mut self) -> Result<(), Violation>;
 
@@ -135,6 +139,11 @@ impl<T: Rollback, H: Hold<Target = T>> AnyMember for Member<T, H> {
 
     fn status(&mut self) -> &mut Status {
         &mut self.status
+    }
+
+    #[cfg(feature = "tokio")]
+    fn news(&mut self) -> Option<&mut crate::report::News> {
+        H::__news(self.hold.as_mut()?, crate::poison::Seal)
     }
 
     fn verify(&mut self) -> Result<(), Violation> {

@@ -14,7 +14,7 @@ use crate::report::Cause;
 #[must_use = "dropping a transaction without `commit()` undoes its writes"]
 #[clippy::has_significant_drop]
 pub struct MultiTransaction<S: LockSet<Kind>, Kind = Blocking> {
-    pub(super) running: Running<S::Editors>,
+    pub(crate) running: Running<S::Editors>,
     kind: PhantomData<Kind>,
 }
 

@@ -4,7 +4,6 @@
 //! neither fail nor own anything, and leaves out its log. Every other path is a call into `ending`.
 
 use std::mem::ManuallyDrop;
-use std::panic::Location;
 use std::thread;
 
 use super::ending;
@@ -13,7 +12,7 @@ use super::member::Member;
 use crate::Error;
 use crate::poison::policy::Policy;
 use crate::poison::{CoreOf, Hold, Origin, RawLock};
-use crate::raw::Wait;
+use crate::raw::Call;
 use crate::report::{Cause, Failure, Payload, Step, attempt, contain};
 use crate::rollback::{Edit, Rollback};
 
@@ -162,11 +161,10 @@ impl<S: RawLock<Value: Rollback>, P: Policy<S::Value>> CoreOf<S, P> {
     #[inline]
     pub(crate) fn transact<R, E: From<Error>>(
         &self,
-        wait: Wait,
-        at: &'static Location<'static>,
+        call: Call,
         f: impl FnOnce(&mut Edit<'_, S::Value>) -> Result<R, E>,
     ) -> Result<R, E> {
-        let hold = self.hold(wait)?;
-        Running::run(hold, self.closure_origin(at), f)
+        let hold = self.hold(call)?;
+        Running::run(hold, self.closure_origin(call.at), f)
     }
 }

@@ -90,34 +90,47 @@ impl Gate {
         })
     }
 
-    pub fn shared_quickly<G>(&self, data: impl FnOnce() -> Option<G>) -> Option<(G, Pass<'_>)> {
-        let pass = self.shared(Wait::Never)?;
-        Some((data()?, pass))
-    }
-
-    pub fn shared(&self, wait: Wait) -> Option<Pass<'_>> {
+    pub fn shared(&self, wait: Wait, overtakes: bool) -> Option<Pass<'_>> {
         let me = thread_token();
         self.0.until(wait, |state| {
-            let may_overtake = wait != Wait::Never && state.readers.contains(&me);
-            let is_open = !state.writer && (!state.closed || may_overtake);
+            let is_open = !state.writer && (!state.closed || overtakes);
             is_open.then(|| self.admit(state, Role::Reader(me)))
         })
     }
 
     pub fn upgradable(&self, wait: Wait) -> Option<Pass<'_>> {
         let me = thread_token();
-        self.0.until(wait, |state| {
-            if matches!(wait, Wait::Briefly(_)) && !state.read_since_write.contains(&me) {
-                return Some(None);
-            }
+        self.for_writer(wait, |state| {
             let is_free = !state.writer && !state.upgradable;
-            is_free.then(|| Some(self.admit(state, Role::Upgradable(me))))
+            is_free.then(|| self.admit(state, Role::Upgradable(me)))
+        })
+    }
+
+    /// Returns when the caller's pass is the only one left.
+    pub fn close(&self, wait: Wait) -> Option<Closed> {
+        self.for_writer(wait, |state| {
+            state.closed = true;
+            (state.readers.len() == 1).then_some(Closed)
+        })
+    }
+
+    /// Waits for an answer. A brief wait also ends when its reason may have gone.
+    fn for_writer<R>(&self, wait: Wait, f: impl Fn(&mut State) -> Option<R>) -> Option<R> {
+        let me = thread_token();
+        self.0.until(wait, |state| {
+            let gives_up =
+                matches!(wait, Wait::Briefly(_)) && !state.read_since_write.contains(&me);
+            if gives_up {
+                Some(None)
+            } else {
+                f(state).map(Some)
+            }
         })?
     }
 
-    pub fn own_reads(&self) -> usize {
-        let me = thread_token();
-        (self.0).unobserved(|state| state.readers.iter().filter(|&&other| other == me).count())
+    /// For when the poison that readers wait to repair has been cleared.
+    pub fn end_brief_waits(&self) {
+        self.0.change(|state| state.read_since_write.clear());
     }
 
     pub fn is_taken(&self) -> Option<bool> {
@@ -134,19 +147,7 @@ impl Gate {
     }
 }
 
-impl<'a> Pass<'a> {
-    pub fn gate(&self) -> &'a Gate {
-        self.gate
-    }
-
-    /// Returns when this is the only pass left.
-    pub fn close_gate(&self, wait: Wait) -> Option<Closed> {
-        self.gate.0.until(wait, |state| {
-            state.closed = true;
-            (state.readers.len() == 1).then_some(Closed)
-        })
-    }
-
+impl Pass<'_> {
     pub fn upgrade(mut self) -> Self {
         self.gate
             .0

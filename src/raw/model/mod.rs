@@ -8,11 +8,13 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub(crate) use gate::Gate as RwGate;
-pub(super) use gate::{Gate, Pass, Pass as ReadPass, Pass as WritePass};
+pub(super) use gate::{Gate, Pass};
 pub(crate) use loom::sync::atomic::AtomicBool;
 
 use super::Wait;
 use monitor::Monitor;
+
+pub(super) const IS_MODEL: bool = true;
 
 macro_rules! const_unless_loom {
     ($($function:tt)*) => { $($function)* };
@@ -25,19 +27,15 @@ pub(crate) fn lazy_box<T: Default>() -> OnceLock<Box<T>> {
 }
 
 /// The token of every thread that is destroying its locals. loom has taken them all away by then.
-const EXITING: usize = 4;
+const EXITING: usize = 0;
 
-/// A non-zero multiple of four that no other model thread has, or had.
+/// A number that no other model thread has, or had.
 pub(crate) fn thread_token() -> usize {
-    static NEXT: AtomicUsize = AtomicUsize::new(EXITING + 4);
+    static NEXT: AtomicUsize = AtomicUsize::new(EXITING + 1);
     loom::thread_local! {
-        static TOKEN: usize = NEXT.fetch_add(4, Ordering::Relaxed);
+        static TOKEN: usize = NEXT.fetch_add(1, Ordering::Relaxed);
     }
     TOKEN.try_with(|token| *token).unwrap_or(EXITING)
-}
-
-pub(crate) fn known_thread_token() -> Option<usize> {
-    Some(thread_token())
 }
 
 /// Such a thread has no handle to be woken by.

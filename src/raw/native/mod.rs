@@ -1,21 +1,18 @@
 //! The backend of a normal build.
 
-mod own_reads;
 mod rw_gate;
 
-use std::cell::Cell;
 use std::marker::PhantomData;
 use std::mem;
-use std::num::NonZeroUsize;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub(crate) use std::sync::atomic::AtomicBool;
 
 pub(crate) use rw_gate::RwGate;
-pub(super) use rw_gate::{ReadPass, WritePass};
 
 use super::Wait;
+
+pub(super) const IS_MODEL: bool = false;
 
 /// Makes a constructor `const`, which loom's constructors cannot be.
 macro_rules! const_unless_loom {
@@ -28,28 +25,10 @@ pub(crate) const fn lazy_box<T: Default>() -> OnceLock<Box<T>> {
     OnceLock::new()
 }
 
-thread_local! {
-    static TOKEN: Cell<Option<NonZeroUsize>> = const { Cell::new(None) };
-}
-
-/// A non-zero multiple of four that no other thread has, or had.
-#[inline]
+/// A number that no other running thread has.
 pub(crate) fn thread_token() -> usize {
-    #[cold]
-    fn assign() -> usize {
-        static NEXT: AtomicUsize = AtomicUsize::new(4);
-        let token = NEXT.fetch_add(4, Ordering::Relaxed).max(4);
-        TOKEN.set(NonZeroUsize::new(token));
-        token
-    }
-
-    known_thread_token().unwrap_or_else(assign)
-}
-
-/// The [`thread_token`], if it has been asked for before.
-#[inline]
-pub(crate) fn known_thread_token() -> Option<usize> {
-    TOKEN.get().map(NonZeroUsize::get)
+    thread_local!(static PLACE: u8 = const { 0 });
+    PLACE.with(|place| std::ptr::from_ref(place).addr())
 }
 
 /// Makes a guard `!Send`, even if another crate turns on parking_lot's `send_guard`.
@@ -57,6 +36,7 @@ type NotSend = PhantomData<std::sync::MutexGuard<'static, ()>>;
 
 pub(super) struct Gate;
 
+#[derive(Default)]
 pub struct Pass<'a>(PhantomData<&'a Gate>, NotSend);
 
 impl Gate {
@@ -66,7 +46,7 @@ impl Gate {
 
     #[inline]
     pub(super) fn exclusive(&self, _: Wait) -> Option<Pass<'_>> {
-        Some(Pass(PhantomData, PhantomData))
+        Some(Pass::default())
     }
 
     /// `None`: only the data's lock knows.

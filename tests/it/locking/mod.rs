@@ -1,10 +1,14 @@
 //! Locks that do not hang on themselves, and lose neither poison nor a notification.
 
 #[cfg(feature = "tokio")]
+mod async_order;
+#[cfg(feature = "tokio")]
 mod async_reentry;
 #[cfg(feature = "tokio")]
 mod async_repair;
+mod deadlock;
 mod guards;
+mod holders;
 mod leaks;
 mod reentry;
 mod repair;

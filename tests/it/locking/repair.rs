@@ -68,3 +68,61 @@ fn transact_all_announces_a_repair_with_no_lock_held() {
         assert_eq!(Vec::from_iter(any_held.try_iter()), [false; 4]);
     });
 }
+
+#[test]
+fn a_policy_that_always_poisons_its_own_lock_gives_poison() {
+    struct Spoiler;
+    static LOCK: unwound::RwLock<u8, Spoiler> = unwound::RwLock::with_policy(0, Spoiler);
+    impl Policy<u8> for Spoiler {
+        fn recover(&self, _: &mut u8, _: &Report) -> Recovery {
+            LOCK.poison("again");
+            Recovery::Repaired
+        }
+    }
+
+    LOCK.poison("first");
+    assert_eq!(poison_of(LOCK.try_write()).message(), Some("again"));
+    poison_of(LOCK.write());
+    poison_of(LOCK.try_read());
+    poison_of(LOCK.read());
+}
+
+#[test]
+fn a_reset_that_drops_a_lease_of_its_own_lock_leaves_it_healthy() {
+    type Stored = Vec<unwound::Lease<'static, ()>>;
+    static LOCK: TxMutex<Stored, Reset> = TxMutex::with_policy(Vec::new(), Reset);
+
+    isolated(|| {
+        let lease = LOCK.lease(|_| Ok::<_, Error>(()), |_, ()| unreachable!());
+        LOCK.update(|stored| stored.push(lease.unwrap())).unwrap();
+        LOCK.poison("broken");
+        let reports = crate::support::observed();
+        assert!(LOCK.read().unwrap().is_empty());
+        assert!(
+            reports
+                .try_iter()
+                .map(|r| r.outcome())
+                .eq([unwound::Outcome::Repaired])
+        );
+    });
+}
+
+/// `observe` names this exception to "after the unlock".
+#[test]
+fn a_downgrade_during_an_unwind_poisons_and_tells_the_observer_under_its_read_guard() {
+    static LOCK: unwound::RwLock<u8> = unwound::RwLock::new(0);
+
+    isolated(|| {
+        let (sender, repairs) = channel();
+        observe(move |_| sender.send(LOCK.repair(|_, _| Ok(()))).unwrap());
+        crate::support::panics(|| {
+            let mut guard = LOCK.write().ok();
+            **guard.as_mut().unwrap() += 1;
+            let _downgrades = crate::support::OnDrop(|| {
+                drop(guard.take().map(unwound::RwLockWriteGuard::downgrade));
+            });
+            crate::support::boom();
+        });
+        assert!(repairs.try_iter().eq([Err(Error::AlreadyHeld)]) && LOCK.is_poisoned());
+    });
+}

@@ -181,3 +181,64 @@ fn a_timed_wait_ends_though_its_own_hook_keeps_notifying() {
     });
     assert!(waited.unwrap().1.timed_out());
 }
+
+#[test]
+fn a_woken_worker_that_waits_again_and_times_out_still_owes_its_notification() {
+    type Batch = fn(&TxMutex<Vec<u8>>, &Condvar, &dyn Fn());
+    let batches: [Batch; 2] = [
+        |jobs, added, arrived| {
+            let guard = (jobs.lock().unwrap(), arrived()).0;
+            let (mut guard, _) = added
+                .wait_timeout(added.wait(guard).unwrap(), SHORT)
+                .unwrap();
+            guard.edit().pop();
+            boom();
+        },
+        |jobs, added, arrived| {
+            let is_full = |jobs: &Vec<u8>| (jobs.len() > 1, jobs.is_empty().then(arrived)).0;
+            jobs.begin_when_for(added, 50 * SHORT, is_full).unwrap_err();
+            _ = jobs.update(|jobs| (jobs.pop().is_some(), boom()));
+        },
+    ];
+    for batch in batches {
+        let (jobs, added, (arrived, arrivals)) = (TxMutex::default(), Condvar::new(), channel());
+        let arrived = || arrived.send(()).unwrap();
+        // The scope ends only if the second worker is woken.
+        thread::scope(|scope| {
+            scope.spawn(|| panics(|| batch(&jobs, &added, &arrived)));
+            arrivals.recv().unwrap();
+            scope.spawn(|| drop(jobs.begin_when(&added, |jobs| (!jobs.is_empty(), arrived()).0)));
+            arrivals.recv().unwrap();
+            jobs.update(|jobs| jobs.push(1)).unwrap();
+            added.notify_one();
+        });
+        assert_eq!(*jobs.read().unwrap(), [1]);
+    }
+}
+
+#[test]
+fn a_waiters_own_hook_wakes_it_only_if_it_has_written_too() {
+    static CHANGED: Condvar = Condvar::new();
+    static LOCK: TxMutex<u8> = TxMutex::new(0);
+    static OTHER: TxMutex<u8> = TxMutex::new(0);
+    let hooks: [(fn(), bool); 6] = [
+        (|| CHANGED.notify_all(), true),
+        (|| CHANGED.notify_one(), true),
+        (|| (LOCK.read(), CHANGED.notify_all()).1, true),
+        (|| (OTHER.update(|_| ()), CHANGED.notify_all()).1, true),
+        (|| drop(LOCK.update(|_| ())), true),
+        (
+            || (LOCK.update(|n| **n += 1), CHANGED.notify_one()).1,
+            false,
+        ),
+    ];
+    for (hook, sleeps) in hooks {
+        let mut guard = LOCK.lock().unwrap();
+        guard.edit().on_commit(hook);
+        assert_eq!(
+            CHANGED.wait_timeout(guard, SHORT).unwrap().1.timed_out(),
+            sleeps
+        );
+        assert_eq!(LOCK.holders(), []);
+    }
+}

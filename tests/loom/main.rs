@@ -4,6 +4,8 @@
 
 #![cfg(all(loom, feature = "loom"))]
 
+mod deadlock;
+
 use std::panic::resume_unwind;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering, Ordering::Relaxed};
@@ -288,6 +290,18 @@ fn a_reader_that_has_repaired_the_lock_can_join_another() {
         let other = spawn(&lock, |lock| *lock.read().unwrap());
         let value = lock.read().unwrap();
         assert_eq!((*value, other.join().unwrap()), (0, 0));
+    });
+}
+
+#[test]
+fn a_reader_stops_waiting_to_repair_when_the_poison_is_cleared() {
+    model(None, || {
+        let lock = Arc::new(RwLock::with_policy(1, policy::Reset));
+        lock.poison("broken");
+        let repairing = spawn(&lock, |lock| *lock.read().unwrap());
+        lock.clear_poison();
+        let value = lock.read().unwrap();
+        assert_eq!(*value, repairing.join().unwrap());
     });
 }
 

@@ -1,0 +1,110 @@
+//! How a hold makes itself known, until it is dropped.
+//!
+//! The guard of a blocking lock stays on one thread, and so goes in that thread's record. Those of an
+//! async lock or a cell may move, so that keeps its one [`Occupant`] itself.
+
+use std::panic::Location;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use crossbeam_utils::atomic::AtomicCell;
+
+use super::Flag;
+use crate::raw::{Access, Call, Entry, Record, Which};
+
+/// The calling thread's exclusive entry for the lock of this flag.
+pub(crate) struct Recorded<'a>(pub(crate) &'a Flag);
+
+impl<'a> Recorded<'a> {
+    pub(crate) fn new(flag: &'a Flag, call: Call) -> Self {
+        Record::add(&flag.id, call.entry());
+        Self(flag)
+    }
+
+    #[inline]
+    pub(crate) fn flag(&self) -> &'a Flag {
+        self.0
+    }
+}
+
+impl Drop for Recorded<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        Record::remove(&self.0.id, Which::Exclusive);
+    }
+}
+
+/// The calling thread's entry for a read guard, of which it may have several.
+pub(crate) struct RecordedRead<'a> {
+    pub(crate) flag: &'a Flag,
+    pub(crate) at: &'static Location<'static>,
+}
+
+impl<'a> RecordedRead<'a> {
+    pub(crate) fn new(flag: &'a Flag, at: &'static Location<'static>) -> Self {
+        let access = Access::Read;
+        Record::add(&flag.id, Entry { access, at });
+        Self { flag, at }
+    }
+}
+
+impl Drop for RecordedRead<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        Record::remove(&self.flag.id, Which::ReadAt(self.at));
+    }
+}
+
+/// The exclusive holder of an async lock or a cell. Only that holder writes it.
+pub struct Occupant {
+    at: AtomicCell<Option<&'static Location<'static>>>,
+    /// If not, its guard does no harm by being leaked.
+    can_write: AtomicBool,
+}
+
+impl Occupant {
+    pub(crate) const fn new() -> Self {
+        Self {
+            at: AtomicCell::new(None),
+            can_write: AtomicBool::new(false),
+        }
+    }
+
+    /// The line that took the lock, if it is taken.
+    #[inline]
+    pub(crate) fn entered_at(&self) -> Option<&'static Location<'static>> {
+        self.at.load()
+    }
+
+    #[inline]
+    pub(crate) fn is_writing(&self) -> bool {
+        self.entered_at().is_some() && self.can_write.load(Relaxed)
+    }
+
+    #[inline]
+    pub(crate) fn enter<'a>(&'a self, flag: &'a Flag, call: Call) -> Occupied<'a> {
+        self.can_write.store(call.access == Access::Write, Relaxed);
+        self.at.store(Some(call.at));
+        Occupied(flag, self)
+    }
+
+    #[inline]
+    pub(crate) fn leave(&self) {
+        self.at.store(None);
+    }
+}
+
+pub(crate) struct Occupied<'a>(&'a Flag, &'a Occupant);
+
+impl<'a> Occupied<'a> {
+    #[inline]
+    pub(crate) fn flag(&self) -> &'a Flag {
+        self.0
+    }
+}
+
+impl Drop for Occupied<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.1.leave();
+    }
+}
