@@ -48,6 +48,9 @@ impl Call {
     }
 }
 
+/// The state, and the list of its undo.
+type ByHand<U> = Mutex<(Tables, Vec<U>)>;
+
 type Done = Result<(), Error>;
 
 fn calls<L: 'static>(
@@ -90,7 +93,7 @@ macro_rules! ours {
 /// The body of a call by hand: `change` returns what `undo` needs.
 #[inline(always)]
 fn with_undo<U>(
-    lock: &Mutex<(Tables, Vec<U>)>,
+    lock: &ByHand<U>,
     call: Call,
     change: impl Fn(&mut Tables, usize) -> U,
     undo: impl Fn(&mut Tables, U),
@@ -107,7 +110,7 @@ fn row<U: 'static>(
     name: &str,
     count: usize,
     ours: fn(&TxMutex<Tables>, Call) -> Done,
-    by_hand: fn(&Mutex<(Tables, Vec<U>)>, Call) -> Done,
+    by_hand: fn(&ByHand<U>, Call) -> Done,
 ) -> Work {
     let contenders = move || {
         vec![

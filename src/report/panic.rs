@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::panic;
 use std::sync::{Arc, Mutex, PoisonError};
-use std::{fmt, mem};
+use std::{fmt, mem, thread};
 
 use super::hook;
 use super::payload::{Payload, attempt, text_of};
@@ -11,6 +11,24 @@ use super::payload::{Payload, attempt, text_of};
 /// Runs `f`, and ends its panic here. Safe to call during an unwind.
 pub(crate) fn contain(f: impl FnOnce()) {
     drop(catch(f));
+}
+
+/// Calls `step` until it returns `false`, whichever of the calls panic. The first panic goes on at the
+/// end, unless the thread is unwinding already. The others are contained, since two in one unwind
+/// would abort the process.
+pub(crate) fn repeat_despite_panics(step: &mut dyn FnMut() -> bool) {
+    let mut the_rest = || while step() {};
+    let mut first = None;
+    if !thread::panicking() {
+        let Err(payload) = attempt(&mut the_rest) else {
+            return;
+        };
+        first = Some(payload);
+    }
+    while catch(&mut the_rest).is_err() {}
+    if let Some(payload) = first {
+        panic::resume_unwind(payload);
+    }
 }
 
 /// Runs `f`, and turns its panic into an error.

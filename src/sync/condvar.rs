@@ -102,7 +102,9 @@ impl Condvar {
         &self,
         guard: impl Waitable<'a, T, P>,
     ) -> Result<P::Guard, Error> {
-        Ok(self.wait_once(guard, Wait::Forever)?.0)
+        let mut guard = Waitable::into_guard(guard, Seal);
+        P::wait(&mut guard, self, Wait::Forever)?;
+        Ok(guard)
     }
 
     /// Waits for as long as `condition` returns `true`.
@@ -119,7 +121,9 @@ impl Condvar {
         guard: impl Waitable<'a, T, P>,
         condition: impl FnMut(&mut T) -> bool,
     ) -> Result<P::Guard, Error> {
-        Ok(self.wait_repeatedly(guard, Wait::Forever, condition)?.0)
+        let mut guard = Waitable::into_guard(guard, Seal);
+        self.wait_repeatedly::<T, P>(&mut guard, Wait::Forever, condition)?;
+        Ok(guard)
     }
 
     /// Like [`wait`](Self::wait), but sleeps for at most `timeout`.
@@ -133,7 +137,9 @@ impl Condvar {
         guard: impl Waitable<'a, T, P>,
         timeout: Duration,
     ) -> Result<(P::Guard, WaitTimeoutResult), Error> {
-        self.wait_once(guard, Wait::at_most(timeout))
+        let mut guard = Waitable::into_guard(guard, Seal);
+        let woken = P::wait(&mut guard, self, Wait::at_most(timeout))?;
+        Ok((guard, WaitTimeoutResult(!woken)))
     }
 
     /// Like [`wait`](Self::wait), but sleeps until `deadline` at the latest.
@@ -147,7 +153,9 @@ impl Condvar {
         guard: impl Waitable<'a, T, P>,
         deadline: Instant,
     ) -> Result<(P::Guard, WaitTimeoutResult), Error> {
-        self.wait_once(guard, Wait::Until(deadline))
+        let mut guard = Waitable::into_guard(guard, Seal);
+        let woken = P::wait(&mut guard, self, Wait::Until(deadline))?;
+        Ok((guard, WaitTimeoutResult(!woken)))
     }
 
     /// Like [`wait_while`](Self::wait_while), but gives up after `timeout`.
@@ -162,7 +170,9 @@ impl Condvar {
         timeout: Duration,
         condition: impl FnMut(&mut T) -> bool,
     ) -> Result<(P::Guard, WaitTimeoutResult), Error> {
-        self.wait_repeatedly(guard, Wait::at_most(timeout), condition)
+        let mut guard = Waitable::into_guard(guard, Seal);
+        let result = self.wait_repeatedly::<T, P>(&mut guard, Wait::at_most(timeout), condition)?;
+        Ok((guard, result))
     }
 
     /// Wakes one waiter, if there is any.
@@ -214,33 +224,23 @@ impl Condvar {
         })
     }
 
-    #[track_caller]
-    fn wait_once<'a, T: ?Sized, P: AfterWait<'a, T>>(
-        &self,
-        guard: impl Waitable<'a, T, P>,
-        wait: Wait,
-    ) -> Result<(P::Guard, WaitTimeoutResult), Error> {
-        let (guard, woken) = P::wait(Waitable::into_guard(guard, Seal), self, wait)?;
-        Ok((guard, WaitTimeoutResult(!woken)))
-    }
-
+    /// Waits for as long as `condition` says so, and returns whether the time ran out.
     #[track_caller]
     fn wait_repeatedly<'a, T: ?Sized, P: AfterWait<'a, T>>(
         &self,
-        guard: impl Waitable<'a, T, P>,
+        guard: &mut P::Guard,
         wait: Wait,
         mut condition: impl FnMut(&mut T) -> bool,
-    ) -> Result<(P::Guard, WaitTimeoutResult), Error> {
-        let (mut guard, mut in_time) = (Waitable::into_guard(guard, Seal), true);
-        while condition(P::subject(&mut guard, Seal)) {
+    ) -> Result<WaitTimeoutResult, Error> {
+        let mut in_time = true;
+        while condition(P::subject(guard, Seal)) {
             if !in_time {
-                return Ok((guard, WaitTimeoutResult(true)));
+                return Ok(WaitTimeoutResult(true));
             }
-            (guard, in_time) = P::wait(guard, self, wait)?;
             // A notification that comes while a hook runs counts as a wake-up, however late it is.
-            in_time &= !wait.is_over();
+            in_time = P::wait(guard, self, wait)? && !wait.is_over();
         }
-        Ok((guard, WaitTimeoutResult(false)))
+        Ok(WaitTimeoutResult(false))
     }
 
     /// Joins the waiters. The caller holds the lock of `flag`, and lets go of it next.

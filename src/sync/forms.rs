@@ -14,7 +14,7 @@ macro_rules! forms {
     )*) => {$(
         $(#[doc = $doc])*
         $(#[cfg($cfg)])?
-        #[inline(always)]
+        #[inline]
         #[track_caller]
         pub fn $name<$($generics)*>(self: $receiver $(, $arg: $type)?) -> $result
         $(where $($bounds)*)? {

@@ -5,7 +5,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::{fmt, mem};
 
 use crate::Error;
-use crate::poison::{Arrival, Hold, Lock, Origin, RawLock, Seal};
+use crate::poison::{Hold, Lock, Origin, RawLock, Seal};
 use crate::raw::Call;
 use crate::rollback::{Edit, Rollback, Status, View};
 use crate::transaction::{Group, Member, Running, Transactional};
@@ -44,20 +44,19 @@ use crate::transaction::{Group, Member, Running, Transactional};
 #[must_use = "dropping the guard commits and unlocks at once"]
 #[clippy::has_significant_drop]
 pub struct TxGuard<'a, T: Rollback, H: Hold<Target = T>, L> {
-    running: Running<Member<T, H>>,
+    pub(super) running: Running<Member<T, H>>,
     pub(super) lock: &'a L,
 }
 
 impl<'a, T: Rollback, H: Hold<Target = T>, L> TxGuard<'a, T, H, L> {
     #[inline]
-    pub(super) fn acquire(lock: &'a L, call: Call, arrival: Arrival) -> Result<Self, Error>
+    pub(super) fn acquire(lock: &'a L, call: Call) -> Result<Self, Error>
     where
         L: Lock<Value = T, Raw: RawLock<Hold<'a> = H> + 'a>,
     {
-        let hold =
-            (lock.core().hold(call)).inspect_err(|_| arrival.pass_on_wakeup(&lock.core().flag))?;
+        let hold = lock.core().hold(call)?;
         let origin = lock.core().guard_origin(call.at);
-        let running = Running::on(hold, origin.arriving(arrival));
+        let running = Running::on(hold, origin);
         Ok(Self { running, lock })
     }
 

@@ -73,7 +73,7 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
         fn lock / try_lock / try_lock_for / try_lock_until [](lock: &Self, call)
             -> Result<TxMutexGuard<'_, T, P>, Error>
         {
-            TxGuard::acquire(lock, call, Arrival::Direct)
+            TxGuard::acquire(lock, call)
         }
 
         /// Waits for the lock, and gives `&T`. The guard never poisons.

@@ -9,7 +9,7 @@ use super::tx_guard::TxGuard;
 use super::upgradable::RwLockUpgradableReadGuard;
 use crate::Error;
 use crate::poison::policy::{Policy, Refuse};
-use crate::poison::{Arrival, Core, lock_basics, lock_debug};
+use crate::poison::{Core, lock_basics, lock_debug};
 #[cfg(feature = "arc_lock")]
 use crate::poison::{Exclusive, OwnedHold, ReadGuard, Shared};
 use crate::raw;
@@ -64,7 +64,7 @@ impl<T: Rollback, P: Policy<T>> TxRwLock<T, P> {
         fn write / try_write / try_write_for / try_write_until [](lock: &Self, call)
             -> Result<TxRwLockWriteGuard<'_, T, P>, Error>
         {
-            TxGuard::acquire(lock, call, Arrival::Direct)
+            TxGuard::acquire(lock, call)
         }
     }
 }

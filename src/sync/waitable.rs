@@ -3,6 +3,8 @@
 //! The waits have the type parameters of a `MutexGuard<T, P>`, and callers may spell them out. So
 //! the guard cannot be a third, and the result's type has to follow from those two.
 
+use std::panic::Location;
+
 use super::Condvar;
 use super::mutex::MutexGuard;
 use super::tx_guard::TxGuard;
@@ -31,10 +33,11 @@ pub trait AfterWait<'a, T: ?Sized> {
     #[doc(hidden)]
     fn subject(guard: &mut Self::Guard, _: Seal) -> &mut T;
 
-    /// Unlocks, sleeps and locks again. `false` if the time ran out.
+    /// Unlocks, sleeps and locks again. `false` if the time ran out. After an error, the guard is fit
+    /// only to be dropped. It works in place, since a transaction's guard can be large.
     #[doc(hidden)]
     #[track_caller]
-    fn wait(guard: Self::Guard, on: &Condvar, wait: Wait) -> Result<(Self::Guard, bool), Error>;
+    fn wait(guard: &mut Self::Guard, on: &Condvar, wait: Wait) -> Result<bool, Error>;
 }
 
 impl<'a, T: ?Sized, P: Policy<T>> Waitable<'a, T, P> for MutexGuard<'a, T, P> {
@@ -50,12 +53,13 @@ impl<'a, T: ?Sized + 'a, P: Policy<T> + 'a> AfterWait<'a, T> for P {
         guard
     }
 
-    fn wait(guard: Self::Guard, on: &Condvar, wait: Wait) -> Result<(Self::Guard, bool), Error> {
-        let (mutex, origin) = (MutexGuard::hold(&guard).mutex(), MutexGuard::origin(&guard));
+    fn wait(guard: &mut Self::Guard, on: &Condvar, wait: Wait) -> Result<bool, Error> {
+        let (mutex, origin) = (MutexGuard::hold(guard).mutex(), MutexGuard::origin(guard));
         let waiter = on.enlist(&mutex.core.flag, origin.arrival, false);
-        drop(guard);
+        MutexGuard::end(guard, drop);
         let woken = waiter.sleep(wait);
-        Ok((mutex.lock_after_wait(origin, woken)?, woken))
+        *guard = mutex.lock_after_wait(origin, woken)?;
+        Ok(woken)
     }
 }
 
@@ -80,14 +84,18 @@ where
         guard
     }
 
-    fn wait(mut guard: Self, on: &Condvar, wait: Wait) -> Result<(Self, bool), Error> {
+    fn wait(guard: &mut Self, on: &Condvar, wait: Wait) -> Result<bool, Error> {
         let (lock, is_busy) = (guard.lock, guard.commit_runs_user_code());
         let arrival = guard.origin().arrival;
         // Before the commit, whose hooks run between the unlock and the sleep.
         let waiter = on.enlist(&lock.core().flag, arrival, is_busy);
-        guard.commit()?;
+        guard.running.commit()?;
         let woken = waiter.sleep(wait);
-        let guard = Self::acquire(lock, Call::forever(), arrival.after_wait(woken))?;
-        Ok((guard, woken))
+        let (core, arrival) = (lock.core(), arrival.after_wait(woken));
+        let hold =
+            (core.hold(Call::forever())).inspect_err(|_| arrival.pass_on_wakeup(&core.flag))?;
+        let origin = core.guard_origin(Location::caller()).arriving(arrival);
+        guard.running.begin_again(hold, origin);
+        Ok(woken)
     }
 }

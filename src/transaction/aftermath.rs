@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::member::AnyMember;
+use super::group::AnyMember;
 use crate::poison::Origin;
 use crate::report::{Failure, Outcome, Report, announce, announce_lazily, contain};
 use crate::rollback::UndoError;

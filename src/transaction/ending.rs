@@ -3,13 +3,13 @@
 //! Nothing here is generic, so it is compiled once and not for each of the user's types.
 
 use std::panic::resume_unwind;
-use std::thread;
 
 use super::aftermath::Aftermath;
 use super::group::Group;
 use crate::Error;
 use crate::poison::Origin;
-use crate::report::{Cause, Failure, Outcome, Payload, Report, Step, attempt, contain, reach};
+use crate::report::{Cause, Failure, Outcome, Payload, Report, Step, attempt, contain};
+use crate::report::{reach, repeat_despite_panics};
 use crate::rollback::Hooks;
 
 /// Runs the checks. If one refuses or panics, the transaction is rolled back.
@@ -83,7 +83,7 @@ pub(super) fn roll_back(group: &mut dyn Group, failure: Failure<'_>) -> Option<R
     group.for_each(&mut |member| aftermath.undo(member, may_fail.clone()));
     group.unlock();
     let damage = aftermath.announce();
-    if matches!(failure, Failure::Caught(_)) || thread::panicking() {
+    if matches!(failure, Failure::Caught(_)) {
         contain(|| clear_up(group));
     } else {
         clear_up(group);
@@ -96,14 +96,10 @@ pub(super) fn roll_back(group: &mut dyn Group, failure: Failure<'_>) -> Option<R
 pub(super) fn clear_up(group: &mut dyn Group) {
     let mut hooks = Hooks::default();
     group.for_each(&mut |member| member.status().release(&mut hooks));
-    hooks.run_after(&mut || {
-        let mut panic = None;
-        group.for_each(&mut |member| match panic {
-            None => panic = attempt(|| member.drop_log()).err(),
-            Some(_) => contain(|| member.drop_log()),
-        });
-        if let Some(payload) = panic {
-            resume_unwind(payload);
-        }
+    let mut hooks = hooks.into_steps();
+    repeat_despite_panics(&mut || {
+        group.for_each(&mut |member| member.drop_log());
+        hooks.by_ref().for_each(|hook| hook());
+        false
     });
 }

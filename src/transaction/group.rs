@@ -1,9 +1,37 @@
 //! The locks of one transaction: a single `Member`, a `Vec` of them, or a tuple of those.
 
-use super::ending;
-use super::member::AnyMember;
-use crate::rollback::Status;
+use crate::poison::{Flag, Origin};
 use crate::rollback::sets::for_each_tuple;
+use crate::rollback::{Status, UndoError, Violation};
+
+/// One lock's part in a transaction, whatever its state and its lock. These are all the code that ending a transaction
+/// needs for each type.
+pub trait AnyMember {
+    fn origin(&self) -> Origin;
+
+    fn state_name(&self) -> &'static str;
+
+    /// `None` once unlocked.
+    fn flag(&self) -> Option<&Flag>;
+
+    fn status(&mut self) -> &mut Status;
+
+    /// What the hold announces when it has unlocked, if it is one that can.
+    #[cfg(feature = "tokio")]
+    fn news(&mut self) -> Option<&mut crate::report::News>;
+
+    /// Whether the writes may be committed. Runs the user's checks, and so may panic.
+    fn verify(&mut self) -> Result<(), Violation>;
+
+    /// May panic, with a log of the user's.
+    fn has_written(&self) -> bool;
+
+    /// Never panics.
+    fn undo(&mut self) -> Result<(), UndoError>;
+
+    /// Does nothing the second time, even if the first panicked.
+    fn drop_log(&mut self);
+}
 
 /// A plain commit needs only the methods that are inlined. Every other end goes through `for_each`.
 pub trait Group {
@@ -29,12 +57,13 @@ pub trait Group {
 
     fn unlock(&mut self);
 
+    /// Drops the log, if that of one lock is all there is to clear up, and says whether it was.
     #[inline]
-    fn clear_up(&mut self)
+    fn drop_only_log(&mut self) -> bool
     where
         Self: Sized,
     {
-        ending::clear_up(self);
+        false
     }
 }
 

@@ -3,8 +3,7 @@
 use std::any::type_name;
 use std::mem::ManuallyDrop;
 
-use super::ending;
-use super::group::Group;
+use super::group::{AnyMember, Group};
 use crate::poison::{Flag, Hold, Origin};
 use crate::rollback::sets::Editor;
 use crate::rollback::{Edit, Log, Rollback, Status, UndoError, Violation, Watch};
@@ -87,41 +86,13 @@ impl<T: Rollback, H: Hold<Target = T>> Group for Member<T, H> {
     }
 
     #[inline(never)]
-    fn clear_up(&mut self) {
-        if self.status.needs_release() {
-            ending::clear_up(self);
-        } else {
+    fn drop_only_log(&mut self) -> bool {
+        let is_all = !self.status.needs_release();
+        if is_all {
             self.drop_log();
         }
+        is_all
     }
-}
-
-/// A [`Member`], whatever its state and its lock. These are all the code that ending a transaction
-/// needs for each type.
-pub trait AnyMember {
-    fn origin(&self) -> Origin;
-
-    fn state_name(&self) -> &'static str;
-
-    /// `None` once unlocked.
-    fn flag(&self) -> Option<&Flag>;
-
-    fn status(&mut self) -> &mut Status;
-
-    /// What the hold announces when it has unlocked, if it is one that can.
-    #[cfg(feature = "tokio")]
-    fn news(&mut self) -> Option<&mut crate::report::News>;
-
-    /// Whether the writes may be committed. Runs the user's checks, and so may panic.
-    fn verify(&mut self) -> Result<(), Violation>;
-
-    /// May panic, with a log of the user's.
-    fn has_written(&self) -> bool;
-
-    /// Never panics.
-    fn undo(&mut self) -> Result<(), UndoError>;
-
-    fn drop_log(&mut self);
 }
 
 impl<T: Rollback, H: Hold<Target = T>> AnyMember for Member<T, H> {

@@ -44,8 +44,8 @@ impl<G: Group> Running<G> {
                 // Asked first: after the unlock, the compiler no longer knows what was stored.
                 let owns_something = self.0.owns_something();
                 self.0.unlock();
-                if owns_something {
-                    self.0.clear_up();
+                if owns_something && !self.0.drop_only_log() {
+                    ending::clear_up(&mut self.0);
                 }
             }
             Some(cause) => drop(ending::roll_back(&mut self.0, Failure::Other(cause, None))),
@@ -105,6 +105,12 @@ impl<T: Rollback, H: Hold<Target = T>> Running<Member<T, H>> {
     #[inline(always)]
     pub(crate) fn on(hold: H, origin: Origin) -> Self {
         Self::begin(Member::new(hold, origin))
+    }
+
+    /// Begins a new transaction in the place of one that has ended.
+    pub(crate) fn begin_again(&mut self, hold: H, origin: Origin) {
+        self.0 = Member::new(hold, origin);
+        self.reach(Step::Entry);
     }
 
     /// The closure form over one lock. It begins the transaction too, so that the log never moves.

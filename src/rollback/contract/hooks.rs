@@ -1,10 +1,8 @@
 //! Closures that run once a transaction has ended and its locks are free.
 
-use std::panic::resume_unwind;
+use std::mem;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::{mem, thread};
 
-use crate::report::{Payload, attempt, contain};
 use crate::rollback::machinery::List;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,31 +45,18 @@ impl Hooks {
         self.0.absorb(mem::take(&mut other.0));
     }
 
-    /// Calls `first`, and then the hooks that are due. None is stopped by another's panic. The
-    /// first panic goes on at the end, unless the thread is unwinding already.
-    pub(crate) fn run_after(&mut self, first: &mut dyn FnMut()) {
-        if self.0.is_empty() {
-            return first();
-        }
-        let mut panic: Option<Payload> = None;
-        let mut step = |step: &mut dyn FnMut()| match &panic {
-            None if !thread::panicking() => panic = attempt(step).err(),
-            _ => contain(step),
-        };
-        step(first);
-        let mut hooks = mem::take(&mut self.0);
-        hooks.sort_unstable_by_key(|hook| match hook.run {
+    /// A step for each hook, in order. One that is not due is only dropped, which may panic too.
+    pub(crate) fn into_steps(mut self) -> impl Iterator<Item = impl FnOnce()> {
+        self.0.sort_unstable_by_key(|hook| match hook.run {
             Run::Always => (0, !hook.serial),
             _ => (1, hook.serial),
         });
-        for hook in hooks {
-            let is_due = matches!(hook.run, Run::Always | Run::OnCommit);
-            // One that is not due is dropped inside the step, as its captures may panic too.
-            let mut call = Some(hook.call);
-            step(&mut || call.take().filter(|_| is_due).map_or((), |call| call()));
-        }
-        if let Some(payload) = panic {
-            resume_unwind(payload);
-        }
+        self.0.into_iter().map(|Hook { run, call, .. }| {
+            move || {
+                if matches!(run, Run::Always | Run::OnCommit) {
+                    call();
+                }
+            }
+        })
     }
 }

@@ -266,7 +266,10 @@ fn a_lease_that_cannot_wait_for_its_lock_poisons_it() {
     let errors = errors_of(&[
         &|meet| {
             let (_other, lease) = (other.lock()?, give_back());
-            (meet(), meet(), thread::sleep(20 * SHORT), drop(lease));
+            meet();
+            meet();
+            thread::sleep(20 * SHORT);
+            drop(lease);
             Ok(())
         },
         &|meet| {
