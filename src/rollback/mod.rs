@@ -26,7 +26,7 @@ pub(crate) use through_shared::WrittenThroughShared;
 /// What the derive's output names. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use super::contract::undo_part;
+    pub use super::contract::{Each, Verdict, check_all_in_fields, check_exchanges, undo_part};
     pub use super::machinery::probe::{Checked, Found, HasLog, NoCheck, Probe, Unchecked};
     pub use super::state::unlogged::share;
     pub use super::through_shared::{Field, Unshared};

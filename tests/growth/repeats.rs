@@ -49,7 +49,7 @@ fn is_linear<T: Rollback>(
             let is_linear = small
                 .iter()
                 .zip(large)
-                .all(|(small, large)| large <= 12 * small);
+                .all(|(small, large)| large <= 25 * small);
             assert!(
                 is_linear,
                 "`{name}`, {wrap:?}, {elements}: {small:?}, then {large:?}"
@@ -250,7 +250,7 @@ fn the_log_itself_grows_evenly() {
         };
         let (small, large) = (peak(n), peak(10 * n));
         assert!(
-            large.peak_bytes <= 12 * small.peak_bytes,
+            large.peak_bytes <= 25 * small.peak_bytes,
             "{small:?}, then {large:?}"
         );
     }

@@ -92,6 +92,19 @@ impl<'a> Generator<'a> {
         }
     }
 
+    /// The fields, in groups whose types and logs are written alike.
+    fn parts_by_type(&self) -> Vec<Vec<&Part<'a>>> {
+        let mut groups: Vec<(String, Vec<_>)> = Vec::new();
+        for part in &self.parts {
+            let text = format!("{} {}", part.ty, part.log);
+            match groups.iter_mut().find(|(other, _)| *other == text) {
+                Some((_, alike)) => alike.push(part),
+                None => groups.push((text, vec![part])),
+            }
+        }
+        groups.into_iter().map(|(_, alike)| alike).collect()
+    }
+
     fn view_generics(&self) -> Generics {
         let mut generics = self.generics.clone();
         generics.params.insert(0, parse_quote!('__edit));
@@ -174,6 +187,14 @@ impl<'a> Generator<'a> {
                 }
             },
         );
+        let check_all = self.parts_by_type().into_iter().map(|alike| {
+            let (Part { ty, log, .. }, members, slots) = (alike[0], members_of(&alike), slots_of(&alike));
+            quote! {
+                #module::__private::check_all_in_fields::<#this, Self, #ty, #log>(__logs, __values, &[
+                    #((|__value| &__value.#members, |__log| &__log.#slots)),*
+                ])?;
+            }
+        });
         let (params, arguments, where_clause) = self.generics.split_for_impl();
         let (generics, last) = (&self.generics, Index::from(parts.len()));
         let view_generics = self.view_generics();
@@ -220,13 +241,21 @@ impl<'a> Generator<'a> {
                 }
 
                 #[inline]
-                fn absorb(&mut self, __later: Self) {
-                    #(#module::Log::<#types>::absorb(&mut self.#slots, __later.#slots);)*
+                fn absorb(&mut self, mut __later: Self) {
+                    #module::Log::<#this>::__absorb(self, &mut __later);
                 }
 
                 #[inline]
-                fn __learn(&mut self, __other: &Self) {
-                    #(#module::Log::<#types>::__learn(&mut self.#slots, &__other.#slots);)*
+                fn __absorb(&mut self, __later: &mut Self) {
+                    #(#module::Log::<#types>::__absorb(&mut self.#slots, &mut __later.#slots);)*
+                }
+
+                #[inline]
+                fn __check_all(__logs: &[&Self], __values: #module::__private::Each<'_, #this>)
+                    -> #module::__private::Verdict
+                {
+                    #(#check_all)*
+                    ::core::result::Result::Ok(())
                 }
             }
 
@@ -287,6 +316,12 @@ impl<'a> Generator<'a> {
                 if !#module::Log::<#ty>::is_empty(&__log.#slot) { #changed #user }
             });
         }
+        for alike in self.parts_by_type().iter().filter(|alike| alike.len() > 1) {
+            let (members, slots) = (members_of(alike), slots_of(alike));
+            written.extend(quote! {
+                #module::__private::check_exchanges([#((&__value.#members, &__log.#slots)),*])?;
+            });
+        }
         let unmarked = (parts.iter().map(|part| part.field))
             .filter(|field| !matches!(field.attrs.mode, Some(Mode::Shared | Mode::Skip)));
         let warnings = unlogged::warnings(input, unmarked.map(|field| field.item));
@@ -319,6 +354,14 @@ impl<'a> Generator<'a> {
             }
         }
     }
+}
+
+fn members_of<'a>(parts: &[&'a Part<'_>]) -> Vec<&'a Member> {
+    parts.iter().map(|part| part.member).collect()
+}
+
+fn slots_of<'a>(parts: &[&'a Part<'_>]) -> Vec<&'a Index> {
+    parts.iter().map(|part| &part.slot).collect()
 }
 
 /// The path of an `item` of `Rollback` for the type of a field.

@@ -35,13 +35,22 @@ struct Pool {
 struct Owned {
     record: &'static Record,
     thread: Option<Thread>,
+    /// The last owner's handle, which is freed when this one exits, and not by its first lock.
+    previous: Option<Thread>,
 }
 
 impl Pool {
-    fn unused(&mut self) -> &'static Record {
-        let spare = self.spare.pop().map(|spare| spare.record);
-        let fresh = || RECORDS.get(self.claimed.len());
-        (spare.or_else(fresh)).unwrap_or_else(|| Box::leak(Box::new(Record::new())))
+    fn unused(&mut self, thread: Option<Thread>) -> Owned {
+        let (record, previous) = match (self.spare.pop(), RECORDS.get(self.claimed.len())) {
+            (Some(spare), _) => (spare.record, spare.thread),
+            (None, Some(fresh)) => (fresh, None),
+            (None, None) => (&*Box::leak(Box::new(Record::new())), None),
+        };
+        Owned {
+            record,
+            thread,
+            previous,
+        }
     }
 }
 
@@ -55,10 +64,7 @@ pub(super) fn claim() -> &'static Record {
     let is_ours = |spare: &Owned| spare.thread.as_ref().map(Thread::id) == local::thread_id();
     let owned = match is_exiting.then(|| pool.spare.iter().rposition(is_ours)) {
         Some(Some(position)) => pool.spare.swap_remove(position),
-        _ => Owned {
-            record: pool.unused(),
-            thread,
-        },
+        _ => pool.unused(thread),
     };
     let record = owned.record;
     record.set_exiting(is_exiting);
@@ -81,13 +87,14 @@ pub(super) fn give_back(record: &'static Record) {
     let mut pool = pool();
     let is_it = |owned: &Owned| std::ptr::eq(owned.record, record);
     let position = pool.claimed.iter().rposition(is_it);
-    let owned = pool.claimed.swap_remove(position.expect("it was claimed"));
+    let mut owned = pool.claimed.swap_remove(position.expect("it was claimed"));
+    drop(owned.previous.take());
     pool.spare.push(owned);
 }
 
 /// Calls `f` with each guard of `lock` that any thread has.
 fn each_guard(lock: &LockId, mut f: impl FnMut(Entry, Option<&Thread>)) {
-    for Owned { record, thread } in &pool().claimed {
+    for Owned { record, thread, .. } in &pool().claimed {
         record.find(lock.get(), |entry| {
             if entry.access.is_guard() {
                 f(entry, thread.as_ref());

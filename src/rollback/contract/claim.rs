@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use sync_wrapper::SyncWrapper;
 
 use super::Scope;
-use crate::rollback::machinery::{OnDemand, Saved};
+use crate::rollback::machinery::Saved;
 
 /// A removed value that becomes yours when its transaction has committed.
 ///
@@ -50,13 +50,8 @@ pub(super) struct Fate {
     given_up: AtomicBool,
 }
 
-/// The log's side of a [`Claim`].
-pub struct Escrow<T>(OnDemand<LogsShare<T>, TakeBack<T>>);
-
-type TakeBack<T> = fn(&mut LogsShare<T>) -> Saved<T>;
-
-/// The wrapper keeps a log `Sync` when `T` is not `Send`.
-struct LogsShare<T>(SyncWrapper<Arc<Slot<T>>>);
+/// The log's side of a [`Claim`]. The wrapper keeps a log `Sync` when `T` is not `Send`.
+pub struct Escrow<T>(SyncWrapper<Arc<Slot<T>>>);
 
 impl Fate {
     pub(super) fn honour(&self) {
@@ -145,14 +140,11 @@ const PENDING: &str = "a claim yields nothing before the commit";
 impl<T> Escrow<T> {
     pub(in crate::rollback) fn new(value: Saved<T>, scope: Scope<'_>) -> Self {
         let (value, fate) = (Mutex::new(Some(value)), scope.fate());
-        let share = LogsShare(SyncWrapper::new(Arc::new(Slot { value, fate })));
-        Self(OnDemand::new(share, || {
-            |share| share.0.get_mut().value().take().expect(PENDING)
-        }))
+        Self(SyncWrapper::new(Arc::new(Slot { value, fate })))
     }
 
     fn slot(&mut self) -> &Arc<Slot<T>> {
-        self.0.get_mut().expect(PENDING).0.get_mut()
+        self.0.get_mut()
     }
 
     pub(in crate::rollback) fn claim(&mut self) -> Claim<T> {
@@ -164,8 +156,7 @@ impl<T> Escrow<T> {
     }
 
     pub(in crate::rollback) fn take_back(mut self) -> Saved<T> {
-        let (take, share) = self.0.open_mut().expect(PENDING);
-        take(share)
+        self.slot().value().take().expect(PENDING)
     }
 }
 
@@ -175,7 +166,7 @@ impl<T> Escrow<Option<T>> {
     }
 }
 
-impl<T> Drop for LogsShare<T> {
+impl<T> Drop for Escrow<T> {
     /// A void claim must not keep a value alive that no rollback had a place for.
     fn drop(&mut self) {
         let slot = self.0.get_mut();

@@ -1,9 +1,8 @@
 //! Closures that run once a transaction has ended and its locks are free.
 
-use std::mem;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::rollback::machinery::List;
+use crate::rollback::machinery::append;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Run {
@@ -29,7 +28,7 @@ impl Hooks {
     pub(super) fn add(&mut self, run: Run, call: Box<dyn FnOnce() + Send>) {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         let serial = NEXT.fetch_add(1, Relaxed);
-        self.0.add(Hook { serial, run, call });
+        self.0.push(Hook { serial, run, call });
     }
 
     pub(super) fn fail(&mut self) {
@@ -42,7 +41,7 @@ impl Hooks {
     }
 
     pub(super) fn absorb(&mut self, other: &mut Self) {
-        self.0.absorb(mem::take(&mut other.0));
+        append(&mut self.0, &mut other.0);
     }
 
     /// A step for each hook, in order. One that is not due is only dropped, which may panic too.

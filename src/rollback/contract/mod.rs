@@ -1,5 +1,6 @@
 //! What users and their own logs see, and what the edits of one transaction share.
 
+mod checks;
 mod claim;
 mod edit;
 mod edit_refs;
@@ -11,17 +12,20 @@ mod status;
 mod traits;
 mod watch;
 
+pub use checks::{Each, Verdict, Whole, check_all_in_fields, check_exchanges};
 pub use claim::Claim;
 pub use edit::Edit;
 pub use scope::Scope;
 pub use traits::{Log, Rollback, UndoByClone, UndoError, View, Violation, undo_part};
 
+pub(crate) use checks::check_written;
 pub(super) use claim::Escrow;
 pub(super) use edit::edit_page;
 pub(crate) use hooks::Hooks;
 pub(super) use status::POISON_FIELD;
 pub(crate) use status::Status;
-pub(crate) use traits::{check_written, try_undo};
+pub(super) use traits::absorb_by_reference;
+pub(crate) use traits::try_undo;
 pub(crate) use watch::Watch;
 
 /// Several edits at once. `lib.rs` and `multi.rs` give these their public names.

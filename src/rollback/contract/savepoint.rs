@@ -1,6 +1,5 @@
 //! Savepoints: a fresh log and status, which the enclosing ones take over at the end.
 
-use std::mem;
 use std::panic::resume_unwind;
 
 use super::{Edit, Log, Scope, Status, UndoError, try_undo};
@@ -119,7 +118,6 @@ impl<T, L: Log<T>> Edit<'_, T, L> {
     pub(in crate::rollback) fn all_or_none(&mut self, f: impl FnOnce(&mut Edit<'_, T, L>)) {
         let mut log = L::default();
         let result = attempt(|| f(&mut self.scope.edit(self.value, &mut log)));
-        self.scope.note_owner();
         if result.is_err()
             && let Err(reason) = try_undo(&mut log, self.value)
         {
@@ -129,8 +127,10 @@ impl<T, L: Log<T>> Edit<'_, T, L> {
         result.unwrap_or_else(|payload| resume_unwind(payload));
     }
 
+    /// Undoing and merging move values into logs, and have no scope to tell. So it is told here.
     fn take_over(&mut self, later: &mut L) {
-        if let Err(panic) = catch(|| self.log.absorb(mem::take(later))) {
+        self.scope.note_owner();
+        if let Err(panic) = catch(|| self.log.__absorb(later)) {
             let reason = format!("merging a savepoint {panic}");
             self.scope.mark_torn(UndoError::new(reason));
         }

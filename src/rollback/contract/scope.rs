@@ -46,7 +46,8 @@ impl<'a> Scope<'a> {
         self.status.watch.before_write();
     }
 
-    /// Notes that a log is about to own an allocation, or a value with a destructor.
+    /// Notes that a log is about to own an allocation, or a value with a destructor. A transaction whose
+    /// logs own nothing forgets them, so each type that allocates or takes a value calls this itself.
     #[inline]
     pub(in crate::rollback) fn note_owner(self) {
         self.status.owns.store(true, Relaxed);

@@ -4,7 +4,6 @@
 //! learn how the transaction ended is listed here instead: claims, hooks, and writes that poison.
 //! Each savepoint has a status of its own, which its parent takes over.
 
-use std::mem;
 use std::panic::Location;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -13,7 +12,7 @@ use crossbeam_utils::atomic::AtomicCell;
 
 use super::claim::Fate;
 use super::{Hooks, UndoError, Violation, Watch};
-use crate::rollback::machinery::List;
+use crate::rollback::machinery::append;
 
 pub(in crate::rollback) const POISON_FIELD: &str =
     "a `#[rollback(poison)]` field was written, or a `shared` one was used";
@@ -172,7 +171,6 @@ impl Status {
 
     /// Takes over from a savepoint that has ended.
     pub(super) fn absorb(&self, later: &mut Self) {
-        self.owns.store(true, Relaxed);
         if later.is_suspect() {
             self.suspect.store(true, Relaxed);
         }
@@ -184,7 +182,7 @@ impl Status {
         if let Some(later) = later.rare_if_any() {
             let mut rare = self.rare();
             rare.torn = rare.torn.take().or(later.torn.take());
-            rare.fates.absorb(mem::take(&mut later.fates));
+            append(&mut rare.fates, &mut later.fates);
             rare.hooks.absorb(&mut later.hooks);
         }
     }

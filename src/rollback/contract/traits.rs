@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
-use super::Scope;
+use super::{Each, Scope, Verdict, Whole};
 use crate::report::{attempt, catch};
 
 /// State that a transaction can write and undo.
@@ -86,13 +86,36 @@ pub trait Log<T>: Default {
         false
     }
 
-    /// Takes note of the kinds of element that were edited in `other`, whose positions are lost.
-    /// Checking this log then checks every element of those kinds.
+    /// Like `absorb`, with no copy of a large log on the stack. `later` is left owning nothing.
     #[doc(hidden)]
-    fn __learn(&mut self, other: &Self) {
-        let _ = other;
+    fn __absorb(&mut self, later: &mut Self) {
+        self.absorb(std::mem::take(later));
+    }
+
+    /// How the value was last written as a whole.
+    #[doc(hidden)]
+    fn __whole(&self) -> Whole {
+        Whole::Untouched
+    }
+
+    /// For when a plain `&mut` may have moved the elements that `logs` edited to anywhere in `values`.
+    /// Checks every element of each collection inside them, if that collection had one edited.
+    #[doc(hidden)]
+    fn __check_all(logs: &[&Self], values: Each<'_, T>) -> Verdict {
+        let _ = (logs, values);
+        Ok(())
     }
 }
+
+/// Gives one of our logs its `absorb`, by way of its `__absorb`.
+macro_rules! absorb_by_reference {
+    ($value:ty) => {
+        fn absorb(&mut self, mut later: Self) {
+            $crate::Log::<$value>::__absorb(self, &mut later);
+        }
+    };
+}
+pub(in crate::rollback) use absorb_by_reference;
 
 /// A log that offers its own write methods, which users reach through
 /// [`Edit::fields`](super::Edit::fields).
@@ -156,15 +179,6 @@ impl Violation {
     pub fn new(text: impl Display) -> Self {
         Self(text.to_string().into())
     }
-}
-
-/// Checks `value` if it was written.
-#[inline(always)]
-pub(crate) fn check_written<T: Rollback>(value: &T, log: &T::Log) -> Result<(), Violation> {
-    if log.is_empty() {
-        return Ok(());
-    }
-    value.check_changes(log)
 }
 
 /// A log with its value, so that catching their panics is compiled once for all types.

@@ -26,3 +26,15 @@ pub fn reverse<T>(mut values: &mut [T]) {
         values = rest;
     }
 }
+
+/// Moves the last `count` values to the front.
+pub fn rotate_right<T>(values: &mut [T], count: usize) {
+    if const { !is_bulky::<T>() } {
+        values.rotate_right(count);
+    } else if 0 < count && count < values.len() {
+        reverse(values);
+        let (front, back) = values.split_at_mut(count);
+        reverse(front);
+        reverse(back);
+    }
+}

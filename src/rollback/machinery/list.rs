@@ -1,58 +1,208 @@
-//! How the `Vec`s inside logs grow.
+//! The list that logs keep their entries in.
 
 use std::mem;
+use std::ops::{Deref, DerefMut};
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
-use super::reverse;
+use arrayvec::ArrayVec;
+use smallbox::SmallBox;
 
-/// A `Vec` that wastes at most an eighth of its length once it is long, where doubling could waste as
-/// much again. A transaction's memory is then in proportion to its changes, whatever their number.
-pub trait List<T> {
-    fn make_room(&mut self, more: usize);
+use super::{is_bulky, reverse, rotate_right};
+use crate::report::repeat_despite_panics;
+use crate::rollback::Scope;
 
-    fn add(&mut self, value: T) -> &mut T;
+/// A `Vec` whose first entries are inline, so that a small transaction allocates nothing.
+///
+/// Unlike a `SmallVec`, its size does not depend on `T`: it has `ROOM` times 16 bytes, for eight
+/// entries or else for two, if they fit. And it may hold values that the user would have dropped one
+/// at a time, so it contains all but the first panic of their destructors.
+pub struct List<T, const ROOM: usize>(Place<T, ROOM>);
 
-    /// Appends `later`. The longer list keeps its allocation, so that nested savepoints allocate in
-    /// proportion to their changes.
-    fn absorb(&mut self, later: Self);
+/// A list for what few transactions need.
+pub type HeapList<T> = List<T, 0>;
+
+/// A `SmallBox` is how safe Rust puts a value in room of another size. These are never on the heap.
+#[repr(u8)]
+enum Place<T, const ROOM: usize> {
+    Eight(SmallBox<ArrayVec<T, 8>, [u128; ROOM]>),
+    Two(SmallBox<ArrayVec<T, 2>, [u128; ROOM]>),
+    Heap(Vec<T>),
 }
 
-impl<T> List<T> for Vec<T> {
+/// Evaluates `$body` with the `ArrayVec` or the `Vec`. The guards keep code from being made for a
+/// variant that this `T` never has.
+macro_rules! with_entries {
+    ($place:expr, $entries:ident => $body:expr $(, heap $heap:ident => $on_heap:expr)?) => {
+        match $place {
+            Place::Eight($entries) if const { Self::INLINE == 8 } => $body,
+            Place::Two($entries) if const { Self::INLINE == 2 } => $body,
+            $(Place::Heap($heap) => $on_heap,)?
+            #[allow(unreachable_patterns, reason = "the heap may have an arm of its own")]
+            Place::Heap($entries) => $body,
+            _ => unreachable!(),
+        }
+    };
+}
+
+impl<T, const ROOM: usize> List<T, ROOM> {
+    const INLINE: usize = match align_of::<T>() <= align_of::<u128>() {
+        true if size_of::<ArrayVec<T, 8>>() <= 16 * ROOM => 8,
+        true if size_of::<ArrayVec<T, 2>>() <= 16 * ROOM => 2,
+        _ => 0,
+    };
+
+    /// Adds an entry, and tells `scope` if the list now has to be dropped.
+    #[inline(always)]
+    pub fn push(&mut self, entry: T, scope: Scope<'_>) -> &mut T {
+        if const { mem::needs_drop::<T>() || Self::INLINE == 0 } {
+            scope.note_owner();
+        }
+        self.push_or_spill(entry, || scope.note_owner())
+    }
+
+    /// Adds an entry to a list that is known to be dropped: one in an undo, in a merge, or in a box.
     #[inline]
-    fn make_room(&mut self, more: usize) {
-        if self.capacity() - self.len() < more {
-            self.reserve_exact(capacity_for(self.len() + more, size_of::<T>()) - self.len());
+    pub fn keep(&mut self, entry: T) -> &mut T {
+        self.push_or_spill(entry, || ())
+    }
+
+    /// Like [`keep`](Self::keep), for a value that is kept only so that it is dropped after the unlock.
+    #[inline]
+    pub fn discard(&mut self, value: T) {
+        if const { mem::needs_drop::<T>() } {
+            self.keep(value);
         }
+    }
+
+    #[inline(always)]
+    fn push_or_spill(&mut self, entry: T, on_spill: impl FnOnce()) -> &mut T {
+        if with_entries!(&self.0, entries => entries.len() >= Self::INLINE, heap _on_heap => false)
+        {
+            on_spill();
+            self.spill();
+        }
+        with_entries!(&mut self.0, entries => {
+            let last = entries.len();
+            entries.push(entry);
+            &mut entries[last]
+        }, heap entries => entries.push_mut(entry))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn spill(&mut self) {
+        let mut on_heap = Vec::with_capacity(4 * Self::INLINE);
+        with_entries!(&mut self.0, entries => on_heap.extend(entries.drain(..)));
+        self.0 = Place::Heap(on_heap);
     }
 
     #[inline]
-    fn add(&mut self, value: T) -> &mut T {
-        self.make_room(1);
-        self.push_mut(value)
+    pub fn pop(&mut self) -> Option<T> {
+        with_entries!(&mut self.0, entries => entries.pop())
     }
 
-    fn absorb(&mut self, mut later: Self) {
-        let earlier = self.len();
-        let is_swapped = later.len() > earlier;
-        if is_swapped {
-            mem::swap(self, &mut later);
+    /// Pops the last entry, and has `spent` [`discard`](Self::discard) it.
+    #[inline]
+    pub fn retire_last(&mut self, spent: &mut HeapList<T>) {
+        if const { is_bulky::<T>() } {
+            append(spent.as_vec(), &mut self.split_off_last(1));
+        } else if let Some(last) = self.pop() {
+            spent.discard(last);
         }
-        self.make_room(later.len());
-        self.append(&mut later);
-        if is_swapped && earlier > 0 {
-            // `rotate_right` would keep a value on the stack.
-            reverse(self);
-            let (front, back) = self.split_at_mut(earlier);
-            reverse(front);
-            reverse(back);
+    }
+
+    pub fn split_off_last(&mut self, count: usize) -> Vec<T> {
+        let start = self.len() - count;
+        self.as_vec().split_off(start)
+    }
+
+    /// Moves the entries to the heap. As with [`keep`](Self::keep), the list is known to be dropped.
+    pub fn as_vec(&mut self) -> &mut Vec<T> {
+        if const { Self::INLINE > 0 } && !matches!(self.0, Place::Heap(_)) {
+            self.spill();
+        }
+        let Place::Heap(entries) = &mut self.0 else {
+            unreachable!()
+        };
+        entries
+    }
+
+    /// Moves the entries of `later` to the end.
+    pub fn absorb(&mut self, later: &mut Self) {
+        if const { Self::INLINE > 0 } && !matches!(later.0, Place::Heap(_)) {
+            self.absorb_inline(later);
+        } else if !later.is_empty() {
+            append(self.as_vec(), later.as_vec());
+        }
+    }
+
+    fn absorb_inline(&mut self, later: &mut Self) {
+        with_entries!(&mut later.0, entries => entries.drain(..).for_each(|entry| _ = self.keep(entry)));
+    }
+
+    #[inline(never)]
+    fn drop_entries(&mut self) {
+        // Oldest first, as the user would have dropped them. `pop` would move each to the stack.
+        reverse(self);
+        repeat_despite_panics(&mut || {
+            with_entries!(&mut self.0, entries => {
+                let last = entries.len().saturating_sub(1);
+                entries.truncate(last);
+                !entries.is_empty()
+            })
+        });
+    }
+}
+
+/// Like `Vec::append`, but the longer one keeps its allocation, so that nested savepoints allocate in
+/// proportion to their changes.
+pub fn append<T>(earlier: &mut Vec<T>, later: &mut Vec<T>) {
+    let count = earlier.len();
+    if count >= later.len() {
+        return earlier.append(later);
+    }
+    mem::swap(earlier, later);
+    earlier.append(later);
+    rotate_right(earlier, count);
+}
+
+impl<T, const ROOM: usize> Default for List<T, ROOM> {
+    #[inline]
+    fn default() -> Self {
+        Self(if const { Self::INLINE == 8 } {
+            Place::Eight(SmallBox::new(ArrayVec::new()))
+        } else if const { Self::INLINE == 2 } {
+            Place::Two(SmallBox::new(ArrayVec::new()))
+        } else {
+            Place::Heap(Vec::new())
+        })
+    }
+}
+
+impl<T, const ROOM: usize> Deref for List<T, ROOM> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        with_entries!(&self.0, entries => entries)
+    }
+}
+
+impl<T, const ROOM: usize> DerefMut for List<T, ROOM> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        with_entries!(&mut self.0, entries => entries)
+    }
+}
+
+impl<T, const ROOM: usize> Drop for List<T, ROOM> {
+    #[inline]
+    fn drop(&mut self) {
+        if const { mem::needs_drop::<T>() } && !self.is_empty() {
+            self.drop_entries();
         }
     }
 }
 
-#[cold]
-fn capacity_for(len: usize, size: usize) -> usize {
-    let doubled = len.next_power_of_two();
-    if doubled.saturating_mul(size) <= 4096 {
-        return doubled;
-    }
-    len.next_multiple_of((doubled / 16).max(1))
-}
+impl<T: UnwindSafe, const ROOM: usize> UnwindSafe for List<T, ROOM> {}
+impl<T: RefUnwindSafe, const ROOM: usize> RefUnwindSafe for List<T, ROOM> {}

@@ -1,34 +1,32 @@
 //! What the logs of different kinds of state are built from.
 
-mod bin;
+mod any_logs;
 mod bulky;
-mod dropping;
-mod element_log;
-mod element_logs;
+mod edit_log;
+mod elements;
+mod hashing;
 mod iter_mut;
 mod list;
-mod on_demand;
+mod parts;
 mod positions;
 pub mod probe;
-mod rehash;
 mod replaceable;
-mod room;
 mod saved;
-mod stack;
-mod whole;
+mod table;
 
 pub use iter_mut::IterMut;
 pub use replaceable::Replaceable;
 
-pub(super) use bin::Bin;
-pub(super) use bulky::{is_bulky, reverse, swap};
-use dropping::{DropOne, drop_each};
-pub(super) use element_log::{CheckedLog, ElementLog, OwnLog};
-pub(super) use element_logs::ElementLogs;
-pub(super) use list::List;
-pub(super) use on_demand::OnDemand;
-pub(super) use positions::Positions;
-pub(super) use rehash::rehash;
+pub(super) use any_logs::CheckedLog;
+pub(super) use bulky::{is_bulky, reverse, rotate_right, swap};
+pub(super) use edit_log::EditLog;
+pub(super) use elements::{Elements, NO_RECORD};
+pub(super) use hashing::{Extract, rehash, take_where};
+pub(super) use list::{HeapList, List, append};
+pub(super) use parts::Parts;
+pub(super) use positions::{Move, Positions};
+pub(super) use replaceable::Displaced;
 pub(super) use saved::{Saved, is_cheap_to_log_again};
-pub(super) use stack::{Changes, Stack};
-pub(super) use whole::Displaced;
+pub(super) use table::Table;
+
+pub(super) const LOGGED: &str = "it was logged with its change";

@@ -1,153 +1,123 @@
-//! Which element of a sequence has which log, as the elements move.
+//! Which element of a sequence has which record, as the elements move.
 
-use std::collections::BTreeMap;
-use std::mem;
+use std::ops::Range;
 
-use super::{ElementLog, ElementLogs};
-use crate::rollback::{UndoError, Violation};
+use smallvec::SmallVec;
 
-/// The element logs of a sequence.
-pub struct Positions<T> {
-    pub logs: ElementLogs<T>,
-    pub slots: Slots,
+use super::Table;
+
+/// What a change does to the positions of a sequence's elements.
+#[derive(Clone)]
+pub enum Move {
+    /// New elements are at these indexes, and the later ones have made way.
+    Open(Range<usize>),
+    /// These elements have left, and the later ones have moved up.
+    Close(Range<usize>),
+    /// This element has given its place to another.
+    Replace(usize),
+    /// This element was logged as a copy, and then given out as `&mut`.
+    Copy(usize),
+    Swap(usize, usize),
 }
 
-/// A sparse map from indexes to slots, which can open and close gaps.
+impl Move {
+    pub fn reversed(self) -> Self {
+        match self {
+            Self::Open(range) => Self::Close(range),
+            Self::Close(range) => Self::Open(range),
+            same => same,
+        }
+    }
+}
+
+/// A sparse map from indexes to records, which can open and close gaps.
 #[derive(Default)]
-pub struct Slots {
-    /// By index plus `offset`, so that a change at the front moves no entry.
-    map: BTreeMap<i128, usize>,
-    offset: i128,
+pub struct Positions {
+    /// By index plus `offset`, which may wrap, so that a change at the front moves no entry.
+    table: Table<usize>,
+    offset: usize,
+    /// No index from here on has a record.
+    end: usize,
 }
 
-impl Slots {
-    fn key(&self, index: usize) -> i128 {
-        index as i128 + self.offset
+impl Positions {
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.table.is_empty()
     }
 
-    pub fn get(&self, index: usize) -> Option<usize> {
-        self.map.get(&self.key(index)).copied()
+    /// As for [`Table::entry_hashed`].
+    #[inline]
+    pub fn entry(&mut self, index: usize) -> &mut usize {
+        self.end = self.end.max(index + 1);
+        self.table.entry_hashed(index.wrapping_add(self.offset))
     }
 
-    fn put(&mut self, index: usize, slot: Option<usize>) -> Option<usize> {
-        match slot {
-            Some(slot) => self.map.insert(self.key(index), slot),
-            None => self.map.remove(&self.key(index)),
-        }
+    pub fn has(&mut self, index: usize) -> bool {
+        (self.table.get_hashed(&index.wrapping_add(self.offset))).is_some()
     }
 
-    /// Each index with its slot.
-    fn each(&self, f: &mut dyn FnMut(usize, usize)) {
-        (self.map.iter()).for_each(|(key, &slot)| f((key - self.offset) as usize, slot));
+    /// Each index with its record.
+    pub fn iter(&self) -> impl Iterator<Item = (usize, usize)> {
+        (self.table.iter()).map(|(key, record)| (key.wrapping_sub(self.offset), record))
     }
 
-    pub fn swap(&mut self, a: usize, b: usize) {
-        let at_a = self.put(a, None);
-        let at_b = self.put(b, at_a);
-        if a != b {
-            self.put(a, at_b);
-        }
-    }
-
-    /// Forgets the first slot among `count` indexes from `start`, and returns it with its index.
-    pub fn take_among(&mut self, start: usize, count: usize) -> Option<(usize, usize)> {
-        let start = self.key(start);
-        let (&key, &slot) = self.map.range(start..start + count as i128).next()?;
-        self.map.remove(&key);
-        Some(((key - self.offset) as usize, slot))
-    }
-
-    /// Adds `by` to every index from `start` on. Costs the entries on the side that has fewer.
-    pub fn shift(&mut self, start: usize, by: i128) {
-        let start = self.key(start);
-        let (mut below, mut above) = (self.map.range(..start), self.map.range(start..));
-        let (moved, by): (Vec<_>, _) = loop {
-            if above.next().is_none() {
-                break (self.map.extract_if(start.., |_, _| true).collect(), by);
-            }
-            if below.next().is_none() {
-                self.offset -= by;
-                break (self.map.extract_if(..start, |_, _| true).collect(), -by);
-            }
+    /// Moves the records as the elements were moved. `depart` gets the index and the record of each
+    /// element that has left. It costs no more than the move itself.
+    pub fn follow(&mut self, step: Move, depart: &mut dyn FnMut(usize, usize)) {
+        let mut depart_all = |positions: &mut Self, range| {
+            (positions.take(range).into_iter()).for_each(|(index, record)| depart(index, record));
         };
-        (self.map).extend(moved.into_iter().map(|(key, slot)| (key + by, slot)));
-    }
-
-    /// Closes the gap of `count` elements that were at `start`.
-    pub fn close(&mut self, start: usize, count: usize) {
-        self.shift(start + count, -(count as i128));
-    }
-
-    #[cfg(feature = "indexmap")]
-    pub fn move_to(&mut self, from: usize, to: usize) {
-        let slot = self.put(from, None);
-        self.close(from, 1);
-        self.shift(to, 1);
-        self.put(to, slot);
-    }
-
-    fn renumber(&mut self, other: &Self, shift: usize, join: &mut dyn FnMut(usize, usize)) {
-        other.each(&mut |index, slot| match self.get(index) {
-            Some(kept) => join(kept, slot + shift),
-            None => _ = self.put(index, Some(slot + shift)),
-        });
-    }
-}
-
-impl<T> Default for Positions<T> {
-    fn default() -> Self {
-        let (logs, slots) = Default::default();
-        Self { logs, slots }
-    }
-}
-
-impl<T> Positions<T> {
-    pub fn log(&mut self, index: usize) -> &mut ElementLog<T> {
-        let slot = self.slots.get(index).unwrap_or_else(|| {
-            let slot = self.logs.add(ElementLog::default());
-            self.slots.put(index, Some(slot));
-            slot
-        });
-        self.logs.get(slot)
-    }
-
-    /// `element` gives the element at an index, and `None` past the end.
-    pub fn check<'v>(&self, element: &dyn Fn(usize) -> Option<&'v T>) -> Result<(), Violation>
-    where
-        T: 'v,
-    {
-        let mut verdict = Ok(());
-        self.slots.each(&mut |index, slot| {
-            if verdict.is_ok() {
-                verdict = self.logs.check(slot, || element(index));
+        match step {
+            Move::Open(range) => self.shift(range.start, range.end),
+            Move::Close(range) => {
+                depart_all(self, range.clone());
+                self.shift(range.end, range.start);
             }
-        });
-        verdict?;
-        (self.logs).check_anywhere(|check| (0..).map_while(element).for_each(check))
-    }
-
-    /// Undoes the writes inside the elements that are in `sequence` now.
-    pub fn undo<C>(
-        &mut self,
-        sequence: &mut C,
-        element: fn(&mut C, usize) -> &mut T,
-        outcome: &mut Result<(), UndoError>,
-    ) {
-        self.logs.begin_undo();
-        mem::take(&mut self.slots).each(&mut |index, slot| {
-            self.logs.undo(slot, element(sequence, index), outcome);
-        });
-    }
-
-    /// Takes over from `later`, whose changes are numbered from `changes`, and have been followed.
-    pub fn absorb(&mut self, mut later: Self, changes: usize) {
-        let (later_is_larger, shift) = self.logs.absorb(later.logs, changes);
-        if later_is_larger {
-            mem::swap(&mut self.slots, &mut later.slots);
+            Move::Replace(index) | Move::Copy(index) => depart_all(self, index..index + 1),
+            Move::Swap(a, b) => {
+                let records = [(b, self.remove(a)), (a, self.remove(b))];
+                for (index, record) in records {
+                    record.inspect(|&record| *self.entry(index) = record);
+                }
+            }
         }
-        self.slots
-            .renumber(&later.slots, shift, &mut |kept, other| {
-                self.logs.join(kept, other, later_is_larger);
-            });
+    }
+
+    pub fn remove(&mut self, index: usize) -> Option<usize> {
+        self.table.remove(index.wrapping_add(self.offset))
+    }
+
+    /// Removes the records in `range`, and gives each with its index.
+    pub fn take(&mut self, range: Range<usize>) -> SmallVec<[(usize, usize); 4]> {
+        let range = range.start..range.end.min(self.end);
+        let mut taken = SmallVec::new();
+        if range.len() <= self.table.capacity() {
+            taken.extend(range.filter_map(|index| Some((index, self.remove(index)?))));
+        } else {
+            taken.extend(self.iter().filter(|(index, _)| range.contains(index)));
+            taken.iter().for_each(|&(index, _)| _ = self.remove(index));
+        }
+        taken
+    }
+
+    /// Moves every record from the index `from` on, so that the first would be at `to`. It is done by
+    /// moving the shorter side: the records before them can stay put while `offset` moves instead.
+    fn shift(&mut self, from: usize, to: usize) {
+        let Some(after @ 1..) = self.end.checked_sub(from) else {
+            return;
+        };
+        let (before, by) = (from.min(to), to.wrapping_sub(from));
+        let (moved, by) = if before < after {
+            let moved = self.take(0..before);
+            self.offset = self.offset.wrapping_sub(by);
+            (moved, 0)
+        } else {
+            (self.take(from..self.end), by)
+        };
+        self.end = to + after;
+        for (index, record) in moved {
+            *self.entry(index.wrapping_add(by)) = record;
+        }
     }
 }

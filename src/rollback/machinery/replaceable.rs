@@ -1,124 +1,234 @@
 //! `set`, `to_mut` and `irreversible`, on top of any log that records a value piece by piece.
+//!
+//! Once the value has been written as a whole, the log of its pieces is never undone: the original
+//! comes back instead, or nothing can. That log then only keeps what it displaces, and says which
+//! elements to check.
 
-use std::fmt;
-use std::mem::{self, ManuallyDrop};
+use std::{fmt, mem};
 
-use super::whole::{Displaced, Whole, WholeCalls};
-use super::{OnDemand, Saved};
-use crate::rollback::contract::Escrow;
-use crate::rollback::{Claim, Edit, Log, Scope, UndoByClone, UndoError, View, Violation};
+use super::{HeapList, Saved};
+use crate::rollback::contract::{Each, Escrow, Verdict, Whole, absorb_by_reference};
+use crate::rollback::{Claim, Edit, Log, Scope, UndoByClone, UndoError, View};
 
 /// The log of a collection or a derived struct `T`. Its pieces are logged in an `L`, and it can
 /// also be replaced whole.
-// `None` until it is used, so that an unused one is a single word to write.
-pub struct Replaceable<T, L>(ManuallyDrop<Option<Used<T, L>>>);
+pub struct Replaceable<T, L>(State<T, L>);
 
-struct Used<T, L> {
-    pieces: L,
-    whole: OnDemand<Whole<T, L>, WholeCalls<T, L>>,
+// `L` is a field here, and not one type further in: rustc proves `Send` to a limited depth.
+#[repr(u8)]
+enum State<T, L> {
+    /// A single byte to write, for each field that a transaction leaves alone.
+    Unused,
+    Used(L, WholeWrites<T, L>),
+}
+
+struct WholeWrites<T, L> {
+    history: Option<Box<History<T, L>>>,
+    /// A plain `&mut` was given out with no original to go back to.
+    is_abandoned: bool,
+    /// `L::__check_all`, if a plain `&mut` was given out since the last `set`, so that elements may
+    /// have moved. A pointer, so that only a type that is lent compiles it.
+    lent: Option<CheckAll<T, L>>,
+}
+
+type CheckAll<T, L> = fn(&[&L], Each<'_, T>) -> Verdict;
+
+struct History<T, L> {
+    /// The first value that was replaced, or a clone of it.
+    original: Option<Displaced<T>>,
+    /// The writes to it until then.
+    before: L,
+    /// The writes to the values that were replaced since.
+    since: HeapList<L>,
+    /// These two wait only to be dropped.
+    discarded_values: HeapList<Displaced<T>>,
+    discarded_logs: HeapList<L>,
+}
+
+/// A whole value that has left the state, or a clone of one.
+pub enum Displaced<T> {
+    Saved(Saved<T>),
+    Claimed(Escrow<T>),
+}
+
+impl<T, L: Log<T>> WholeWrites<T, L> {
+    #[inline]
+    fn has_original(&self) -> bool {
+        (self.history.as_ref()).is_some_and(|history| history.original.is_some())
+    }
+
+    #[inline]
+    fn is_replaced(&self) -> bool {
+        self.is_abandoned || self.has_original()
+    }
+
+    #[inline(never)]
+    fn history(&mut self) -> &mut History<T, L> {
+        self.history.get_or_insert_with(|| {
+            Box::new(History {
+                original: None,
+                before: L::default(),
+                since: HeapList::default(),
+                discarded_values: HeapList::default(),
+                discarded_logs: HeapList::default(),
+            })
+        })
+    }
+
+    /// Takes `old`, and leaves `pieces` empty for the value that is now in its place.
+    fn displace(&mut self, pieces: &mut L, old: Displaced<T>) {
+        if self.is_replaced() {
+            self.history().discarded_values.keep(old);
+            return self.set_aside(pieces);
+        }
+        let history = self.history();
+        mem::swap(&mut history.before, pieces);
+        history.original = Some(old);
+    }
+
+    #[inline(never)]
+    fn set_aside(&mut self, pieces: &mut L) {
+        if !pieces.is_empty() {
+            self.history().since.keep(mem::take(pieces));
+        }
+    }
+
+    /// Brings back the original, if there is one, and the log that is to be undone on it.
+    #[inline(never)]
+    fn restore(&mut self, pieces: &mut L, value: &mut T) {
+        let Some(history) = &mut self.history else {
+            return;
+        };
+        let original = match history.original.take() {
+            Some(Displaced::Saved(original)) => original,
+            Some(Displaced::Claimed(original)) => original.take_back(),
+            None => return,
+        };
+        (history.discarded_values).keep(Displaced::Saved(original.swapped_with(value)));
+        mem::swap(&mut history.before, pieces);
+        history.discarded_logs.keep(mem::take(&mut history.before));
+        history.discarded_logs.absorb(&mut history.since);
+        self.lent = None;
+    }
+
+    /// The caller goes on to absorb the pieces of `later`.
+    fn absorb(&mut self, pieces: &mut L, later: &mut Self) {
+        if later.is_replaced() {
+            self.lent = later.lent;
+        }
+        if later.is_abandoned {
+            self.is_abandoned = !self.has_original();
+            self.set_aside(pieces);
+        }
+        if let Some(later) = &mut later.history {
+            let history = self.history();
+            history.since.absorb(&mut later.since);
+            history.discarded_values.absorb(&mut later.discarded_values);
+            history.discarded_logs.absorb(&mut later.discarded_logs);
+            pieces.__absorb(&mut later.before);
+            if let Some(original) = later.original.take() {
+                self.displace(pieces, original);
+            }
+        }
+    }
 }
 
 impl<T, L: Log<T>> Replaceable<T, L> {
     #[inline]
-    fn used(&mut self) -> &mut Used<T, L> {
-        if self.0.is_none() {
-            let (pieces, whole) = (L::default(), OnDemand::default());
-            // Not an assignment, which would call the drop glue of the `None`.
-            mem::forget(self.0.replace(Used { pieces, whole }));
+    fn used(&mut self) -> (&mut L, &mut WholeWrites<T, L>) {
+        if let State::Unused = self.0 {
+            let whole = WholeWrites {
+                history: None,
+                is_abandoned: false,
+                lent: None,
+            };
+            // Not an assignment, which would call the drop glue of `Unused`.
+            mem::forget(mem::replace(&mut self.0, State::Used(L::default(), whole)));
         }
-        self.0.as_mut().expect("it was just filled")
+        match &mut self.0 {
+            State::Used(pieces, whole) => (pieces, whole),
+            State::Unused => unreachable!("it was just filled"),
+        }
     }
 
     #[inline]
     pub(in crate::rollback) fn pieces(&mut self) -> &mut L {
-        &mut self.used().pieces
-    }
-
-    #[inline]
-    fn whole(&mut self) -> (&mut Whole<T, L>, &mut L) {
-        let Used { pieces, whole } = self.used();
-        (
-            whole.get_or_insert_with(Whole::default, Whole::calls),
-            pieces,
-        )
-    }
-
-    #[inline]
-    pub(in crate::rollback) fn is_used(&self) -> bool {
-        self.0.is_some()
+        self.used().0
     }
 
     /// Whether the whole value counts as written.
     #[doc(hidden)]
     #[inline]
     pub fn is_replaced(&self) -> bool {
-        (self.0.as_ref().and_then(|used| used.whole.get())).is_some_and(Whole::is_replaced)
+        matches!(&self.0, State::Used(_, whole) if whole.is_replaced())
     }
 
-    /// Runs `check` on logs that between them cover every piece that was written and is still there.
+    /// Checks the elements that were edited. That is done by `check`, if the log still knows where
+    /// they are. If not, every element is checked, in each collection that had one edited.
     #[doc(hidden)]
     #[inline(never)]
-    pub fn check_pieces(
-        &self,
-        value: &T,
-        check: fn(&T, &L) -> Result<(), Violation>,
-    ) -> Result<(), Violation> {
-        let Some(Used { pieces, whole }) = &*self.0 else {
-            return Ok(());
-        };
-        match whole.open() {
-            Some((calls, whole)) => (calls.check)(whole, pieces, value, check),
-            None => check(value, pieces),
+    pub fn check_pieces(&self, value: &T, check: fn(&T, &L) -> Verdict) -> Verdict {
+        match &self.0 {
+            State::Unused => Ok(()),
+            State::Used(pieces, WholeWrites { lent: None, .. }) => check(value, pieces),
+            State::Used(
+                _,
+                WholeWrites {
+                    lent: Some(check_all),
+                    ..
+                },
+            ) => check_all(&Self::all_pieces(&[self]), &|check| check(value)),
         }
     }
 
-    /// Logs a value that has just been replaced.
-    pub(in crate::rollback) fn displace(&mut self, old: Displaced<T>) {
-        let (whole, pieces) = self.whole();
-        whole.displace(pieces, old, false);
+    /// The logs of values that were replaced count too. A plain `&mut` further up may have moved their
+    /// elements elsewhere first.
+    fn all_pieces<'a>(logs: &[&'a Self]) -> Vec<&'a L> {
+        let mut all = Vec::new();
+        for log in logs {
+            if let State::Used(pieces, whole) = &log.0 {
+                all.push(pieces);
+                if let Some(history) = &whole.history {
+                    all.push(&history.before);
+                    all.extend(history.since.iter());
+                }
+            }
+        }
+        all
+    }
+
+    /// Logs a value that has just been replaced. `scope` is `None` in an undo or a merge.
+    #[inline(never)]
+    pub(in crate::rollback) fn displace(&mut self, old: Displaced<T>, scope: Option<Scope<'_>>) {
+        scope.inspect(|scope| scope.note_owner());
+        let (pieces, whole) = self.used();
+        whole.displace(pieces, old);
+        whole.lent = None;
     }
 
     /// Keeps a value that a rollback has discarded.
     pub(in crate::rollback) fn discard(&mut self, value: Saved<T>) {
-        self.whole().0.discard(value);
+        (self.used().1.history().discarded_values).keep(Displaced::Saved(value));
     }
 
     /// Prepares for a plain `&mut` to the value. Calls `clone` unless a clone is logged already.
-    pub(in crate::rollback) fn save_with(&mut self, clone: impl FnOnce() -> Saved<T>) {
-        let (whole, pieces) = self.whole();
-        if whole.is_replaced() {
-            whole.lose_track(pieces);
-        } else {
-            whole.displace(pieces, Displaced::Saved(clone()), true);
+    #[inline(never)]
+    pub(in crate::rollback) fn lend(
+        &mut self,
+        clone: impl FnOnce() -> Saved<T>,
+        scope: Option<Scope<'_>>,
+    ) {
+        if !self.is_replaced() {
+            self.displace(Displaced::Saved(clone()), scope);
         }
-    }
-
-    pub(in crate::rollback) fn save(&mut self, value: &T)
-    where
-        T: Clone,
-    {
-        self.save_with(|| Saved::clone_of(value));
+        self.used().1.lent = Some(L::__check_all);
     }
 }
 
 impl<T, L> Default for Replaceable<T, L> {
     #[inline]
     fn default() -> Self {
-        Self(ManuallyDrop::new(None))
-    }
-}
-
-/// Its own drop glue would be a call for each field of a struct, used or not.
-impl<T, L> Drop for Replaceable<T, L> {
-    #[inline]
-    fn drop(&mut self) {
-        #[inline(never)]
-        fn clear<U>(used: &mut Option<U>) {
-            *used = None;
-        }
-        if self.0.is_some() {
-            clear(&mut self.0);
-        }
+        Self(State::Unused)
     }
 }
 
@@ -126,46 +236,57 @@ impl<T, L: Log<T>> Log<T> for Replaceable<T, L> {
     const __FOREIGN: bool = L::__FOREIGN;
     const __POISONS: bool = L::__POISONS;
 
+    absorb_by_reference!(T);
+
     #[inline(never)]
     fn is_empty(&self) -> bool {
-        (self.0.as_ref()).is_none_or(|used| !self.is_replaced() && used.pieces.is_empty())
+        match &self.0 {
+            State::Unused => true,
+            State::Used(pieces, whole) => !whole.is_replaced() && pieces.is_empty(),
+        }
     }
 
     fn undo(&mut self, value: &mut T) -> Result<(), UndoError> {
-        let Some(Used { pieces, whole }) = &mut *self.0 else {
+        let State::Used(pieces, whole) = &mut self.0 else {
             return Ok(());
         };
-        if let Some((calls, whole)) = whole.open_mut() {
-            (calls.restore)(whole, pieces, value)?;
+        // It stays abandoned, so that an enclosing log learns that its own record is void.
+        if whole.is_abandoned {
+            return Err(UndoError::new("`irreversible` was called"));
         }
+        whole.restore(pieces, value);
         pieces.undo(value)
     }
 
-    fn absorb(&mut self, mut later: Self) {
-        let Some(Used { pieces, whole }) = later.0.take() else {
-            return;
-        };
-        if let Some(later) = whole.into_inner() {
-            let (whole, pieces) = self.whole();
-            whole.absorb(pieces, later);
+    fn __absorb(&mut self, later: &mut Self) {
+        match (&mut self.0, &mut later.0) {
+            (_, State::Unused) => {}
+            (State::Unused, _) => mem::swap(self, later),
+            (State::Used(pieces, whole), State::Used(later_pieces, later_whole)) => {
+                whole.absorb(pieces, later_whole);
+                pieces.__absorb(later_pieces);
+            }
         }
-        self.pieces().absorb(pieces);
     }
 
     #[inline]
     fn __abandon(&mut self) -> bool {
-        let (whole, pieces) = self.whole();
-        whole.abandon(pieces);
+        let (_, whole) = self.used();
+        whole.is_abandoned = !whole.has_original();
+        whole.lent = Some(L::__check_all);
         true
     }
 
-    fn __learn(&mut self, other: &Self) {
-        if let Some(Used { pieces, whole }) = &*other.0 {
-            self.pieces().__learn(pieces);
-            for past in whole.get().into_iter().flat_map(Whole::past_logs) {
-                self.pieces().__learn(past);
-            }
+    fn __whole(&self) -> Whole {
+        match &self.0 {
+            State::Used(_, whole) if whole.lent.is_some() => Whole::Lent,
+            _ if self.is_replaced() => Whole::Set,
+            _ => Whole::Untouched,
         }
+    }
+
+    fn __check_all(logs: &[&Self], values: Each<'_, T>) -> Verdict {
+        L::__check_all(&Self::all_pieces(logs), values)
     }
 }
 
@@ -194,39 +315,33 @@ impl<T, L: Log<T>> Edit<'_, T, Replaceable<T, L>> {
     ///
     /// A rollback brings the old value back as it was, with its `skip` and `poison` fields.
     pub fn set(&mut self, value: T) {
-        let old = self.replace_whole(Saved::new(value));
-        self.log.displace(Displaced::Saved(old));
+        let old = self.exchange(Saved::new(value));
+        self.log.displace(Displaced::Saved(old), Some(self.scope));
     }
 
     /// Like [`set`](Self::set), and the old value is yours after the commit, as from `mem::replace`.
     pub fn claim_replace(&mut self, value: T) -> Claim<T> {
-        let mut old = Escrow::new(self.replace_whole(Saved::new(value)), self.scope);
+        let mut old = Escrow::new(self.exchange(Saved::new(value)), self.scope);
         let claim = old.claim();
-        self.log.displace(Displaced::Claimed(old));
+        self.log.displace(Displaced::Claimed(old), Some(self.scope));
         claim
     }
 
     /// Gives a plain `&mut`, for methods that `Edit` lacks, such as `sort`.
     ///
     /// The first call in a transaction or savepoint clones the whole value: O(n). It counts as a
-    /// write to every `#[rollback(poison)]` field.
+    /// write to every `#[rollback(poison)]` and `shared` field.
     pub fn to_mut(&mut self) -> &mut T
     where
         T: UndoByClone,
     {
         self.scope.before_write();
-        self.scope.note_owner();
-        self.log.save(self.value);
+        self.log
+            .lend(|| Saved::clone_of(self.value), Some(self.scope));
         if L::__POISONS {
             self.scope.note_poison_field();
         }
         self.value
-    }
-
-    fn replace_whole(&mut self, new: Saved<T>) -> Saved<T> {
-        self.scope.before_write();
-        self.scope.note_owner();
-        new.swapped_with(self.value)
     }
 
     /// The same value, with the log of its pieces.

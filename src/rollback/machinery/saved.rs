@@ -1,17 +1,16 @@
 //! One value of the user's, in a log's care.
 
-use std::mem::{self, ManuallyDrop};
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::slice;
+use std::{mem, slice};
 
 use smallbox::SmallBox;
 
-use super::{DropOne, drop_each, swap};
+use super::{LOGGED, List, swap};
+use crate::report::repeat_despite_panics;
+use crate::rollback::Edit;
 
 /// The room for a value inside its log: one cache line.
 type Room = [u128; 4];
-
-const THERE: &str = "a value is where its size says, until it is moved out";
 
 /// Whether another copy of a `T` costs less than looking for an earlier one.
 pub const fn is_cheap_to_log_again<T>() -> bool {
@@ -23,12 +22,10 @@ pub const fn is_cheap_to_log_again<T>() -> bool {
 pub struct Saved<T>(Place<T>);
 
 /// Each `T` has one place. The guards on `FITS` keep any code for the other from being made.
-#[repr(u8)]
 enum Place<T> {
-    Inline(ManuallyDrop<SmallBox<T, Room>>),
-    /// One element.
-    Heap(ManuallyDrop<Vec<T>>),
-    MovedOut,
+    Inline(SmallBox<T, Room>),
+    /// One element, which can come and go without crossing the stack. None once it has gone.
+    Heap(Vec<T>),
 }
 
 impl<T> Saved<T> {
@@ -39,9 +36,9 @@ impl<T> Saved<T> {
     #[inline]
     pub fn new(value: T) -> Self {
         if const { Self::FITS } {
-            Self(Place::Inline(ManuallyDrop::new(SmallBox::new(value))))
+            Self(Place::Inline(SmallBox::new(value)))
         } else {
-            Self::from_vec(vec![value])
+            Self(Place::Heap(vec![value]))
         }
     }
 
@@ -57,9 +54,21 @@ impl<T> Saved<T> {
         }
     }
 
-    /// For a value that does not fit.
-    pub fn from_vec(one: Vec<T>) -> Self {
-        Self(Place::Heap(ManuallyDrop::new(one)))
+    /// Takes the one element of `one`.
+    pub fn from_vec(mut one: Vec<T>) -> Self {
+        if const { Self::FITS } {
+            return Self::new(one.swap_remove(0));
+        }
+        Self(Place::Heap(one))
+    }
+
+    /// Takes the last entry of `list`.
+    #[inline]
+    pub fn pop_from<const ROOM: usize>(list: &mut List<T, ROOM>) -> Self {
+        if const { Self::FITS } {
+            return Self::new(list.pop().expect(LOGGED));
+        }
+        Self::from_vec(list.split_off_last(1))
     }
 
     #[inline]
@@ -67,7 +76,7 @@ impl<T> Saved<T> {
         match &mut self.0 {
             Place::Inline(value) if const { Self::FITS } => value,
             Place::Heap(one) if const { !Self::FITS } => &mut one[0],
-            _ => unreachable!("{THERE}"),
+            _ => unreachable!("a value is where its size says"),
         }
     }
 
@@ -79,47 +88,42 @@ impl<T> Saved<T> {
     }
 
     pub fn into_inner(mut self) -> T {
-        match mem::replace(&mut self.0, Place::MovedOut) {
-            Place::Inline(value) if const { Self::FITS } => {
-                ManuallyDrop::into_inner(value).into_inner()
-            }
-            Place::Heap(one) if const { !Self::FITS } => {
-                ManuallyDrop::into_inner(one).swap_remove(0)
-            }
-            _ => unreachable!("{THERE}"),
+        match self.take() {
+            Place::Inline(value) => value.into_inner(),
+            Place::Heap(mut one) => one.swap_remove(0),
         }
     }
 
-    /// For a value that does not fit.
     pub fn into_vec(mut self) -> Vec<T> {
-        match mem::replace(&mut self.0, Place::MovedOut) {
-            Place::Heap(one) => ManuallyDrop::into_inner(one),
-            _ => unreachable!("{THERE}"),
+        match self.take() {
+            Place::Heap(one) => one,
+            Place::Inline(value) if const { Self::FITS } => vec![value.into_inner()],
+            Place::Inline(_) => unreachable!("a value is where its size says"),
         }
     }
 
-    #[inline(never)]
-    fn drop_value(&mut self) {
-        drop_each(self);
+    fn take(&mut self) -> Place<T> {
+        mem::replace(&mut self.0, Place::Heap(Vec::new()))
     }
 }
 
-impl<T> DropOne for Saved<T> {
-    fn drop_one(&mut self) -> bool {
-        match mem::replace(&mut self.0, Place::MovedOut) {
-            Place::Inline(value) if const { Self::FITS } => drop(ManuallyDrop::into_inner(value)),
-            Place::Heap(one) if const { !Self::FITS } => drop(ManuallyDrop::into_inner(one)),
-            _ => {}
-        }
-        false
+impl<T, L> Edit<'_, T, L> {
+    /// Puts `new` in the value's place, and gives the old value for the caller to log.
+    #[inline(always)]
+    pub(in crate::rollback) fn exchange(&mut self, new: Saved<T>) -> Saved<T> {
+        self.scope.before_write();
+        new.swapped_with(self.value)
     }
 }
 
 impl<T> Drop for Saved<T> {
     #[inline]
     fn drop(&mut self) {
-        if const { Self::OWNS } {
-            self.drop_value();
+        if const { mem::needs_drop::<T>() } {
+            repeat_despite_panics(&mut || {
+                drop(self.take());
+                false
+            });
         }
     }
 }

@@ -8,7 +8,7 @@ use bytes::{Buf, Bytes, BytesMut};
 
 use super::plain::plain;
 use crate::rollback::contract::edit_page;
-use crate::rollback::machinery::{Changes, List};
+use crate::rollback::machinery::{List, append};
 use crate::rollback::{Edit, Log, Replaceable, Rollback, UndoError};
 
 plain!(Bytes);
@@ -172,7 +172,7 @@ enum Change {
 
 #[derive(Default)]
 pub struct BytesLog {
-    changes: Changes<Change>,
+    changes: List<Change, 13>,
     /// The bytes that the changes removed or overwrote, in the order of the changes.
     lost: Vec<u8>,
 }
@@ -215,8 +215,8 @@ impl Log<BytesMut> for BytesLog {
         Ok(())
     }
 
-    fn absorb(&mut self, later: Self) {
-        self.changes.absorb(later.changes);
-        self.lost.absorb(later.lost);
+    fn absorb(&mut self, mut later: Self) {
+        self.changes.absorb(&mut later.changes);
+        append(&mut self.lost, &mut later.lost);
     }
 }

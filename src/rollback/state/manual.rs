@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use crate::report::attempt;
 use crate::rollback::contract::edit_page;
-use crate::rollback::machinery::Bin;
+use crate::rollback::machinery::HeapList;
 use crate::rollback::{Edit, Log, Replaceable, UndoError};
 
 /// The log of a `#[rollback(manual)]` field. [`ManualEdit`] has its methods.
@@ -53,13 +53,12 @@ impl<T> ManualEdit<'_, T> {
             scope.mark_torn(UndoError::new("the write of an `apply` panicked"));
             resume_unwind(payload)
         });
-        scope.note_owner();
-        let step = log.0.add(Box::new(Mutex::new((result, undo))));
+        let step = log.0.push(Box::new(Mutex::new((result, undo))), scope);
         step.result().downcast_ref().expect("it was just logged")
     }
 }
 
-pub struct Steps<T>(Bin<Box<dyn Step<T>>>);
+pub struct Steps<T>(HeapList<Box<dyn Step<T>>>);
 
 trait Step<T>: Send + Sync {
     fn result(&mut self) -> &dyn Any;
@@ -80,7 +79,7 @@ impl<T, R: Send + 'static, U: FnOnce(&mut T, R) + Send> Step<T> for Mutex<(R, U)
 
 impl<T> Default for Steps<T> {
     fn default() -> Self {
-        Self(Bin::default())
+        Self(HeapList::default())
     }
 }
 
@@ -98,7 +97,7 @@ impl<T> Log<T> for Steps<T> {
         Ok(())
     }
 
-    fn absorb(&mut self, later: Self) {
-        self.0.absorb(later.0);
+    fn absorb(&mut self, mut later: Self) {
+        self.0.absorb(&mut later.0);
     }
 }

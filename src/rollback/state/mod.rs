@@ -10,10 +10,12 @@ mod array;
 mod binary_heap;
 #[cfg(feature = "bytes")]
 mod bytes;
+mod contents;
 #[cfg(feature = "indexmap")]
 mod indexmap;
 mod manual;
 mod map;
+mod members;
 mod option_and_box;
 mod plain;
 mod sequence;

@@ -2,8 +2,8 @@
 
 use super::plain::plain_with_parts;
 use crate::rollback::contract::{Escrow, edit_page};
-use crate::rollback::machinery::{CheckedLog, OwnLog, Saved};
-use crate::rollback::{Claim, Edit, Log, Rollback, UndoError, Violation};
+use crate::rollback::machinery::Saved;
+use crate::rollback::{Claim, Edit, Rollback};
 
 plain_with_parts!([T] Option<T>, [T: ?Sized] Box<T>);
 
@@ -20,9 +20,7 @@ impl<T> OptionEdit<'_, T> {
     where
         T: Rollback<Log: Send> + 'static,
     {
-        let content = self.value.as_mut()?;
-        let Content(log) = self.log.parts::<Content<T>>();
-        Some(log.edit(content, self.scope))
+        self.reborrow().edit_content(0)
     }
 
     /// Leaves `None`, so that the content is yours after the commit, as from `take`. O(1), with no
@@ -46,65 +44,6 @@ impl<T> BoxEdit<'_, T> {
     where
         T: Rollback<Log: Send> + 'static,
     {
-        let Content(log) = self.log.parts::<Content<T>>();
-        log.edit(self.value, self.scope)
-    }
-}
-
-trait Holder<T> {
-    fn content(&self) -> Option<&T>;
-    fn content_mut(&mut self) -> Option<&mut T>;
-}
-
-impl<T> Holder<T> for Option<T> {
-    fn content(&self) -> Option<&T> {
-        self.as_ref()
-    }
-
-    fn content_mut(&mut self) -> Option<&mut T> {
-        self.as_mut()
-    }
-}
-
-impl<T> Holder<T> for Box<T> {
-    fn content(&self) -> Option<&T> {
-        Some(self)
-    }
-
-    fn content_mut(&mut self) -> Option<&mut T> {
-        Some(self)
-    }
-}
-
-/// The log of the content, as a log of its holder.
-struct Content<T: Rollback>(OwnLog<T>);
-
-impl<T: Rollback> Default for Content<T> {
-    fn default() -> Self {
-        Self(OwnLog::default())
-    }
-}
-
-impl<H: Holder<T>, T: Rollback> Log<H> for Content<T> {
-    fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    fn undo(&mut self, holder: &mut H) -> Result<(), UndoError> {
-        (holder.content_mut()).map_or(Ok(()), |content| self.0.undo(content))
-    }
-
-    fn absorb(&mut self, later: Self) {
-        self.0.absorb(later.0);
-    }
-
-    fn __learn(&mut self, other: &Self) {
-        self.0.__learn(&other.0);
-    }
-}
-
-impl<H: Holder<T>, T: Rollback<Log: Send> + 'static> CheckedLog<H> for Content<T> {
-    fn check(&self, holder: &H) -> Result<(), Violation> {
-        (holder.content()).map_or(Ok(()), |content| self.0.check(content))
+        (self.reborrow().edit_content(0)).expect("a box is never empty")
     }
 }

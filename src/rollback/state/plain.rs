@@ -3,144 +3,93 @@
 use std::ops::DerefMut;
 use std::{fmt, mem};
 
-use crate::rollback::contract::{Escrow, edit_page};
-use crate::rollback::machinery::{CheckedLog, Displaced, ElementLog, OnDemand, Saved};
-use crate::rollback::{Claim, Edit, Log, Scope, UndoError, Violation};
+use crate::rollback::contract::{Each, Escrow, Verdict, Whole, absorb_by_reference, edit_page};
+use crate::rollback::machinery::{CheckedLog, Displaced, Parts, Saved};
+use crate::rollback::{Claim, Edit, Log, Replaceable, Scope, UndoError};
 
 /// The log of plain values and of `#[rollback(snapshot)]`: the value before its first write.
 ///
 /// A value of more than 64 bytes is kept on the heap, so the log has one size for every `T`.
 pub struct Snapshot<T>(State<T>);
 
-/// `Full` can stand for any of the others, which only spare the commonest writes an allocation.
 #[repr(u8)]
 enum State<T> {
     Unwritten,
-    Saved(Original, Saved<T>),
-    /// What a rollback has discarded.
-    Spent(Saved<T>),
-    /// The value had this length, and has only been appended to. The function makes that `Full`.
-    Appended(usize, fn(usize) -> Snapshot<T>),
-    Full(OnDemand<ElementLog<T>, FullCalls<T>>),
+    /// What `Full` could say too, without its allocation: how the value was last written, and what it
+    /// was before.
+    Saved(Whole, Saved<T>),
+    Full(Full<T>),
 }
 
-/// Where the parts are that were edited before a savepoint saved their holder.
-#[derive(Clone, Copy, PartialEq)]
-enum Original {
-    /// They are still in the state, and must be checked.
-    Cloned,
-    /// They have left with it.
-    Replaced,
-}
-
-#[expect(
-    clippy::type_complexity,
-    reason = "they are the signatures of the methods"
-)]
-struct FullCalls<T> {
-    is_empty: fn(&ElementLog<T>) -> bool,
-    undo: fn(&mut ElementLog<T>, &mut T) -> Result<(), UndoError>,
-    check: fn(&ElementLog<T>, &T) -> Result<(), Violation>,
-    save: fn(&mut ElementLog<T>, &T, fn(&T) -> Saved<T>),
-}
+type Full<T> = Replaceable<T, Parts<T>>;
 
 impl<T> Snapshot<T> {
-    /// The caller sees to it that the log is dropped.
-    #[inline(never)]
-    fn full(&mut self) -> &mut ElementLog<T> {
-        if !matches!(self.0, State::Full(_)) {
-            self.0 = State::Full(OnDemand::new(mem::take(self).into_full(), || FullCalls {
-                is_empty: Log::is_empty,
-                undo: Log::undo,
-                check: ElementLog::check,
-                save: |log, value, clone| log.save_with(|| clone(value)),
-            }));
-        }
-        self.as_full_mut().expect("it was just made so").1
-    }
-
-    fn into_full(self) -> ElementLog<T> {
-        let mut full = ElementLog::default();
+    #[inline]
+    fn full(&mut self) -> &mut Full<T> {
         match self.0 {
-            State::Unwritten => {}
-            State::Saved(Original::Cloned, original) => full.save_with(|| original),
-            State::Saved(Original::Replaced, original) => full.displace(Displaced::Saved(original)),
-            State::Spent(spent) => full.discard(spent),
-            State::Appended(len, to_full) => return to_full(len).into_full(),
-            State::Full(log) => return log.into_inner().unwrap_or(full),
+            State::Unwritten => self.start(State::Full(Full::default())),
+            State::Saved(..) => self.make_full(),
+            State::Full(_) => {}
         }
+        let State::Full(full) = &mut self.0 else {
+            unreachable!("it was just made so")
+        };
         full
     }
 
-    #[inline]
-    fn as_full(&self) -> Option<(FullCalls<T>, &ElementLog<T>)> {
-        let State::Full(full) = &self.0 else {
-            return None;
-        };
-        full.open()
-    }
-
-    /// Makes `Appended` full on the way.
+    #[cold]
     #[inline(never)]
-    fn as_full_mut(&mut self) -> Option<(FullCalls<T>, &mut ElementLog<T>)> {
-        if let State::Appended(len, to_full) = self.0 {
-            self.overwrite(to_full(len).0);
+    fn make_full(&mut self) {
+        if let State::Saved(how, original) = mem::take(self).0 {
+            match how {
+                Whole::Lent => self.full().lend(|| original, None),
+                _ => self.full().displace(Displaced::Saved(original), None),
+            }
         }
-        let State::Full(full) = &mut self.0 else {
-            return None;
-        };
-        full.open_mut()
     }
 
-    /// For a state that owns nothing. An assignment would call its drop glue.
+    fn as_full(&self) -> Option<&Full<T>> {
+        match &self.0 {
+            State::Full(full) => Some(full),
+            _ => None,
+        }
+    }
+
+    /// Leaves `Unwritten`. An assignment would call the drop glue.
     #[inline]
-    fn overwrite(&mut self, state: State<T>) {
+    fn start(&mut self, state: State<T>) {
         mem::forget(mem::replace(&mut self.0, state));
     }
 
     #[inline]
-    fn save_first(&mut self, how: Original, original: Saved<T>, scope: Scope<'_>) {
+    fn save_first(&mut self, how: Whole, original: Saved<T>, scope: Scope<'_>) {
         if const { Saved::<T>::OWNS } {
             scope.note_owner();
         }
-        self.overwrite(State::Saved(how, original));
+        self.start(State::Saved(how, original));
     }
 
-    /// Prepares for a plain `&mut` to a value that is neither unwritten nor saved.
-    #[cold]
-    #[inline(never)]
-    fn save_again(&mut self, value: &T, clone: fn(&T) -> Saved<T>) {
-        match self.as_full_mut() {
-            Some((calls, full)) => (calls.save)(full, value, clone),
-            // Only a user's own log writes after an undo.
-            None => self.0 = State::Saved(Original::Cloned, clone(value)),
-        }
-    }
-
-    /// The log of the writes to the value's parts. The caller sees to it that this is dropped.
-    pub(super) fn parts<L: CheckedLog<T>>(&mut self) -> &mut L {
+    /// The log of the writes to the value's parts.
+    #[inline]
+    pub(super) fn parts<L: CheckedLog<T>>(&mut self, scope: Scope<'_>) -> &mut L {
+        scope.note_owner();
         self.full().pieces().get()
     }
 
-    /// Whether the whole value will come back, or cannot, so that its parts need no log.
-    pub(super) fn is_replaced(&self) -> bool {
-        matches!(self.0, State::Saved(..))
-            || self.as_full().is_some_and(|(_, full)| full.is_replaced())
-    }
-
-    /// Logs an append to a value of length `len`, as `to_full` would. Returns whether it could.
+    /// Logs an append to a value of length `len`, as `make` would. Returns whether it could.
     #[inline]
-    pub(super) fn appended(&mut self, len: usize, to_full: fn(usize) -> Self) -> bool {
-        if matches!(self.0, State::Unwritten) {
-            self.overwrite(State::Appended(len, to_full));
+    pub(super) fn appended(&mut self, len: usize, make: fn(usize) -> Parts<T>) -> bool {
+        let parts = self.full().pieces();
+        if let Parts::Unwritten = parts {
+            *parts = Parts::Appended(len, make);
         }
-        matches!(self.0, State::Appended(..) | State::Saved(..))
+        matches!(parts, Parts::Appended(..))
     }
 
     /// Checks the parts that were written through `edit` or `fields`.
     #[doc(hidden)]
-    pub fn check_parts(&self, value: &T) -> Result<(), Violation> {
-        (self.as_full()).map_or(Ok(()), |(calls, full)| (calls.check)(full, value))
+    pub fn check_parts(&self, value: &T) -> Verdict {
+        (self.as_full()).map_or(Ok(()), |full| full.check_pieces(value, Parts::check))
     }
 }
 
@@ -154,57 +103,61 @@ impl<T> Default for Snapshot<T> {
 impl<T> Log<T> for Snapshot<T> {
     const __FOREIGN: bool = false;
 
+    absorb_by_reference!(T);
+
     #[inline(never)]
     fn is_empty(&self) -> bool {
-        match self.as_full() {
-            Some((calls, full)) => (calls.is_empty)(full),
-            None => matches!(self.0, State::Unwritten | State::Spent(_)),
-        }
+        (self.as_full()).map_or(matches!(self.0, State::Unwritten), Log::is_empty)
     }
 
     fn undo(&mut self, value: &mut T) -> Result<(), UndoError> {
-        if let Some((calls, full)) = self.as_full_mut() {
-            return (calls.undo)(full, value);
+        if let State::Full(full) = &mut self.0 {
+            return full.undo(value);
         }
-        match mem::take(self).0 {
-            State::Saved(_, original) if const { !Saved::<T>::OWNS } => {
-                _ = original.swapped_with(value)
+        if let State::Saved(_, original) = mem::take(self).0 {
+            let discarded = original.swapped_with(value);
+            if const { mem::needs_drop::<T>() } {
+                self.full().discard(discarded);
             }
-            State::Saved(_, original) => self.overwrite(State::Spent(original.swapped_with(value))),
-            other => self.overwrite(other),
         }
         Ok(())
     }
 
-    fn absorb(&mut self, later: Self) {
+    fn __absorb(&mut self, later: &mut Self) {
         match (&mut self.0, &later.0) {
             (_, State::Unwritten) => {}
-            (State::Unwritten, State::Saved(..) | State::Appended(..) | State::Full(_)) => {
-                *self = later
+            (State::Unwritten, _) => mem::swap(self, later),
+            (State::Saved(how, _), State::Saved(last, _)) if const { !mem::needs_drop::<T>() } => {
+                *how = *last;
+                *later = Self::default();
             }
-            (State::Saved(..) | State::Appended(..), State::Appended(..)) => {}
-            (State::Saved(how, _), State::Saved(later, _)) if const { !Saved::<T>::OWNS } => {
-                if *later == Original::Replaced {
-                    *how = Original::Replaced;
-                }
-            }
-            _ => self.full().absorb(later.into_full()),
+            _ => self.full().__absorb(later.full()),
         }
     }
 
     #[inline]
     fn __abandon(&mut self) -> bool {
-        // Only `Appended` would allocate on its way to `Full`, and its length is now void.
-        if let State::Appended(..) = self.0 {
-            self.overwrite(State::Unwritten);
+        if let State::Saved(how, _) = &mut self.0 {
+            *how = Whole::Lent;
+            return true;
         }
-        matches!(self.0, State::Saved(..)) || self.full().__abandon()
+        self.full().__abandon()
     }
 
-    fn __learn(&mut self, other: &Self) {
-        if let Some((_, other)) = other.as_full() {
-            self.full().__learn(other);
+    #[inline]
+    fn __whole(&self) -> Whole {
+        match &self.0 {
+            State::Unwritten => Whole::Untouched,
+            State::Saved(how, _) => *how,
+            State::Full(full) => full.__whole(),
         }
+    }
+
+    fn __check_all(logs: &[&Self], values: Each<'_, T>) -> Verdict {
+        Full::__check_all(
+            &Vec::from_iter(logs.iter().filter_map(|log| log.as_full())),
+            values,
+        )
     }
 }
 
@@ -232,15 +185,10 @@ impl<T> PlainEdit<'_, T> {
     #[inline(always)]
     pub fn set(&mut self, value: T) {
         let old = self.exchange(Saved::new(value));
-        match self.log.0 {
-            State::Unwritten => self.log.save_first(Original::Replaced, old, self.scope),
-            State::Saved(ref mut how, _) if const { !Saved::<T>::OWNS } => {
-                *how = Original::Replaced
-            }
-            _ => {
-                self.scope.note_owner();
-                self.log.full().displace(Displaced::Saved(old));
-            }
+        match &mut self.log.0 {
+            State::Unwritten => self.log.save_first(Whole::Set, old, self.scope),
+            State::Saved(how, _) if const { !mem::needs_drop::<T>() } => *how = Whole::Set,
+            _ => (self.log.full()).displace(Displaced::Saved(old), Some(self.scope)),
         }
     }
 
@@ -252,14 +200,8 @@ impl<T> PlainEdit<'_, T> {
     pub(super) fn claim_by<C>(&mut self, new: Saved<T>, claim: fn(&mut Escrow<T>) -> C) -> C {
         let mut old = Escrow::new(self.exchange(new), self.scope);
         let claim = claim(&mut old);
-        self.log.full().displace(Displaced::Claimed(old));
+        (self.log.full()).displace(Displaced::Claimed(old), Some(self.scope));
         claim
-    }
-
-    #[inline(always)]
-    fn exchange(&mut self, new: Saved<T>) -> Saved<T> {
-        self.scope.before_write();
-        new.swapped_with(self.value)
     }
 }
 
@@ -276,15 +218,11 @@ impl<T: Clone> DerefMut for PlainEdit<'_, T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut T {
         self.scope.before_write();
-        match self.log.0 {
-            State::Unwritten => {
-                (self.log).save_first(Original::Cloned, Saved::clone_of(self.value), self.scope)
-            }
-            State::Saved(..) => {}
-            _ => {
-                self.scope.note_owner();
-                self.log.save_again(self.value, Saved::clone_of);
-            }
+        let clone = || Saved::clone_of(self.value);
+        match &mut self.log.0 {
+            State::Unwritten => self.log.save_first(Whole::Lent, clone(), self.scope),
+            State::Saved(how, _) => *how = Whole::Lent,
+            State::Full(full) => full.lend(clone, Some(self.scope)),
         }
         self.value
     }

@@ -6,155 +6,35 @@ use std::hash::{BuildHasher, Hash, RandomState};
 use std::mem;
 
 use super::iterate_by_reference;
-use crate::rollback::contract::{Escrow, edit_page};
-use crate::rollback::machinery::{Bin, Changes, Saved, Stack, rehash};
-use crate::rollback::{Claim, Edit, Log, Replaceable, Rollback, Scope, UndoError};
-
-const LOGGED: &str = "it was logged with its change";
-
-/// `HashSet<T, S>` or `BTreeSet<T>`. If user code panics in a call, the set is unchanged.
-pub trait Set<T> {
-    /// Must come before an `add` that is logged.
-    fn make_room(&mut self, _: Scope<'_>) {}
-    fn add(&mut self, value: T) -> bool;
-    fn take_out(&mut self, value: &T) -> Option<T>;
-    /// Compares no values, and so visits an unchanged set in the same order each time.
-    fn extract(&mut self, f: impl FnMut(&T) -> bool) -> impl Iterator<Item = T>;
-}
-
-#[derive(Clone, Copy)]
-enum Change {
-    Inserted,
-    Removed,
-    Claimed,
-}
-
-pub struct SetLog<T> {
-    changes: Changes<Change>,
-    values: Stack<T>,
-    claims: Bin<Escrow<T>>,
-    spent: Bin<T>,
-}
-
-impl<T> Default for SetLog<T> {
-    #[inline]
-    fn default() -> Self {
-        Self {
-            changes: Stack::default(),
-            values: Stack::default(),
-            claims: Bin::default(),
-            spent: Bin::default(),
-        }
-    }
-}
-
-impl<T> SetLog<T> {
-    #[inline]
-    fn record(&mut self, change: Change, value: T, scope: Scope<'_>) {
-        self.values.push(value, scope);
-        self.changes.push(change, scope);
-    }
-
-    fn claim(&mut self, value: T, scope: Scope<'_>) -> Claim<T> {
-        self.changes.push(Change::Claimed, scope);
-        (self.claims.add(Escrow::new(Saved::new(value), scope))).claim()
-    }
-
-    /// Takes the last change back, and says whether it could. If a comparison panics, an insertion
-    /// stays logged.
-    fn revert(&mut self, change: Change, set: &mut impl Set<T>) -> bool {
-        let old = match change {
-            Change::Inserted => {
-                let stored = set.take_out(self.values.last().expect(LOGGED));
-                self.changes.pop();
-                self.spent.discard(self.values.pop().expect(LOGGED));
-                return stored.map(|stored| self.spent.discard(stored)).is_some();
-            }
-            Change::Removed => self.values.pop().expect(LOGGED),
-            Change::Claimed => self.claims.pop().expect(LOGGED).take_back().into_inner(),
-        };
-        self.changes.pop();
-        set.add(old)
-    }
-}
-
-impl<S: Set<T>, T> Log<S> for SetLog<T> {
-    const __FOREIGN: bool = false;
-
-    #[inline]
-    fn is_empty(&self) -> bool {
-        self.changes.is_empty()
-    }
-
-    fn undo(&mut self, set: &mut S) -> Result<(), UndoError> {
-        let mut whole = true;
-        while let Some(&change) = self.changes.last() {
-            whole &= self.revert(change, set);
-        }
-        whole.then_some(()).ok_or_else(UndoError::unstable_key)
-    }
-
-    fn absorb(&mut self, later: Self) {
-        self.changes.absorb(later.changes);
-        self.values.absorb(later.values);
-        self.claims.absorb(later.claims);
-        self.spent.absorb(later.spent);
-    }
-}
+use super::members::{Change, MemberLog, Members};
+use crate::rollback::contract::edit_page;
+use crate::rollback::machinery::{Extract, LOGGED, rehash, take_where};
+use crate::rollback::{Claim, Edit, Replaceable, Rollback, Scope, UndoError};
 
 #[allow(private_bounds, reason = "so are all the methods")]
-impl<'a, S: Set<T>, T> Edit<'a, S, SetLog<T>> {
-    fn add_member(&mut self, value: T) -> bool
-    where
-        T: Clone,
-    {
+impl<'a, S: Extract<T, (), T>, T> Edit<'a, S, MemberLog<T>> {
+    #[inline]
+    fn take_member<R>(
+        self,
+        take: impl FnOnce(&mut S) -> Option<T>,
+        log: impl FnOnce(&'a mut MemberLog<T>, T, Scope<'a>) -> R,
+    ) -> Option<R> {
         self.scope.before_write();
-        self.value.make_room(self.scope);
-        let is_new = self.value.add(value.clone());
-        if is_new {
-            self.log.record(Change::Inserted, value, self.scope);
-        } else if const { mem::needs_drop::<T>() } {
-            self.scope.note_owner();
-            self.log.spent.discard(value);
-        }
-        is_new
+        Some(log(self.log, take(self.value)?, self.scope))
     }
 
-    fn remove_member(self, take: impl FnOnce(&mut S) -> Option<T>) -> Option<&'a T> {
-        self.scope.before_write();
-        (self.log).record(Change::Removed, take(self.value)?, self.scope);
-        self.log.values.last()
-    }
-
-    fn claim_member(self, take: impl FnOnce(&mut S) -> Option<T>) -> Option<Claim<T>> {
-        self.scope.before_write();
-        Some(self.log.claim(take(self.value)?, self.scope))
-    }
-
-    /// Hands `log` the values that `wanted` accepts. All of the user's code runs before the first.
-    fn take_members(
-        &mut self,
-        mut wanted: impl FnMut(&T) -> bool,
-        mut log: impl FnMut(&mut SetLog<T>, T),
-    ) {
-        self.scope.before_write();
-        let mut verdicts = Vec::new();
-        let first_pass = self.value.extract(|value| {
-            verdicts.push(wanted(value));
-            false
-        });
-        first_pass.for_each(drop);
-        let mut verdicts = verdicts.into_iter();
-        let second_pass = self.value.extract(|_| verdicts.next() == Some(true));
-        second_pass.for_each(|value| log(self.log, value));
-    }
-
-    fn remove_members(mut self, wanted: impl FnMut(&T) -> bool) -> &'a [T] {
-        let (start, scope) = (self.log.values.len(), self.scope);
-        self.take_members(wanted, |log, value| {
-            log.record(Change::Removed, value, scope)
-        });
-        self.log.values.since(start)
+    fn remove_members(self, mut wanted: impl FnMut(&T) -> bool) -> &'a [T] {
+        let Edit { value, log, scope } = self;
+        let start = log.values.len();
+        let remove = |log: &mut MemberLog<T>, value, ()| _ = log.removed(value, scope);
+        take_where(
+            value,
+            log,
+            |_, value, ()| wanted(value).then_some(()),
+            remove,
+            scope,
+        );
+        &log.values[start..]
     }
 }
 
@@ -163,15 +43,48 @@ impl<'a, S: Set<T>, T> Edit<'a, S, SetLog<T>> {
 macro_rules! set_edit {
     ($edit:ident, $set:ident<T: [$($key:tt)*] $(, $s:ident: $hasher:path)?>) => {
         impl<T: $($key)* $(, $s: $hasher)?> Rollback for $set<T $(, $s)?> {
-            type Log = Replaceable<Self, SetLog<T>>;
+            type Log = Replaceable<Self, MemberLog<T>>;
             const __CHECKED: bool = false;
         }
 
         iterate_by_reference!($set<T $(, $s)?>);
 
+        impl<T: $($key)* $(, $s: $hasher)?> Members<T> for $set<T $(, $s)?> {
+            fn undo(&mut self, log: &mut MemberLog<T>) -> Result<(), UndoError> {
+                let mut is_whole = true;
+                while let Some(&change) = log.changes.last() {
+                    is_whole &= if let Change::Inserted = change {
+                        // If a comparison panics, the clone stays in the log.
+                        let stored = self.take(log.values.last().expect(LOGGED));
+                        log.changes.pop();
+                        log.values.retire_last(&mut log.spent);
+                        stored.map(|stored| log.spent.discard(stored)).is_some()
+                    } else {
+                        self.insert(log.pop().expect(LOGGED).1)
+                    };
+                }
+                is_whole.then_some(()).ok_or_else(UndoError::unstable_key)
+            }
+        }
+
+        impl<'a, T: $($key)* $(, $s: $hasher)?> Edit<'a, $set<T $(, $s)?>, MemberLog<T>> {
+            fn add_member(&mut self, value: T) -> bool
+            where
+                T: Clone,
+            {
+                self.scope.before_write();
+                $(make_room::<T, $s>(self.value, self.scope);)?
+                let is_new = self.value.insert(value.clone());
+                if is_new {
+                    self.log.inserted(value, self.scope);
+                }
+                is_new
+            }
+        }
+
         impl<T: $($key)* $(, $s: $hasher)?> $edit<'_, T $(, $s)?> {
             /// Adds a value, and says whether it was new. One lookup and one clone. If it was not
-            /// new, the spare clone is dropped under the lock.
+            /// new, it and its clone are dropped under the lock.
             #[inline(always)]
             pub fn insert(&mut self, value: T) -> bool
             where
@@ -195,7 +108,7 @@ macro_rules! set_edit {
             where
                 T: Borrow<Q>,
             {
-                self.pieces().remove_member(|set| set.take(value))
+                self.pieces().take_member(|set| set.take(value), MemberLog::removed)
             }
 
             /// Removes a value, so that it is yours after the commit. One lookup and an allocation.
@@ -203,13 +116,14 @@ macro_rules! set_edit {
             where
                 T: Borrow<Q>,
             {
-                self.pieces().claim_member(|set| set.take(value))
+                self.pieces().take_member(|set| set.take(value), MemberLog::claimed)
             }
 
             /// Claims every value that `wanted` accepts. O(n).
-            pub fn claim_if(&mut self, wanted: impl FnMut(&T) -> bool) -> Vec<Claim<T>> {
-                let (mut claims, scope) = (Vec::new(), self.scope);
-                (self.pieces()).take_members(wanted, |log, value| claims.push(log.claim(value, scope)));
+            pub fn claim_if(&mut self, mut wanted: impl FnMut(&T) -> bool) -> Vec<Claim<T>> {
+                let (mut claims, Edit { value, log, scope }) = (Vec::new(), self.pieces());
+                let claim = |log: &mut MemberLog<T>, value, ()| claims.push(log.claimed(value, scope));
+                take_where(value, log, |_, value, ()| wanted(value).then_some(()), claim, scope);
                 claims
             }
 
@@ -267,25 +181,19 @@ impl<T: Eq + Hash, S: BuildHasher> HashSetEdit<'_, T, S> {
     }
 }
 
-impl<T: Eq + Hash, S: BuildHasher> Set<T> for HashSet<T, S> {
-    #[inline]
-    fn make_room(&mut self, scope: Scope<'_>) {
-        if self.len() == self.capacity() {
-            rehash(self, |set| set.reserve(1), Self::len, scope);
-        }
+/// Must come before an insertion that is logged.
+#[inline]
+fn make_room<T: Eq + Hash, S: BuildHasher>(set: &mut HashSet<T, S>, scope: Scope<'_>) {
+    if set.len() == set.capacity() {
+        rehash(set, |set| set.reserve(1), HashSet::len, scope);
     }
+}
 
-    #[inline]
-    fn add(&mut self, value: T) -> bool {
-        self.insert(value)
-    }
+impl<T, S> Extract<T, (), T> for HashSet<T, S> {
+    const IS_SORTED: bool = false;
 
-    fn take_out(&mut self, value: &T) -> Option<T> {
-        self.take(value)
-    }
-
-    fn extract(&mut self, f: impl FnMut(&T) -> bool) -> impl Iterator<Item = T> {
-        self.extract_if(f)
+    fn extract(&mut self, mut f: impl FnMut(&T, &()) -> bool) -> impl Iterator<Item = T> {
+        self.extract_if(move |value| f(value, &()))
     }
 }
 
@@ -302,22 +210,26 @@ set_edit!(BTreeSetEdit, BTreeSet<T: [Ord]>);
 impl<T: Ord> BTreeSetEdit<'_, T> {
     /// Removes the least value, and lends it. One lookup.
     pub fn pop_first(&mut self) -> Option<&T> {
-        self.pieces().remove_member(BTreeSet::pop_first)
+        self.pieces()
+            .take_member(BTreeSet::pop_first, MemberLog::removed)
     }
 
     /// Removes the greatest value, and lends it. One lookup.
     pub fn pop_last(&mut self) -> Option<&T> {
-        self.pieces().remove_member(BTreeSet::pop_last)
+        self.pieces()
+            .take_member(BTreeSet::pop_last, MemberLog::removed)
     }
 
     /// Removes the least value, so that it is yours after the commit. One lookup.
     pub fn claim_first(&mut self) -> Option<Claim<T>> {
-        self.pieces().claim_member(BTreeSet::pop_first)
+        self.pieces()
+            .take_member(BTreeSet::pop_first, MemberLog::claimed)
     }
 
     /// Removes the greatest value, so that it is yours after the commit. One lookup.
     pub fn claim_last(&mut self) -> Option<Claim<T>> {
-        self.pieces().claim_member(BTreeSet::pop_last)
+        self.pieces()
+            .take_member(BTreeSet::pop_last, MemberLog::claimed)
     }
 
     /// Moves every value of `other` here, by one `insert` each. A rollback drops them, and does not
@@ -330,17 +242,10 @@ impl<T: Ord> BTreeSetEdit<'_, T> {
     }
 }
 
-impl<T: Ord> Set<T> for BTreeSet<T> {
-    #[inline]
-    fn add(&mut self, value: T) -> bool {
-        self.insert(value)
-    }
+impl<T: Ord> Extract<T, (), T> for BTreeSet<T> {
+    const IS_SORTED: bool = true;
 
-    fn take_out(&mut self, value: &T) -> Option<T> {
-        self.take(value)
-    }
-
-    fn extract(&mut self, f: impl FnMut(&T) -> bool) -> impl Iterator<Item = T> {
-        self.extract_if(.., f)
+    fn extract(&mut self, mut f: impl FnMut(&T, &()) -> bool) -> impl Iterator<Item = T> {
+        self.extract_if(.., move |value| f(value, &()))
     }
 }

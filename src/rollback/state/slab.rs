@@ -5,16 +5,15 @@ use std::ops::{Index, IndexMut};
 use slab::Slab;
 
 use super::iterate_by_reference;
-use super::map::{Keyed, Keys, MapLog};
-use crate::rollback::contract::edit_page;
-use crate::rollback::{
-    Claim, Edit, IterMut, Replaceable, Rollback, UndoByClone, UndoError, Violation,
-};
+use super::map::{Keyed, MapLog};
+use crate::rollback::contract::{Verdict, edit_page};
+use crate::rollback::machinery::{Saved, Table};
+use crate::rollback::{Claim, Edit, Replaceable, Rollback, UndoByClone, UndoError, Violation};
 
 const INVALID: &str = "invalid key";
 
 impl<T> Rollback for Slab<T> {
-    type Log = Replaceable<Self, MapLog<Self, usize, T>>;
+    type Log = Replaceable<Self, MapLog<usize, T>>;
     const __CHECKED: bool = false;
 
     fn check_changes(&self, log: &Self::Log) -> Result<(), Violation> {
@@ -57,7 +56,7 @@ impl<T> SlabEdit<'_, T> {
 
     /// Removes a value, if there is one, and lends it. O(1).
     pub fn try_remove(&mut self, key: usize) -> Option<&T> {
-        Some(self.pieces().remove_key(key)?.1)
+        Some(self.pieces().take_key(key, MapLog::removed)?.1)
     }
 
     /// Gives an `Edit` of one value, which logs only what changes inside it. The first call for a
@@ -85,16 +84,12 @@ impl<T> SlabEdit<'_, T> {
     where
         T: UndoByClone,
     {
-        let Edit { value, log, scope } = self.pieces();
-        IterMut::new(value.iter_mut(), move |(key, value)| {
-            log.save(key, value, scope);
-            (key, value)
-        })
+        (self.pieces()).log_each(Slab::iter_mut, |key, value| (key, value))
     }
 
     /// Removes a value, so that it is yours after the commit. O(1), with no clone.
     pub fn claim(&mut self, key: usize) -> Option<Claim<T>> {
-        self.pieces().claim_key(key)
+        self.pieces().take_key(key, MapLog::claimed_value)
     }
 
     /// Claims every value that `wanted` accepts, in the order of their keys. O(n).
@@ -144,6 +139,10 @@ impl<T: Clone> IndexMut<usize> for SlabEdit<'_, T> {
 }
 
 impl<T> Keyed<usize, T> for Slab<T> {
+    fn number_of_pairs(&self) -> usize {
+        self.len()
+    }
+
     fn find(&self, key: &usize) -> Option<&T> {
         self.get(*key)
     }
@@ -160,8 +159,8 @@ impl<T> Keyed<usize, T> for Slab<T> {
         self.take(&key)
     }
 
-    fn put_back(&mut self, key: usize, value: T) -> Result<&mut T, UndoError> {
-        if self.insert(value) != key {
+    fn put_back(&mut self, key: usize, value: Saved<T>) -> Result<&mut T, UndoError> {
+        if self.insert(value.into_inner()) != key {
             return Err(UndoError::new(
                 "a slab did not reuse the key that was freed last",
             ));
@@ -169,15 +168,19 @@ impl<T> Keyed<usize, T> for Slab<T> {
         Ok(&mut self[key])
     }
 
-    fn each_value(&self, f: &mut dyn FnMut(&T)) {
-        self.iter().for_each(|(_, value)| f(value));
+    fn each_value(&self, check: &mut dyn FnMut(&T) -> Verdict) -> Verdict {
+        self.iter().try_for_each(|(_, value)| check(value))
     }
 
-    fn find_slot(keys: &Keys<usize>, key: &usize) -> Option<usize> {
-        keys.find_sorted(key)
+    fn find_record<'t>(table: &'t mut Table<usize>, key: &usize) -> Option<&'t mut usize> {
+        table.get_hashed(key)
     }
 
-    fn add_slot(keys: &mut Keys<usize>, key: usize, slot: usize) {
-        keys.add_sorted(key, slot);
+    fn record_entry(table: &mut Table<usize>, key: usize) -> &mut usize {
+        table.entry_hashed(key)
+    }
+
+    fn seen_entry<'t, 'k>(table: &'t mut Table<&'k usize>, key: &'k usize) -> &'t mut usize {
+        table.entry_hashed(key)
     }
 }

@@ -3,9 +3,9 @@
 use std::fmt;
 
 use super::plain::plain;
-use crate::rollback::contract::edit_page;
-use crate::rollback::machinery::CheckedLog;
-use crate::rollback::{Edit, Log, Snapshot, UndoError, Violation};
+use crate::rollback::contract::{Verdict, Whole, edit_page};
+use crate::rollback::machinery::{CheckedLog, Parts};
+use crate::rollback::{Edit, Log, UndoError};
 
 plain!(String);
 
@@ -60,11 +60,11 @@ impl StringEdit<'_> {
     #[inline(always)]
     fn keep_at_most(&mut self, len: usize) {
         self.scope.before_write();
-        let is_append = len == self.value.len();
-        let is_logged = is_append && self.log.appended(len, Tail::of_append);
-        if !is_logged && !self.log.is_replaced() {
-            self.scope.note_owner();
-            (self.log.parts::<Tail>()).cut(self.value, len);
+        if self.log.__whole() != Whole::Untouched {
+            return;
+        }
+        if len < self.value.len() || !self.log.appended(len, Tail::of_append) {
+            (self.log.parts::<Tail>(self.scope)).cut(self.value, len);
         }
     }
 }
@@ -85,10 +85,10 @@ struct Tail {
 }
 
 impl Tail {
-    fn of_append(len: usize) -> Snapshot<String> {
-        let mut log = Snapshot::default();
-        log.parts::<Self>().intact = Some(len);
-        log
+    fn of_append(len: usize) -> Parts<String> {
+        let mut parts = Parts::default();
+        parts.get::<Self>().intact = Some(len);
+        parts
     }
 
     fn cut(&mut self, text: &str, len: usize) {
@@ -130,7 +130,7 @@ impl Log<String> for Tail {
 }
 
 impl CheckedLog<String> for Tail {
-    fn check(&self, _: &String) -> Result<(), Violation> {
+    fn check(&self, _: &String) -> Verdict {
         Ok(())
     }
 }

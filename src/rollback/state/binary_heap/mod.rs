@@ -1,6 +1,6 @@
 //! The `Edit` of a `BinaryHeap`.
 
-mod log;
+mod undo;
 
 use std::collections::BinaryHeap;
 use std::ops::{Deref, DerefMut};
@@ -8,14 +8,14 @@ use std::panic::resume_unwind;
 use std::{fmt, mem, thread};
 
 use super::iterate_by_reference;
+use super::members::MemberLog;
 use crate::report::{attempt, contain};
 use crate::rollback::contract::edit_page;
 use crate::rollback::machinery::Saved;
 use crate::rollback::{Claim, Edit, Replaceable, Rollback, UndoByClone, UndoError};
-use log::HeapLog;
 
 impl<T: Ord> Rollback for BinaryHeap<T> {
-    type Log = Replaceable<Self, HeapLog<T>>;
+    type Log = Replaceable<Self, MemberLog<T>>;
     const __CHECKED: bool = false;
 }
 
@@ -38,7 +38,8 @@ impl<T: Ord> BinaryHeapEdit<'_, T> {
     where
         T: Clone,
     {
-        self.pieces().push_item(item);
+        let clone = item.clone();
+        self.pieces().push_cloned(item, clone);
     }
 
     /// Removes the greatest element, and lends it. O(log n), with no clone.
@@ -61,13 +62,15 @@ impl<T: Ord> BinaryHeapEdit<'_, T> {
     pub fn claim_top(&mut self) -> Option<Claim<T>> {
         let mut heap = self.pieces();
         let top = heap.reorder(BinaryHeap::pop)?;
-        Some(heap.claim_item(top))
+        Some(heap.log.claimed(top, heap.scope))
     }
 
     /// Claims every element that `wanted` accepts, in no particular order. O(n).
     pub fn claim_if(&mut self, wanted: impl FnMut(&T) -> bool) -> Vec<Claim<T>> {
         let (mut heap, mut claims) = (self.pieces(), Vec::new());
-        heap.take_items(wanted, |heap, item| claims.push(heap.claim_item(item)));
+        heap.take_items(wanted, |heap, item| {
+            claims.push(heap.log.claimed(item, heap.scope))
+        });
         claims
     }
 
@@ -81,9 +84,9 @@ impl<T: Ord> BinaryHeapEdit<'_, T> {
     pub fn drain(&mut self) -> impl ExactSizeIterator<Item = &T> {
         let Edit { value, log, scope } = self.pieces();
         scope.before_write();
-        let start = log.removed.len();
+        let start = log.values.len();
         value.drain().for_each(|item| _ = log.removed(item, scope));
-        log.removed.since(start).iter()
+        log.values[start..].iter()
     }
 
     /// Moves every element into the log. O(n).
@@ -123,7 +126,7 @@ impl<T: Ord + Clone> Extend<T> for BinaryHeapEdit<'_, T> {
     }
 }
 
-type Pieces<'a, T> = Edit<'a, BinaryHeap<T>, HeapLog<T>>;
+type Pieces<'a, T> = Edit<'a, BinaryHeap<T>, MemberLog<T>>;
 
 impl<'a, T: Ord> Pieces<'a, T> {
     /// Runs a call that compares elements as it moves them.
@@ -139,27 +142,15 @@ impl<'a, T: Ord> Pieces<'a, T> {
         })
     }
 
-    fn push_item(&mut self, item: T)
-    where
-        T: Clone,
-    {
-        let clone = item.clone();
-        self.push_cloned(item, clone);
-    }
-
     fn push_cloned(&mut self, item: T, clone: T) {
         self.scope.before_write();
-        self.log.pushed(clone, self.scope);
+        self.log.inserted(clone, self.scope);
         self.reorder_now(|heap| heap.push(item));
     }
 
     fn pop_item(mut self) -> Option<&'a T> {
         let top = self.reorder(BinaryHeap::pop)?;
         Some(self.log.removed(top, self.scope))
-    }
-
-    fn claim_item(&mut self, item: T) -> Claim<T> {
-        self.log.claimed(item, self.scope)
     }
 
     fn take_items(&mut self, wanted: impl FnMut(&T) -> bool, mut log: impl FnMut(&mut Self, T)) {

@@ -6,7 +6,8 @@ use std::ops::RangeBounds;
 
 use indexmap::{Equivalent, IndexMap};
 
-use super::{IndexMapEntry, all_were_new};
+use super::IndexMapEntry;
+use super::common::{methods_by_index, moves_by_index};
 use crate::rollback::contract::edit_page;
 use crate::rollback::state::iterate_by_reference;
 use crate::rollback::state::sequence::{Sequence, SequenceLog, indexes_where};
@@ -14,11 +15,10 @@ use crate::rollback::{
     Claim, Edit, IterMut, Replaceable, Rollback, UndoByClone, UndoError, Violation,
 };
 
-pub(super) type Pieces<'a, K, V, S> =
-    Edit<'a, IndexMap<K, V, S>, SequenceLog<IndexMap<K, V, S>, (K, V), V>>;
+pub(super) type Pieces<'a, K, V, S> = Edit<'a, IndexMap<K, V, S>, SequenceLog<(K, V), V>>;
 
 impl<K: Eq + Hash, V, S: BuildHasher> Rollback for IndexMap<K, V, S> {
-    type Log = Replaceable<Self, SequenceLog<Self, (K, V), V>>;
+    type Log = Replaceable<Self, SequenceLog<(K, V), V>>;
     const __CHECKED: bool = false;
 
     fn check_changes(&self, log: &Self::Log) -> Result<(), Violation> {
@@ -68,6 +68,8 @@ impl<'a, K: Eq + Hash, V, S: BuildHasher> Pieces<'a, K, V, S> {
 }
 
 impl<K: Eq + Hash, V, S: BuildHasher> IndexMapEdit<'_, K, V, S> {
+    methods_by_index!((K, V));
+
     /// Appends a pair, or replaces the value of a key in its place and lends the old one. O(1).
     pub fn insert(&mut self, key: K, value: V) -> Option<&V> {
         self.insert_full(key, value).1
@@ -136,7 +138,11 @@ impl<K: Eq + Hash, V, S: BuildHasher> IndexMapEdit<'_, K, V, S> {
     where
         V: UndoByClone,
     {
-        self.iter_mut().map(|(_, value)| value)
+        let Edit { value, log, scope } = self.pieces();
+        IterMut::new(value.values_mut().enumerate(), move |(index, value)| {
+            log.save_once(index, value, scope);
+            value
+        })
     }
 
     /// Removes a key, puts the last pair in its place, and lends its value. O(1).
@@ -170,32 +176,9 @@ impl<K: Eq + Hash, V, S: BuildHasher> IndexMapEdit<'_, K, V, S> {
         self.shift_remove_index(self.value.len().checked_sub(1)?)
     }
 
-    /// Swaps two pairs. O(1).
-    ///
-    /// # Panics
-    ///
-    /// If either index is out of range.
-    pub fn swap_indices(&mut self, a: usize, b: usize) {
-        self.pieces().swap_at(a, b);
-    }
-
-    /// Moves a pair, and shifts those in between. Linear in the distance.
-    ///
-    /// # Panics
-    ///
-    /// If either index is out of range.
-    pub fn move_index(&mut self, from: usize, to: usize) {
-        self.pieces().move_to(from, to);
-    }
-
     /// Removes a key as `shift_remove` does, so that the pair is yours after the commit.
     pub fn claim<Q: ?Sized + Hash + Equivalent<K>>(&mut self, key: &Q) -> Option<Claim<(K, V)>> {
         self.claim_index(self.value.get_index_of(key)?)
-    }
-
-    /// Like [`claim`](Self::claim), by index. O(1) for the last pair.
-    pub fn claim_index(&mut self, index: usize) -> Option<Claim<(K, V)>> {
-        self.pieces().claim_at(index)
     }
 
     /// Claims every pair that `wanted` accepts, in order. O(n).
@@ -222,30 +205,10 @@ impl<K: Eq + Hash, V, S: BuildHasher> IndexMapEdit<'_, K, V, S> {
         self.pieces().drain_range(range).iter().map(pair)
     }
 
-    /// Keeps the first `len` pairs. The others move into the log.
-    pub fn truncate(&mut self, len: usize) {
-        self.pieces().truncate_to(len);
-    }
-
-    /// Moves every pair into the log. O(n).
-    pub fn clear(&mut self) {
-        self.truncate(0);
-    }
-
     /// Moves every pair of `other` here, by one `insert` each. A rollback drops them, and does not
     /// give them back to `other`.
     pub fn append<S2>(&mut self, other: &mut IndexMap<K, V, S2>) {
         self.extend(other.drain(..));
-    }
-
-    /// Makes room for `more` pairs, at the map's cost. A rollback keeps the room.
-    pub fn reserve(&mut self, more: usize) {
-        self.value.reserve(more);
-    }
-
-    /// Frees the spare room, at the map's cost. A rollback does not bring it back.
-    pub fn shrink_to_fit(&mut self) {
-        self.value.shrink_to_fit();
     }
 }
 
@@ -264,9 +227,7 @@ impl<K: Eq + Hash, V, S: BuildHasher> Sequence for IndexMap<K, V, S> {
     type Item = (K, V);
     type Element = V;
 
-    fn len(&self) -> usize {
-        self.len()
-    }
+    moves_by_index!();
 
     fn element(&self, index: usize) -> Option<&V> {
         Some(self.get_index(index)?.1)
@@ -276,36 +237,7 @@ impl<K: Eq + Hash, V, S: BuildHasher> Sequence for IndexMap<K, V, S> {
         &mut self[index]
     }
 
-    fn swap(&mut self, a: usize, b: usize) {
-        self.swap_indices(a, b);
-    }
-
     fn exchange(&mut self, index: usize, (_, value): &mut (K, V)) {
         mem::swap(&mut self[index], value);
-    }
-
-    fn shift(&mut self, from: usize, to: usize) {
-        self.move_index(from, to);
-    }
-
-    fn take(&mut self, index: usize) -> (K, V) {
-        (self.shift_remove_index(index)).expect("the index is in range")
-    }
-
-    fn put_back(&mut self, index: usize, (key, value): (K, V)) -> Result<(), UndoError> {
-        let len = self.len();
-        self.insert(key, value);
-        all_were_new(1, self.len() - len).map(|()| self.move_index(len, index))
-    }
-
-    fn cut(&mut self, start: usize, count: usize) -> Vec<(K, V)> {
-        self.drain(start..start + count).collect()
-    }
-
-    fn paste(&mut self, start: usize, items: Vec<(K, V)>) -> Result<(), UndoError> {
-        let (len, count) = (self.len(), items.len());
-        let rest = self.cut(start, len - start);
-        self.extend(items.into_iter().chain(rest));
-        all_were_new(count, self.len().saturating_sub(len))
     }
 }

@@ -1,5 +1,6 @@
 //! `IndexMap` and `IndexSet`. They are logged by index, as sequences, so no key is cloned.
 
+mod common;
 mod entry;
 mod map;
 mod set;
@@ -7,12 +8,3 @@ mod set;
 pub use entry::IndexMapEntry;
 pub use map::IndexMapEdit;
 pub use set::IndexSetEdit;
-
-use crate::rollback::UndoError;
-
-/// The verdict on putting back items, which made the collection `grown` longer.
-fn all_were_new(items: usize, grown: usize) -> Result<(), UndoError> {
-    (items == grown)
-        .then_some(())
-        .ok_or_else(UndoError::unstable_key)
-}

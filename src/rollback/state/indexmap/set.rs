@@ -5,14 +5,14 @@ use std::ops::RangeBounds;
 
 use indexmap::{Equivalent, IndexSet};
 
-use super::all_were_new;
+use super::common::{methods_by_index, moves_by_index};
 use crate::rollback::contract::edit_page;
 use crate::rollback::state::iterate_by_reference;
 use crate::rollback::state::sequence::{Sequence, SequenceLog, indexes_where};
 use crate::rollback::{Claim, Edit, Replaceable, Rollback, UndoError};
 
 impl<T: Eq + Hash, S: BuildHasher> Rollback for IndexSet<T, S> {
-    type Log = Replaceable<Self, SequenceLog<Self, T, ()>>;
+    type Log = Replaceable<Self, SequenceLog<T, ()>>;
     const __CHECKED: bool = false;
 }
 
@@ -28,6 +28,8 @@ edit_page! {
 }
 
 impl<T: Eq + Hash, S: BuildHasher> IndexSetEdit<'_, T, S> {
+    methods_by_index!(T);
+
     /// Appends a value, and says whether it was new. O(1). A spare one is dropped under the lock.
     pub fn insert(&mut self, value: T) -> bool {
         self.insert_full(value).1
@@ -73,32 +75,9 @@ impl<T: Eq + Hash, S: BuildHasher> IndexSetEdit<'_, T, S> {
         self.shift_remove_index(self.value.len().checked_sub(1)?)
     }
 
-    /// Swaps two values. O(1).
-    ///
-    /// # Panics
-    ///
-    /// If either index is out of range.
-    pub fn swap_indices(&mut self, a: usize, b: usize) {
-        self.pieces().swap_at(a, b);
-    }
-
-    /// Moves a value, and shifts those in between. Linear in the distance.
-    ///
-    /// # Panics
-    ///
-    /// If either index is out of range.
-    pub fn move_index(&mut self, from: usize, to: usize) {
-        self.pieces().move_to(from, to);
-    }
-
     /// Removes a value as `shift_remove` does, so that it is yours after the commit.
     pub fn claim<Q: ?Sized + Hash + Equivalent<T>>(&mut self, value: &Q) -> Option<Claim<T>> {
         self.claim_index(self.value.get_index_of(value)?)
-    }
-
-    /// Like [`claim`](Self::claim), by index. O(1) for the last value.
-    pub fn claim_index(&mut self, index: usize) -> Option<Claim<T>> {
-        self.pieces().claim_at(index)
     }
 
     /// Claims every value that `wanted` accepts, in order. O(n).
@@ -125,30 +104,10 @@ impl<T: Eq + Hash, S: BuildHasher> IndexSetEdit<'_, T, S> {
         self.pieces().drain_range(range).iter()
     }
 
-    /// Keeps the first `len` values. The others move into the log.
-    pub fn truncate(&mut self, len: usize) {
-        self.pieces().truncate_to(len);
-    }
-
-    /// Moves every value into the log. O(n).
-    pub fn clear(&mut self) {
-        self.truncate(0);
-    }
-
     /// Moves every value of `other` here, by one `insert` each. A rollback drops them, and does not
     /// give them back to `other`.
     pub fn append<S2>(&mut self, other: &mut IndexSet<T, S2>) {
         self.extend(other.drain(..));
-    }
-
-    /// Makes room for `more` values, at the set's cost. A rollback keeps the room.
-    pub fn reserve(&mut self, more: usize) {
-        self.value.reserve(more);
-    }
-
-    /// Frees the spare room, at the set's cost. A rollback does not bring it back.
-    pub fn shrink_to_fit(&mut self) {
-        self.value.shrink_to_fit();
     }
 }
 
@@ -165,9 +124,7 @@ impl<T: Eq + Hash, S: BuildHasher> Sequence for IndexSet<T, S> {
     type Item = T;
     type Element = ();
 
-    fn len(&self) -> usize {
-        self.len()
-    }
+    moves_by_index!();
 
     fn element(&self, index: usize) -> Option<&()> {
         self.get_index(index).map(|_| &())
@@ -177,35 +134,7 @@ impl<T: Eq + Hash, S: BuildHasher> Sequence for IndexSet<T, S> {
         unreachable!("{NO_ELEMENT}")
     }
 
-    fn swap(&mut self, a: usize, b: usize) {
-        self.swap_indices(a, b);
-    }
-
     fn exchange(&mut self, _: usize, _: &mut T) {
         unreachable!("{NO_ELEMENT}")
-    }
-
-    fn shift(&mut self, from: usize, to: usize) {
-        self.move_index(from, to);
-    }
-
-    fn take(&mut self, index: usize) -> T {
-        (self.shift_remove_index(index)).expect("the index is in range")
-    }
-
-    fn put_back(&mut self, index: usize, value: T) -> Result<(), UndoError> {
-        let (last, is_new) = self.insert_full(value);
-        all_were_new(1, is_new.into()).map(|()| self.move_index(last, index))
-    }
-
-    fn cut(&mut self, start: usize, count: usize) -> Vec<T> {
-        self.drain(start..start + count).collect()
-    }
-
-    fn paste(&mut self, start: usize, values: Vec<T>) -> Result<(), UndoError> {
-        let (len, count) = (self.len(), values.len());
-        let rest = self.cut(start, len - start);
-        self.extend(values.into_iter().chain(rest));
-        all_were_new(count, self.len().saturating_sub(len))
     }
 }

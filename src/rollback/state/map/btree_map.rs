@@ -6,8 +6,9 @@ use std::mem;
 use std::ops::RangeBounds;
 
 use super::common::map_edit;
+use super::log::MapLog;
 use crate::rollback::contract::edit_page;
-use crate::rollback::{Claim, Edit, IterMut, UndoByClone};
+use crate::rollback::{Claim, Edit, UndoByClone};
 
 edit_page! {
     /// A `BTreeMap` in a transaction. It has std's method names, and lends what std would return.
@@ -20,25 +21,33 @@ edit_page! {
 
 map_edit!(BTreeMapEdit, BTreeMap<K: [Ord], V>, DoubleEndedIterator);
 
+fn first<K, V>(map: &BTreeMap<K, V>) -> Option<&K> {
+    map.keys().next()
+}
+
+fn last<K, V>(map: &BTreeMap<K, V>) -> Option<&K> {
+    map.keys().next_back()
+}
+
 impl<K: Ord, V> BTreeMapEdit<'_, K, V> {
     /// Removes the pair with the least key, and lends it. One lookup.
     pub fn pop_first(&mut self) -> Option<(&K, &V)> {
-        (self.pieces()).remove_with(|map| map.keys().next(), BTreeMap::pop_first)
+        (self.pieces()).take_by(first, BTreeMap::pop_first, MapLog::removed)
     }
 
     /// Removes the pair with the greatest key, and lends it. One lookup.
     pub fn pop_last(&mut self) -> Option<(&K, &V)> {
-        (self.pieces()).remove_with(|map| map.keys().next_back(), BTreeMap::pop_last)
+        (self.pieces()).take_by(last, BTreeMap::pop_last, MapLog::removed)
     }
 
     /// Removes the pair with the least key, so that it is yours after the commit. One lookup.
     pub fn claim_first(&mut self) -> Option<Claim<(K, V)>> {
-        (self.pieces()).claim_pair_with(|map| map.keys().next(), BTreeMap::pop_first)
+        (self.pieces()).take_by(first, BTreeMap::pop_first, MapLog::claimed_pair)
     }
 
     /// Removes the pair with the greatest key, so that it is yours after the commit. One lookup.
     pub fn claim_last(&mut self) -> Option<Claim<(K, V)>> {
-        (self.pieces()).claim_pair_with(|map| map.keys().next_back(), BTreeMap::pop_last)
+        (self.pieces()).take_by(last, BTreeMap::pop_last, MapLog::claimed_pair)
     }
 
     /// Moves every pair of `other` here, by one `insert` each. A rollback drops them, and does not
@@ -63,10 +72,6 @@ impl<K: Ord, V> BTreeMapEdit<'_, K, V> {
         K: Clone + Borrow<Q>,
         V: UndoByClone,
     {
-        let Edit { value, log, scope } = self.pieces();
-        IterMut::new(value.range_mut(range), move |(key, value)| {
-            log.save(K::clone(key), value, scope);
-            (key, value)
-        })
+        (self.pieces()).log_each(|map| map.range_mut(range), |key, value| (key, value))
     }
 }

@@ -11,10 +11,10 @@ macro_rules! map_edit {
 
             use super::Entry;
             use super::log::MapLog;
-            use crate::rollback::{UndoByClone, Claim, Edit, IterMut, Replaceable, Rollback, Violation};
+            use crate::rollback::{UndoByClone, Claim, Edit, Replaceable, Rollback, Violation};
 
             impl<K: $($key)*, V $(, $s: $hasher)?> Rollback for $map<K, V $(, $s)?> {
-                type Log = Replaceable<Self, MapLog<Self, K, V>>;
+                type Log = Replaceable<Self, MapLog<K, V>>;
                 const __CHECKED: bool = false;
 
                 fn check_changes(&self, log: &Self::Log) -> Result<(), Violation> {
@@ -50,9 +50,10 @@ macro_rules! map_edit {
                 where
                     K: Borrow<Q>,
                 {
-                    self.pieces().remove_with(
+                    self.pieces().take_by(
                         |map| Some(map.get_key_value(key)?.0),
                         |map| map.remove_entry(key),
+                        MapLog::removed,
                     )
                 }
 
@@ -93,11 +94,7 @@ macro_rules! map_edit {
                     K: Clone,
                     V: UndoByClone,
                 {
-                    let Edit { value, log, scope } = self.pieces();
-                    IterMut::new(value.iter_mut(), move |(key, value)| {
-                        log.save(K::clone(key), value, scope);
-                        (key, value)
-                    })
+                    self.pieces().log_each(|map| map.iter_mut(), |key, value| (key, value))
                 }
 
                 /// Like [`iter_mut`](Self::iter_mut), for the values alone.
@@ -106,7 +103,7 @@ macro_rules! map_edit {
                     K: Clone,
                     V: UndoByClone,
                 {
-                    self.iter_mut().map(|(_, value)| value)
+                    self.pieces().log_each(|map| map.iter_mut(), |_, value| value)
                 }
 
                 /// Removes a key, so that its value is yours after the commit. One lookup and an
@@ -115,9 +112,10 @@ macro_rules! map_edit {
                 where
                     K: Borrow<Q>,
                 {
-                    self.pieces().claim_value_with(
+                    self.pieces().take_by(
                         |map| Some(map.get_key_value(key)?.0),
                         |map| map.remove_entry(key),
+                        MapLog::claimed_value,
                     )
                 }
 

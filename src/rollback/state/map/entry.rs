@@ -22,19 +22,19 @@ pub enum Entry<'a, M, K, V> {
 
 /// An [`Entry`] whose key is in the map. Each method costs one lookup.
 pub struct OccupiedEntry<'a, M, K, V> {
-    map: Edit<'a, M, MapLog<M, K, V>>,
+    map: Edit<'a, M, MapLog<K, V>>,
     key: K,
 }
 
 /// An [`Entry`] whose key is not in the map.
 pub struct VacantEntry<'a, M, K, V> {
-    map: Edit<'a, M, MapLog<M, K, V>>,
+    map: Edit<'a, M, MapLog<K, V>>,
     key: K,
 }
 
 impl<'a, M: Map<K, V>, K, V> Entry<'a, M, K, V> {
     #[inline]
-    pub(super) fn new(map: Edit<'a, M, MapLog<M, K, V>>, key: K) -> Self {
+    pub(super) fn new(map: Edit<'a, M, MapLog<K, V>>, key: K) -> Self {
         if map.value.find(&key).is_some() {
             Self::Occupied(OccupiedEntry { map, key })
         } else {
@@ -179,12 +179,16 @@ impl<'a, M: Map<K, V>, K, V> OccupiedEntry<'a, M, K, V> {
 
     /// Removes the pair, and lends it.
     pub fn remove_entry(self) -> (&'a K, &'a V) {
-        self.map.remove_key(self.key).expect(OCCUPIED)
+        self.map
+            .take_key(self.key, MapLog::removed)
+            .expect(OCCUPIED)
     }
 
     /// Removes the pair, so that its value is yours after the commit.
     pub fn claim(self) -> Claim<V> {
-        self.map.claim_key(self.key).expect(OCCUPIED)
+        self.map
+            .take_key(self.key, MapLog::claimed_value)
+            .expect(OCCUPIED)
     }
 }
 

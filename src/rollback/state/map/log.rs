@@ -1,349 +1,279 @@
-//! The changes to a map, and how each is taken back.
+//! The log of a map: how it grows, and what it checks.
 
 use std::mem;
 
-use super::keys::Keys;
 use super::storage::Keyed;
-use crate::rollback::contract::Escrow;
-use crate::rollback::machinery::{Bin, Changes, ElementLog, ElementLogs, OnDemand, Stack, swap};
-use crate::rollback::{Log, Scope, UndoError, Violation};
+use crate::rollback::contract::{Each, Escrow, Verdict, absorb_by_reference};
+use crate::rollback::machinery::{
+    Elements, HeapList, LOGGED, List, NO_RECORD, Table, is_cheap_to_log_again,
+};
+use crate::rollback::{Log, Scope, UndoError};
 
-const LOGGED: &str = "it was logged with its change";
+/// The log may have this many cheap values, however small the map.
+const COPIES_BEFORE_THINNING: usize = 2048;
 
-/// A change's key and old value are on stacks of their own.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Change {
-    Inserted,
-    Removed,
-    Replaced,
+/// The value that a change displaced is in a list of its own.
+pub(super) enum Change<K> {
+    Inserted(K),
+    Removed(K),
+    Replaced(K),
     /// The value stayed, and a copy was logged.
-    Copied,
-    ClaimedValue,
+    Copied(K),
+    ClaimedValue(K),
     /// The key is in escrow too.
     ClaimedPair,
 }
 
-pub struct MapLog<M, K, V> {
-    changes: Changes<Change>,
-    pub(super) keys: Stack<K>,
-    pub(super) values: Stack<V>,
-    spent_keys: Bin<K>,
-    spent_values: Bin<V>,
-    rare: OnDemand<Box<Rare<K, V>>, RareCalls<M, K, V>>,
-}
-
-pub(super) struct Rare<K, V> {
-    slots: Keys<K>,
-    elements: ElementLogs<V>,
-    pub(super) claimed_values: Bin<Escrow<V>>,
-    pub(super) claimed_pairs: Bin<Escrow<(K, V)>>,
-}
-
-#[expect(
-    clippy::type_complexity,
-    reason = "they are the signatures of the methods"
-)]
-struct RareCalls<M, K, V> {
-    find_slot: fn(&Keys<K>, &K) -> Option<usize>,
-    follow: fn(&mut Rare<K, V>, Change, usize, usize),
-    is_empty: fn(&ElementLogs<V>) -> bool,
-    check: fn(&Rare<K, V>, &M) -> Result<(), Violation>,
-    undo: fn(&mut MapLog<M, K, V>, &mut M) -> Result<(), UndoError>,
-}
-
-impl<M, K, V> Default for MapLog<M, K, V> {
+impl<K> Change<K> {
     #[inline]
-    fn default() -> Self {
-        Self {
-            changes: Stack::default(),
-            keys: Stack::default(),
-            values: Stack::default(),
-            spent_keys: Bin::default(),
-            spent_values: Bin::default(),
-            rare: OnDemand::default(),
+    pub(super) fn key(&self) -> Option<&K> {
+        use Change::*;
+        match self {
+            Inserted(key) | Removed(key) | Replaced(key) | Copied(key) | ClaimedValue(key) => {
+                Some(key)
+            }
+            ClaimedPair => None,
         }
+    }
+
+    fn is_overwrite(&self) -> bool {
+        matches!(self, Self::Replaced(_) | Self::Copied(_))
     }
 }
 
-impl<K, V> Default for Rare<K, V> {
+pub struct MapLog<K, V> {
+    pub(super) changes: List<Change<K>, 25>,
+    pub(super) values: List<V, 17>,
+    /// These two have what a rollback discarded.
+    pub(super) spent_changes: HeapList<Change<K>>,
+    pub(super) spent_values: HeapList<V>,
+    /// At how many `values` the log is thinned.
+    limit: usize,
+    pub(super) rare: Option<Box<Rare<K, V>>>,
+}
+
+/// What few transactions need.
+pub(super) struct Rare<K, V> {
+    pub(super) elements: Elements<V>,
+    /// It never forgets a key, so a record in it may be of an element that has left.
+    pub(super) table: Table<K>,
+    pub(super) claimed_values: HeapList<Escrow<V>>,
+    pub(super) claimed_pairs: HeapList<Escrow<(K, V)>>,
+}
+
+impl<K, V> Default for MapLog<K, V> {
     #[inline]
     fn default() -> Self {
         Self {
-            slots: Keys::default(),
-            elements: ElementLogs::default(),
-            claimed_values: Bin::default(),
-            claimed_pairs: Bin::default(),
+            changes: List::default(),
+            values: List::default(),
+            spent_changes: HeapList::default(),
+            spent_values: HeapList::default(),
+            limit: COPIES_BEFORE_THINNING,
+            rare: None,
         }
     }
 }
 
 impl<K, V> Rare<K, V> {
-    /// Change number `nth` concerns the element whose log is in `slot`.
-    fn follow(&mut self, change: Change, nth: usize, slot: usize) {
-        match change {
-            Change::Inserted => {}
-            Change::Copied => self.elements.depart_with_copy(slot, nth, 0),
-            _ => self.elements.depart(slot, nth, 0),
-        }
-    }
-
-    fn check(&self, map: &impl Keyed<K, V>) -> Result<(), Violation> {
-        let mut verdict = Ok(());
-        self.slots.each(&mut |key, slot| {
-            if verdict.is_ok() {
-                verdict = self.elements.check(slot, || map.find(key));
-            }
-        });
-        verdict?;
-        self.elements.check_anywhere(|check| map.each_value(check))
-    }
-}
-
-impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
-    /// The caller sees to it that the log is dropped.
-    #[inline]
-    pub(super) fn rare(&mut self) -> &mut Rare<K, V> {
-        self.rare.get_or_insert_with(Box::default, || RareCalls {
-            find_slot: M::find_slot,
-            follow: Rare::follow,
-            is_empty: ElementLogs::is_empty,
-            check: Rare::check,
-            undo: Self::undo_with_rare,
+    #[inline(never)]
+    fn boxed() -> Box<Self> {
+        Box::new(Self {
+            elements: Elements::default(),
+            table: Table::default(),
+            claimed_values: HeapList::default(),
+            claimed_pairs: HeapList::default(),
         })
     }
 
-    #[inline]
-    pub(super) fn has_elements(&self) -> bool {
-        self.rare.get().is_some()
-    }
-
-    /// The slot of an element's log. It compares keys, so it comes before the change.
-    #[inline]
-    pub(super) fn slot(&self, key: &K) -> Option<usize> {
-        self.has_elements().then(|| self.find_slot(key))?
-    }
-
-    #[cold]
+    /// The record of the value under `key`, if it has one.
     #[inline(never)]
-    fn find_slot(&self, key: &K) -> Option<usize> {
-        let (calls, rare) = self.rare.open()?;
-        (calls.find_slot)(&rare.slots, key)
+    fn find<M: Keyed<K, V>>(&mut self, key: &K) -> Option<usize> {
+        let record = M::find_record(&mut self.table, key);
+        record
+            .map(|record| *record)
+            .filter(|&record| record != NO_RECORD)
     }
 
-    /// The log of the element under `key`.
-    #[inline]
-    pub(super) fn element(&mut self, key: K, scope: Scope<'_>) -> &mut ElementLog<V> {
-        let slot = self.make_slot(key, scope);
-        self.element_in(slot)
-    }
-
-    #[inline]
-    pub(super) fn element_in(&mut self, slot: usize) -> &mut ElementLog<V> {
-        self.rare().elements.get(slot)
-    }
-
-    /// The slot of `key`, which need not be in the map yet.
-    #[inline]
-    pub(super) fn make_slot(&mut self, key: K, scope: Scope<'_>) -> usize {
-        scope.note_owner();
-        if let Some(slot) = self.slot(&key) {
-            self.spent_keys.discard(key);
-            return slot;
+    /// Notes that change number `nth` concerns the element of `record`.
+    #[inline(never)]
+    fn follow(&mut self, change: &Change<K>, nth: usize, record: usize) {
+        if !matches!(change, Change::Inserted(_)) {
+            (self.elements).depart(record, nth, 0, matches!(change, Change::Copied(_)));
         }
-        let rare = self.rare();
-        let slot = rare.elements.add(ElementLog::default());
-        M::add_slot(&mut rare.slots, key, slot);
-        slot
     }
 
-    /// Logs a change to the element whose log, if any, is in `slot`.
+    /// `later` has numbered its changes from zero, and they now come after `changes` of ours.
+    fn absorb<M: Keyed<K, V>>(
+        &mut self,
+        later: &mut Self,
+        changes: usize,
+        spent: &mut HeapList<Change<K>>,
+    ) {
+        self.claimed_values.absorb(&mut later.claimed_values);
+        self.claimed_pairs.absorb(&mut later.claimed_pairs);
+        let how = self.elements.absorb(&mut later.elements, changes);
+        if how.later_kept {
+            mem::swap(&mut self.table, &mut later.table);
+        }
+        let mut moved = later.table.take_all();
+        while let Some((key, record)) = moved.pop() {
+            match M::find_record(&mut self.table, &key) {
+                Some(kept) => {
+                    self.elements.join(kept, record, how);
+                    spent.discard(Change::Inserted(key));
+                }
+                None => (self.elements).join(M::record_entry(&mut self.table, key), record, how),
+            }
+        }
+    }
+}
+
+impl<K, V> MapLog<K, V> {
+    /// `scope` is `None` in an undo or a merge.
+    #[inline]
+    pub(super) fn rare(&mut self, scope: Option<Scope<'_>>) -> &mut Rare<K, V> {
+        scope.inspect(|scope| scope.note_owner());
+        self.rare.get_or_insert_with(Rare::boxed)
+    }
+
+    #[inline]
+    pub(super) fn has_records(&self) -> bool {
+        (self.rare.as_ref()).is_some_and(|rare| rare.elements.has_records())
+    }
+
+    /// The record of the value under `key`, if it has one. It compares keys, so it comes before the
+    /// change.
+    #[inline]
+    pub(super) fn find_record<M: Keyed<K, V>>(&mut self, key: &K) -> Option<usize> {
+        self.rare.as_mut()?.find::<M>(key)
+    }
+
+    /// The record of `key`, which is made if it has none. The key need not be in the map yet.
+    #[inline]
+    pub(super) fn record_of<M: Keyed<K, V>>(
+        &mut self,
+        key: K,
+        scope: Scope<'_>,
+    ) -> (&mut Elements<V>, usize) {
+        let rare = self.rare(Some(scope));
+        let record = (rare.elements).record_for(M::record_entry(&mut rare.table, key));
+        (&mut rare.elements, record)
+    }
+
+    /// Logs a change to the element that has `record`. Whatever it displaced is logged next.
     #[inline(always)]
-    pub(super) fn record(&mut self, change: Change, slot: Option<usize>, scope: Scope<'_>) {
-        if let Some(slot) = slot {
-            self.follow(change, slot);
+    pub(super) fn push(&mut self, change: Change<K>, record: Option<usize>, scope: Scope<'_>) {
+        if let Some((record, rare)) = record.zip(self.rare.as_mut()) {
+            rare.follow(&change, self.changes.len(), record);
         }
         self.changes.push(change, scope);
     }
 
+    /// Comes before a write in place, and keeps the log in proportion to a map of `len` values.
+    #[inline(always)]
+    pub(in crate::rollback) fn stay_small<M: Keyed<K, V>>(&mut self, len: usize) {
+        if const { is_cheap_to_log_again::<V>() } && self.values.len() >= self.limit {
+            self.thin::<M>(len);
+        }
+    }
+
+    /// Forgets each overwrite of a key that has an earlier change, since undoing that one is enough.
+    /// Records know changes by their numbers, so there must be none.
     #[cold]
     #[inline(never)]
-    fn follow(&mut self, change: Change, slot: usize) {
-        if let Some((calls, rare)) = self.rare.open_mut() {
-            (calls.follow)(rare, change, self.changes.len(), slot);
+    fn thin<M: Keyed<K, V>>(&mut self, len: usize) {
+        let mut forgotten = HeapList::default();
+        if self.values.len() >= 2 * len && !self.has_records() {
+            let mut seen = Table::default();
+            let mut is_repeat = |key| mem::replace(M::seen_entry(&mut seen, key), 0) != NO_RECORD;
+            let needless = self
+                .changes
+                .iter()
+                .map(|change| change.key().is_some_and(&mut is_repeat) && change.is_overwrite());
+            let needless = Vec::from_iter(needless);
+            drop(seen);
+
+            let has_value =
+                |change: &Change<K>| change.is_overwrite() || matches!(change, Change::Removed(_));
+            let mut of_values =
+                (self.changes.iter().zip(&needless)).filter(|(change, _)| has_value(change));
+            (self.values.as_vec()).retain(|_| !of_values.next().expect(LOGGED).1);
+            let mut of_changes = needless.into_iter();
+            let changes = self
+                .changes
+                .as_vec()
+                .extract_if(.., |_| of_changes.next().expect(LOGGED));
+            forgotten.as_vec().extend(changes);
+        }
+        self.limit = COPIES_BEFORE_THINNING.max(2 * self.changes.len());
+    }
+
+    /// Has our records follow the changes of `later`.
+    fn follow_all<M: Keyed<K, V>>(&mut self, later: &mut Self) {
+        let Some(rare) = &mut self.rare else {
+            return;
+        };
+        let mut pairs = (later.rare.iter_mut()).flat_map(|rare| rare.claimed_pairs.iter_mut());
+        for (nth, change) in (self.changes.len()..).zip(later.changes.iter()) {
+            let record = match change.key() {
+                Some(key) => rare.find::<M>(key),
+                None => pairs
+                    .next()
+                    .expect(LOGGED)
+                    .peek(|(key, _)| rare.find::<M>(key)),
+            };
+            record.inspect(|&record| rare.follow(change, nth, record));
         }
     }
 
     /// Checks the values that were written through `edit`.
-    pub(in crate::rollback) fn check(map: &M, log: &Self) -> Result<(), Violation> {
-        let rare = log.rare.open();
-        rare.map_or(Ok(()), |(calls, rare)| (calls.check)(rare, map))
-    }
-
-    /// Takes back the last change, which claimed nothing. Gives the place of the value that it
-    /// restored. If a key's comparison panics, an insertion or a replacement stays logged.
-    #[inline(never)]
-    fn revert<'m>(
-        &mut self,
-        change: Change,
-        map: &'m mut M,
-    ) -> Result<Option<&'m mut V>, UndoError> {
-        let key = self.keys.last().expect(LOGGED);
-        let found = match change {
-            Change::Inserted => map.take(key).map(|(stored, value)| {
-                self.spent_keys.discard(stored);
-                self.spent_values.discard(value);
-                None
-            }),
-            Change::Removed => {
-                self.changes.pop();
-                let (key, value) = (
-                    self.keys.pop().expect(LOGGED),
-                    self.values.pop().expect(LOGGED),
-                );
-                return map.put_back(key, value).map(Some);
-            }
-            _ => {
-                let mut place = map.find_mut(key);
-                let mut value = self.values.pop().expect(LOGGED);
-                if let Some(place) = &mut place {
-                    swap(*place, &mut value);
-                }
-                self.spent_values.discard(value);
-                place.map(Some)
-            }
+    pub(in crate::rollback) fn check(map: &impl Keyed<K, V>, log: &Self) -> Verdict {
+        let Some(rare) = &log.rare else {
+            return Ok(());
         };
-        self.changes.pop();
-        self.spent_keys.discard(self.keys.pop().expect(LOGGED));
-        found.ok_or_else(UndoError::unstable_key)
-    }
-
-    fn revert_any<'m>(
-        &mut self,
-        change: Change,
-        map: &'m mut M,
-    ) -> Result<Option<&'m mut V>, UndoError> {
-        let (key, value) = match change {
-            Change::ClaimedValue => {
-                let value = self.rare().claimed_values.pop().expect(LOGGED).take_back();
-                (self.keys.pop().expect(LOGGED), value.into_inner())
-            }
-            Change::ClaimedPair => {
-                let pair = self.rare().claimed_pairs.pop().expect(LOGGED).take_back();
-                pair.into_inner()
-            }
-            _ => return self.revert(change, map),
-        };
-        self.changes.pop();
-        map.put_back(key, value).map(Some)
-    }
-
-    fn undo_with_rare(&mut self, map: &mut M) -> Result<(), UndoError> {
-        let mut outcome = Ok(());
-        let Rare {
-            slots, elements, ..
-        } = &mut **self.rare.get_mut().expect(LOGGED);
-        elements.begin_undo();
-        slots.each(&mut |key, slot| {
-            // A log is left unused when its element leaves.
-            if elements.get(slot).is_used() {
-                match map.find_mut(key) {
-                    Some(value) => elements.undo(slot, value, &mut outcome),
-                    None => outcome = Err(UndoError::unstable_key()),
-                }
-            }
-        });
-        slots.drain(&mut |key, _| self.spent_keys.discard(key));
-        while let Some(&change) = self.changes.last() {
-            let mut place = self.revert_any(change, map).unwrap_or_else(|error| {
-                outcome = Err(error);
-                None
-            });
-            let nth = self.changes.len();
-            let elements = &mut self.rare().elements;
-            while let Some(back) = elements.returned(nth) {
-                if let Some(value) = &mut place {
-                    elements.undo(back.slot, value, &mut outcome);
-                }
-            }
-        }
-        outcome
-    }
-
-    /// Has our element logs follow the changes of `later`.
-    fn follow_all(&mut self, later: &mut Self) {
-        let Some(rare) = self.rare.get_mut() else {
-            return;
-        };
-        let mut keys = later.keys.iter();
-        let mut pairs =
-            (later.rare.get_mut().into_iter()).flat_map(|rare| &mut *rare.claimed_pairs);
-        for (nth, &change) in (self.changes.len()..).zip(later.changes.iter()) {
-            let find = |key: &K| M::find_slot(&rare.slots, key);
-            let slot = match change {
-                Change::ClaimedPair => pairs.next().expect(LOGGED).peek(|(key, _)| find(key)),
-                _ => find(keys.next().expect(LOGGED)),
-            };
-            if let Some(slot) = slot {
-                rare.follow(change, nth, slot);
-            }
-        }
+        let records = (rare.table.iter()).map(|(key, record)| (record, move || map.find(key)));
+        rare.elements.check(records, &|check| map.each_value(check))
     }
 }
 
-impl<M: Keyed<K, V>, K, V> Log<M> for MapLog<M, K, V> {
+impl<M: Keyed<K, V>, K, V> Log<M> for MapLog<K, V> {
     const __FOREIGN: bool = false;
 
+    absorb_by_reference!(M);
+
     fn is_empty(&self) -> bool {
-        let rare = self.rare.open();
-        self.changes.is_empty() && rare.is_none_or(|(calls, rare)| (calls.is_empty)(&rare.elements))
+        self.changes.is_empty()
+            && self
+                .rare
+                .as_ref()
+                .is_none_or(|rare| rare.elements.is_empty())
     }
 
     fn undo(&mut self, map: &mut M) -> Result<(), UndoError> {
-        if let Some((calls, _)) = self.rare.open() {
-            return (calls.undo)(self, map);
-        }
-        let mut outcome = Ok(());
-        while let Some(&change) = self.changes.last() {
-            if let Err(error) = self.revert(change, map) {
-                outcome = Err(error);
-            }
-        }
-        outcome
+        self.undo_all(map)
     }
 
-    fn absorb(&mut self, mut later: Self) {
-        self.follow_all(&mut later);
+    fn __absorb(&mut self, later: &mut Self) {
+        self.follow_all::<M>(later);
         let changes = self.changes.len();
-        self.changes.absorb(later.changes);
-        self.keys.absorb(later.keys);
-        self.values.absorb(later.values);
-        self.spent_keys.absorb(later.spent_keys);
-        self.spent_values.absorb(later.spent_values);
-        let Some(mut later) = later.rare.into_inner() else {
-            return;
-        };
-        self.rare();
-        let rare = self.rare.get_mut().expect("it was just made");
-        rare.claimed_values.absorb(later.claimed_values);
-        rare.claimed_pairs.absorb(later.claimed_pairs);
-        let (later_is_larger, shift) = rare.elements.absorb(later.elements, changes);
-        if later_is_larger {
-            mem::swap(&mut rare.slots, &mut later.slots);
+        self.changes.absorb(&mut later.changes);
+        self.values.absorb(&mut later.values);
+        self.spent_changes.absorb(&mut later.spent_changes);
+        self.spent_values.absorb(&mut later.spent_values);
+        if let Some(mut later) = later.rare.take() {
+            let rare = self.rare.get_or_insert_with(Rare::boxed);
+            rare.absorb::<M>(&mut later, changes, &mut self.spent_changes);
         }
-        later
-            .slots
-            .drain(&mut |key, slot| match M::find_slot(&rare.slots, &key) {
-                Some(kept) => {
-                    self.spent_keys.discard(key);
-                    rare.elements.join(kept, slot + shift, later_is_larger);
-                }
-                None => M::add_slot(&mut rare.slots, key, slot + shift),
-            });
+        self.stay_small::<M>(0);
     }
 
-    fn __learn(&mut self, other: &Self) {
-        if let Some(other) = other.rare.get() {
-            self.rare().elements.learn(&other.elements);
-        }
+    fn __check_all(logs: &[&Self], maps: Each<'_, M>) -> Verdict {
+        let all = Vec::from_iter(
+            logs.iter()
+                .flat_map(|log| &log.rare)
+                .map(|rare| &rare.elements),
+        );
+        Elements::check_all(&all, &|check| maps(&mut |map| map.each_value(check)))
     }
 }

@@ -4,9 +4,9 @@ mod btree_map;
 mod common;
 mod entry;
 mod hash_map;
-mod keys;
 mod log;
 mod storage;
+mod undo;
 mod writes;
 
 pub use btree_map::BTreeMapEdit;
@@ -15,4 +15,4 @@ pub use hash_map::HashMapEdit;
 pub use storage::Map;
 
 #[cfg(feature = "slab")]
-pub(super) use {keys::Keys, log::MapLog, storage::Keyed};
+pub(super) use {log::MapLog, storage::Keyed};

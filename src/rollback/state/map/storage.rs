@@ -5,30 +5,32 @@
 use std::collections::{BTreeMap, HashMap, btree_map, hash_map};
 use std::hash::{BuildHasher, Hash};
 
-use super::keys::Keys;
-use crate::rollback::machinery::{Saved, rehash};
+use crate::rollback::contract::Verdict;
+use crate::rollback::machinery::{Extract, Saved, Table, rehash};
 use crate::rollback::{Scope, UndoError};
 
 /// Values by key.
 pub trait Keyed<K, V> {
+    fn number_of_pairs(&self) -> usize;
     fn find(&self, key: &K) -> Option<&V>;
     fn find_mut(&mut self, key: &K) -> Option<&mut V>;
     fn take(&mut self, key: &K) -> Option<(K, V)>;
     /// Like `take`, and drops `key` before the change, in case its destructor panics.
     fn take_entry(&mut self, key: K) -> Option<(K, V)>;
-    /// The reverse of `take`.
-    fn put_back(&mut self, key: K, value: V) -> Result<&mut V, UndoError>;
-    fn each_value(&self, f: &mut dyn FnMut(&V));
+    /// The reverse of `take`. If the key's code panics, `Saved` contains the panic of a destructor.
+    fn put_back(&mut self, key: K, value: Saved<V>) -> Result<&mut V, UndoError>;
+    fn each_value(&self, check: &mut dyn FnMut(&V) -> Verdict) -> Verdict;
 
-    /// Searches the log's own table, in the way that these keys allow.
-    fn find_slot(keys: &Keys<K>, key: &K) -> Option<usize>;
-    fn add_slot(keys: &mut Keys<K>, key: K, slot: usize);
+    // These search the log's own tables, in the way that the keys allow.
+    fn find_record<'t>(table: &'t mut Table<K>, key: &K) -> Option<&'t mut usize>;
+    fn record_entry(table: &mut Table<K>, key: K) -> &mut usize;
+    fn seen_entry<'t, 'k>(table: &'t mut Table<&'k K>, key: &'k K) -> &'t mut usize;
 }
 
 /// `HashMap<K, V, S>` or `BTreeMap<K, V>`: the maps that have an [`Entry`](super::Entry).
 ///
 /// It cannot be implemented outside this crate.
-pub trait Map<K, V>: Keyed<K, V> {
+pub trait Map<K, V>: Keyed<K, V> + Extract<K, V, (K, V)> {
     /// Must come before a `put` that is logged.
     #[doc(hidden)]
     #[inline]
@@ -38,14 +40,15 @@ pub trait Map<K, V>: Keyed<K, V> {
     /// the change, so that a panicking destructor cannot lose the old value.
     #[doc(hidden)]
     fn put(&mut self, key: K, value: V) -> (&mut V, Option<V>);
-
-    /// Compares no keys, and so visits an unchanged map in the same order each time.
-    #[doc(hidden)]
-    fn extract(&mut self, f: impl FnMut(&K, &mut V) -> bool) -> impl Iterator<Item = (K, V)>;
 }
 
 macro_rules! keyed {
-    ($module:ident, $find_slot:ident, $add_slot:ident) => {
+    ($module:ident, $get:ident, $entry:ident) => {
+        #[inline]
+        fn number_of_pairs(&self) -> usize {
+            self.len()
+        }
+
         #[inline]
         fn find(&self, key: &K) -> Option<&V> {
             self.get(key)
@@ -69,30 +72,32 @@ macro_rules! keyed {
             }
         }
 
-        fn put_back(&mut self, key: K, value: V) -> Result<&mut V, UndoError> {
-            // If the key's code panics, this contains the panic of the value's destructor.
-            let value = Saved::new(value);
+        fn put_back(&mut self, key: K, value: Saved<V>) -> Result<&mut V, UndoError> {
             match self.entry(key) {
                 $module::Entry::Vacant(entry) => Ok(entry.insert(value.into_inner())),
                 $module::Entry::Occupied(mut entry) => {
-                    entry.insert(value.into_inner());
+                    value.swapped_with(entry.get_mut());
                     Err(UndoError::unstable_key())
                 }
             }
         }
 
-        fn each_value(&self, f: &mut dyn FnMut(&V)) {
-            self.values().for_each(f);
+        fn each_value(&self, check: &mut dyn FnMut(&V) -> Verdict) -> Verdict {
+            self.values().try_for_each(check)
         }
 
         #[inline]
-        fn find_slot(keys: &Keys<K>, key: &K) -> Option<usize> {
-            keys.$find_slot(key)
+        fn find_record<'t>(table: &'t mut Table<K>, key: &K) -> Option<&'t mut usize> {
+            table.$get(key)
         }
 
         #[inline]
-        fn add_slot(keys: &mut Keys<K>, key: K, slot: usize) {
-            keys.$add_slot(key, slot);
+        fn record_entry(table: &mut Table<K>, key: K) -> &mut usize {
+            table.$entry(key)
+        }
+
+        fn seen_entry<'t, 'k>(table: &'t mut Table<&'k K>, key: &'k K) -> &'t mut usize {
+            table.$entry(key)
         }
     };
 }
@@ -113,11 +118,11 @@ macro_rules! put {
 }
 
 impl<K: Eq + Hash, V, S: BuildHasher> Keyed<K, V> for HashMap<K, V, S> {
-    keyed!(hash_map, find_hashed, add_hashed);
+    keyed!(hash_map, get_hashed, entry_hashed);
 }
 
 impl<K: Ord, V> Keyed<K, V> for BTreeMap<K, V> {
-    keyed!(btree_map, find_sorted, add_sorted);
+    keyed!(btree_map, get_sorted, entry_sorted);
 }
 
 impl<K: Eq + Hash, V, S: BuildHasher> Map<K, V> for HashMap<K, V, S> {
@@ -129,16 +134,24 @@ impl<K: Eq + Hash, V, S: BuildHasher> Map<K, V> for HashMap<K, V, S> {
             rehash(self, |map| map.reserve(1), Self::len, scope);
         }
     }
+}
 
-    fn extract(&mut self, f: impl FnMut(&K, &mut V) -> bool) -> impl Iterator<Item = (K, V)> {
-        self.extract_if(f)
+impl<K, V, S> Extract<K, V, (K, V)> for HashMap<K, V, S> {
+    const IS_SORTED: bool = false;
+
+    fn extract(&mut self, mut f: impl FnMut(&K, &V) -> bool) -> impl Iterator<Item = (K, V)> {
+        self.extract_if(move |key, value| f(key, value))
     }
 }
 
 impl<K: Ord, V> Map<K, V> for BTreeMap<K, V> {
     put!(btree_map);
+}
 
-    fn extract(&mut self, f: impl FnMut(&K, &mut V) -> bool) -> impl Iterator<Item = (K, V)> {
-        self.extract_if(.., f)
+impl<K: Ord, V> Extract<K, V, (K, V)> for BTreeMap<K, V> {
+    const IS_SORTED: bool = true;
+
+    fn extract(&mut self, mut f: impl FnMut(&K, &V) -> bool) -> impl Iterator<Item = (K, V)> {
+        self.extract_if(.., move |key, value| f(key, value))
     }
 }

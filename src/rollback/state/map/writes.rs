@@ -1,50 +1,55 @@
 //! The logged writes that the methods of every map are made of.
 
+use std::borrow::Borrow;
+
 use super::log::{Change, MapLog};
 use super::storage::{Keyed, Map};
 use crate::rollback::contract::Escrow;
-use crate::rollback::machinery::{Saved, is_cheap_to_log_again};
-use crate::rollback::{Claim, Edit, Rollback, Scope};
+use crate::rollback::machinery::{LOGGED, Saved, is_cheap_to_log_again, take_where};
+use crate::rollback::{Claim, Edit, IterMut, Rollback, Scope};
 
-/// A pair that has left the map, and the slot of its element log.
-pub struct Taken<K, V>(K, V, Option<usize>);
+/// A pair that has left the map, and the record of its value.
+type Taken<K, V> = (K, V, Option<usize>);
 
-impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
+impl<K, V> MapLog<K, V> {
     /// Prepares for a plain `&mut` to the value under `key`.
     #[inline]
-    pub(in crate::rollback) fn save(&mut self, key: K, value: &V, scope: Scope<'_>)
+    pub(in crate::rollback) fn save<M: Keyed<K, V>>(&mut self, key: K, value: &V, scope: Scope<'_>)
     where
         V: Clone,
     {
         scope.before_write();
-        if const { is_cheap_to_log_again::<V>() } {
-            let (slot, copy) = (self.slot(&key), value.clone());
-            self.displaced(Change::Copied, Taken(key, copy, slot), scope);
+        if const { is_cheap_to_log_again::<V>() } && !self.has_records() {
+            self.values.push(value.clone(), scope);
+            self.changes.push(Change::Copied(key), scope);
         } else {
-            self.element(key, scope).save(value);
+            let (elements, record) = self.record_of::<M>(key, scope);
+            elements.clone_once(record, value);
         }
     }
 
     /// Writes to the new value need no log, since the undo takes it out whatever it has become.
     #[inline(always)]
     pub(in crate::rollback) fn inserted(&mut self, key: K, scope: Scope<'_>) {
-        self.keys.push(key, scope);
-        self.record(Change::Inserted, None, scope);
+        self.changes.push(Change::Inserted(key), scope);
     }
 
     #[inline(always)]
-    fn displaced(
+    pub(in crate::rollback) fn removed(
         &mut self,
-        change: Change,
-        Taken(key, value, slot): Taken<K, V>,
+        (key, value, record): Taken<K, V>,
         scope: Scope<'_>,
     ) -> (&K, &V) {
-        self.record(change, slot, scope);
-        (self.keys.push(key, scope), self.values.push(value, scope))
+        self.push(Change::Removed(key), record, scope);
+        let value = self.values.push(value, scope);
+        (
+            self.changes.last().and_then(Change::key).expect(LOGGED),
+            value,
+        )
     }
 
     #[inline(always)]
-    fn store<'m>(
+    fn store<'m, M: Map<K, V>>(
         &mut self,
         map: &'m mut M,
         key: K,
@@ -52,107 +57,70 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
         scope: Scope<'_>,
     ) -> (&'m mut V, Option<&V>)
     where
-        M: Map<K, V>,
         K: Clone,
     {
         scope.before_write();
+        self.stay_small::<M>(map.number_of_pairs());
         map.make_room(scope);
-        let slot = self.slot(&key);
+        let record = self.find_record::<M>(&key);
         let (place, old) = map.put(key.clone(), value);
         let Some(old) = old else {
             self.inserted(key, scope);
             return (place, None);
         };
-        let (_, old) = self.displaced(Change::Replaced, Taken(key, old, slot), scope);
-        (place, Some(old))
+        self.push(Change::Replaced(key), record, scope);
+        (place, Some(self.values.push(old, scope)))
     }
 
-    fn claimed_pair(
+    pub(in crate::rollback) fn claimed_value(
         &mut self,
-        Taken(key, value, slot): Taken<K, V>,
+        (key, value, record): Taken<K, V>,
+        scope: Scope<'_>,
+    ) -> Claim<V> {
+        let escrow = Escrow::new(Saved::new(value), scope);
+        self.push(Change::ClaimedValue(key), record, scope);
+        self.rare(Some(scope)).claimed_values.keep(escrow).claim()
+    }
+
+    pub(super) fn claimed_pair(
+        &mut self,
+        (key, value, record): Taken<K, V>,
         scope: Scope<'_>,
     ) -> Claim<(K, V)> {
-        let mut escrow = Escrow::new(Saved::new((key, value)), scope);
-        let claim = escrow.claim();
-        self.rare().claimed_pairs.add(escrow);
-        self.record(Change::ClaimedPair, slot, scope);
-        claim
+        let escrow = Escrow::new(Saved::new((key, value)), scope);
+        self.push(Change::ClaimedPair, record, scope);
+        self.rare(Some(scope)).claimed_pairs.keep(escrow).claim()
     }
 }
 
-/// Each removal is given a way to `find` its key, which is used only if there are element logs, and
-/// a way to `take` it.
+/// Each removal hands its pair to `log`, which is one of the methods above that take a [`Taken`].
 #[allow(private_bounds, reason = "so are all the methods")]
-impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<M, K, V>> {
+impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<K, V>> {
+    /// `find` gives the key that `take` will remove. It is called only if there are records.
     #[inline]
-    fn take_by(
-        &mut self,
+    pub(super) fn take_by<R>(
+        self,
         find: impl FnOnce(&M) -> Option<&K>,
         take: impl FnOnce(&mut M) -> Option<(K, V)>,
-    ) -> Option<Taken<K, V>> {
+        log: impl FnOnce(&'a mut MapLog<K, V>, Taken<K, V>, Scope<'a>) -> R,
+    ) -> Option<R> {
         self.scope.before_write();
-        let slot = self
-            .log
-            .has_elements()
-            .then(|| self.log.slot(find(self.value)?))
-            .flatten();
-        take(self.value).map(|(key, value)| Taken(key, value, slot))
-    }
-
-    pub(in crate::rollback) fn remove_with(
-        mut self,
-        find: impl FnOnce(&M) -> Option<&K>,
-        take: impl FnOnce(&mut M) -> Option<(K, V)>,
-    ) -> Option<(&'a K, &'a V)> {
-        let taken = self.take_by(find, take)?;
-        Some(self.log.displaced(Change::Removed, taken, self.scope))
-    }
-
-    pub(super) fn claim_value_with(
-        mut self,
-        find: impl FnOnce(&M) -> Option<&K>,
-        take: impl FnOnce(&mut M) -> Option<(K, V)>,
-    ) -> Option<Claim<V>> {
-        let taken = self.take_by(find, take)?;
-        Some(self.claimed_value(taken))
+        let key = self.log.has_records().then(|| find(self.value)).flatten();
+        let record = key.and_then(|key| self.log.find_record::<M>(key));
+        let (key, value) = take(self.value)?;
+        Some(log(self.log, (key, value, record), self.scope))
     }
 
     #[inline]
-    fn take_key(&mut self, key: K) -> Option<Taken<K, V>> {
+    pub(in crate::rollback) fn take_key<R>(
+        self,
+        key: K,
+        log: impl FnOnce(&'a mut MapLog<K, V>, Taken<K, V>, Scope<'a>) -> R,
+    ) -> Option<R> {
         self.scope.before_write();
-        let slot = self.log.slot(&key);
-        self.value
-            .take_entry(key)
-            .map(|(key, value)| Taken(key, value, slot))
-    }
-
-    #[inline]
-    pub(in crate::rollback) fn remove_key(mut self, key: K) -> Option<(&'a K, &'a V)> {
-        let taken = self.take_key(key)?;
-        Some(self.log.displaced(Change::Removed, taken, self.scope))
-    }
-
-    pub(in crate::rollback) fn claim_key(mut self, key: K) -> Option<Claim<V>> {
-        let taken = self.take_key(key)?;
-        Some(self.claimed_value(taken))
-    }
-
-    fn claimed_value(self, Taken(key, value, slot): Taken<K, V>) -> Claim<V> {
-        let mut escrow = Escrow::new(Saved::new(value), self.scope);
-        let claim = escrow.claim();
-        self.log.keys.push(key, self.scope);
-        self.log.rare().claimed_values.add(escrow);
-        self.log.record(Change::ClaimedValue, slot, self.scope);
-        claim
-    }
-
-    pub(super) fn claim_pair_with(
-        mut self,
-        find: impl FnOnce(&M) -> Option<&K>,
-        take: impl FnOnce(&mut M) -> Option<(K, V)>,
-    ) -> Option<Claim<(K, V)>> {
-        let taken = self.take_by(find, take)?;
-        Some(self.log.claimed_pair(taken, self.scope))
+        let record = self.log.find_record::<M>(&key);
+        let (key, value) = self.value.take_entry(key)?;
+        Some(log(self.log, (key, value, record), self.scope))
     }
 
     #[inline]
@@ -160,22 +128,42 @@ impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<M, K, V>> {
     where
         V: Clone,
     {
+        self.log.stay_small::<M>(self.value.number_of_pairs());
         let value = self.value.find_mut(&key)?;
-        self.log.save(key, value, self.scope);
+        self.log.save::<M>(key, value, self.scope);
         Some(value)
     }
 
+    /// Iterates over `pairs`, and logs each value that is yielded.
+    pub(in crate::rollback) fn log_each<I: Iterator<Item = (Q, &'a mut V)>, Q: Borrow<K>, R>(
+        self,
+        pairs: impl FnOnce(&'a mut M) -> I,
+        item: impl Fn(Q, &'a mut V) -> R,
+    ) -> IterMut<I, impl FnMut(I::Item) -> R>
+    where
+        K: Clone,
+        V: Clone,
+    {
+        self.log.stay_small::<M>(self.value.number_of_pairs());
+        IterMut::new(pairs(self.value), move |(key, value): I::Item| {
+            self.log.save::<M>(key.borrow().clone(), value, self.scope);
+            item(key, value)
+        })
+    }
+
+    #[inline]
     pub(in crate::rollback) fn edit_under(self, key: K) -> Option<Edit<'a, V>>
     where
         V: Rollback<Log: Send> + 'static,
     {
         let value = self.value.find_mut(&key)?;
-        Some(self.log.element(key, self.scope).edit(value, self.scope))
+        let (elements, record) = self.log.record_of::<M>(key, self.scope);
+        Some(elements.edit(record, value, self.scope))
     }
 }
 
 #[allow(private_bounds, reason = "so are all the methods")]
-impl<'a, M: Map<K, V>, K, V> Edit<'a, M, MapLog<M, K, V>> {
+impl<'a, M: Map<K, V>, K, V> Edit<'a, M, MapLog<K, V>> {
     /// Gives the new value's place, and the old value.
     pub(super) fn store(self, key: K, value: V) -> (&'a mut V, Option<&'a V>)
     where
@@ -184,41 +172,30 @@ impl<'a, M: Map<K, V>, K, V> Edit<'a, M, MapLog<M, K, V>> {
         self.log.store(self.value, key, value, self.scope)
     }
 
-    /// Makes the value's log first, so that no key is compared after the change.
+    /// Makes the value's record first, so that no key is compared after the change.
     pub(super) fn store_and_edit(self, key: K, value: V) -> Edit<'a, V>
     where
         K: Clone,
         V: Rollback<Log: Send> + 'static,
     {
-        let slot = self.log.make_slot(key.clone(), self.scope);
+        let (_, record) = self.log.record_of::<M>(key.clone(), self.scope);
         let (place, _) = self.log.store(self.value, key, value, self.scope);
-        self.log.element_in(slot).edit(place, self.scope)
+        (self.log.rare(None).elements).edit(record, place, self.scope)
     }
 
     /// Hands `log` the pairs that `wanted` accepts. All of the user's code runs before the first.
     fn take_all(
         &mut self,
         mut wanted: impl FnMut(&K, &V) -> bool,
-        mut log: impl FnMut(&mut MapLog<M, K, V>, Taken<K, V>),
+        mut log: impl FnMut(&mut MapLog<K, V>, Taken<K, V>),
     ) {
-        self.scope.before_write();
-        let (mut chosen, mut visits) = (Vec::new(), 0..);
-        let first_pass = self.value.extract(|key, value| {
-            let visit = visits.next();
-            if wanted(key, value) {
-                chosen.push((visit, self.log.slot(key)));
-            }
-            false
-        });
-        first_pass.for_each(drop);
-        let (mut next, mut visits) = (chosen.iter().peekable(), 0..);
-        let second_pass = self.value.extract(|_, _| {
-            let visit = visits.next();
-            next.next_if(|(chosen, _)| *chosen == visit).is_some()
-        });
-        for ((_, slot), (key, value)) in chosen.iter().zip(second_pass) {
-            log(self.log, Taken(key, value, *slot));
-        }
+        take_where(
+            self.value,
+            self.log,
+            |log, key, value| wanted(key, value).then(|| log.find_record::<M>(key)),
+            |pieces, (key, value), record| log(pieces, (key, value, record)),
+            self.scope,
+        );
     }
 
     /// Removes the pairs that `wanted` accepts, and lends them.
@@ -226,11 +203,10 @@ impl<'a, M: Map<K, V>, K, V> Edit<'a, M, MapLog<M, K, V>> {
         mut self,
         wanted: impl FnMut(&K, &V) -> bool,
     ) -> impl ExactSizeIterator<Item = (&'a K, &'a V)> {
-        let (keys, values, scope) = (self.log.keys.len(), self.log.values.len(), self.scope);
-        self.take_all(wanted, |log, taken| {
-            _ = log.displaced(Change::Removed, taken, scope)
-        });
-        (self.log.keys.since(keys).iter()).zip(self.log.values.since(values))
+        let (changes, values, scope) = (self.log.changes.len(), self.log.values.len(), self.scope);
+        self.take_all(wanted, |log, taken| _ = log.removed(taken, scope));
+        let keys = self.log.changes[changes..].iter();
+        (keys.map(|change| change.key().expect(LOGGED))).zip(&self.log.values[values..])
     }
 
     pub(super) fn claim_where(mut self, wanted: impl FnMut(&K, &V) -> bool) -> Vec<Claim<(K, V)>> {

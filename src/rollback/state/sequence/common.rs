@@ -8,14 +8,14 @@ macro_rules! sequence_edit {
             use std::ops::{Index, IndexMut, RangeBounds};
 
             use super::log::SequenceLog;
-            use super::writes::indexes_where;
-            use crate::rollback::machinery::{List, is_bulky};
+            use super::writes::{indexes_where, insert};
+            use crate::rollback::machinery::is_bulky;
             use crate::rollback::{
                 Claim, Edit, IterMut, Replaceable, Rollback, UndoByClone, Violation,
             };
 
             impl<T> Rollback for $collection<T> {
-                type Log = Replaceable<Self, SequenceLog<Self, T>>;
+                type Log = Replaceable<Self, SequenceLog<T>>;
                 const __CHECKED: bool = false;
 
                 fn check_changes(&self, log: &Self::Log) -> Result<(), Violation> {
@@ -32,12 +32,7 @@ macro_rules! sequence_edit {
                 ///
                 /// If `index` is greater than the length.
                 pub fn insert(&mut self, index: usize, value: T) {
-                    if const { is_bulky::<T>() } {
-                        return self.pieces().insert_bulky(index, vec![value]);
-                    }
-                    self.scope.before_write();
-                    self.value.insert(index, value);
-                    self.pieces().inserted(index);
+                    insert!(self[index] = value, by self.value.insert(index, value));
                 }
 
                 /// Puts `value` at `index`, and lends the old element. O(1), with no clone.
@@ -48,11 +43,7 @@ macro_rules! sequence_edit {
                 #[inline(always)]
                 pub fn replace(&mut self, index: usize, value: T) -> &T {
                     if const { is_bulky::<T>() } {
-                        let one = vec![value];
-                        self.scope.note_owner();
-                        return self
-                            .pieces()
-                            .replace_by(index, |items, _| items.all().absorb(one));
+                        return self.pieces().replace_from(index, vec![value]);
                     }
                     self.pieces().replace_at(index, value)
                 }

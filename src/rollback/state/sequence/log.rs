@@ -1,305 +1,290 @@
-//! The changes to a sequence, and how each is taken back.
+//! The log of a sequence: how it grows, and what it checks.
 
+use std::mem;
+
+use super::change::Change;
 use super::storage::Sequence;
-use crate::rollback::contract::Escrow;
-use crate::rollback::machinery::{Bin, Changes, List, OnDemand, Positions, Stack, is_bulky};
-use crate::rollback::{Log, Scope, UndoError, Violation};
+use crate::rollback::contract::{Each, Escrow, Verdict, absorb_by_reference};
+use crate::rollback::machinery::{Elements, HeapList, List, Move, Positions, append};
+use crate::rollback::{Log, Scope, UndoError};
 
-/// The items that a change displaced are on a stack of their own, so that no change is large.
-#[derive(Clone, Copy)]
-pub(super) enum Change {
-    Inserted {
-        start: usize,
-        count: usize,
-    },
-    Removed {
-        start: usize,
-        count: usize,
-    },
-    Claimed(usize),
-    /// The element was swapped with the one at `end`, and removed from there.
-    SwapRemoved {
-        index: usize,
-        end: usize,
-    },
-    Replaced(usize),
-    /// The element stayed, and a copy was logged.
-    Copied(usize),
-    Swapped(usize, usize),
-    #[cfg(feature = "indexmap")]
-    Moved {
-        from: usize,
-        to: usize,
-    },
-    /// Some elements of a sequence of this length were moved to the back by [`sift`].
-    Sifted(usize),
+/// The log may have this many copies of cheap values, however short the sequence.
+const COPIES_BEFORE_THINNING: usize = 8192;
+
+/// The log of a sequence whose items are `I` and whose elements are `E`.
+pub struct SequenceLog<I, E = I> {
+    pub(super) changes: List<Change, 13>,
+    /// What the changes displaced or copied, each with its index.
+    pub(super) values: List<(usize, I), 25>,
+    /// How many of the last `values` are copies that no change accounts for yet. They become one
+    /// `Copies` at the next change, so that a write to a slot costs one push.
+    copies: usize,
+    /// At how many `copies` they are thinned.
+    limit: usize,
+    pub(super) rare: Option<Box<Rare<I, E>>>,
 }
 
-/// The log of a `C`, whose items are `I` and whose elements are `E`.
-pub struct SequenceLog<C, I, E = I> {
-    changes: Changes<Change>,
-    pub(super) items: Stack<I>,
-    spent: Bin<I>,
-    rare: OnDemand<Box<Rare<I, E>>, RareCalls<C, I, E>>,
-}
-
+/// What few transactions need.
 pub(super) struct Rare<I, E> {
-    pub(super) elements: Positions<E>,
-    pub(super) claims: Bin<Escrow<I>>,
+    pub(super) elements: Elements<E>,
+    pub(super) positions: Positions,
+    pub(super) claims: HeapList<Escrow<I>>,
+    /// What each `Cut` removed.
+    pub(super) cut: HeapList<I>,
     /// For each `Sifted`, the ascending indexes of the elements that it moved to the back.
     pub(super) sifts: Vec<Vec<usize>>,
+    /// These two have what a rollback discarded.
+    pub(super) spent_items: HeapList<I>,
+    pub(super) spent_values: HeapList<(usize, I)>,
 }
 
-#[expect(
-    clippy::type_complexity,
-    reason = "they are the signatures of the methods"
-)]
-struct RareCalls<C, I, E> {
-    follow: fn(&mut Rare<I, E>, Change, usize),
-    is_empty: fn(&Rare<I, E>) -> bool,
-    check: fn(&Rare<I, E>, &C) -> Result<(), Violation>,
-    undo: fn(&mut SequenceLog<C, I, E>, &mut C) -> Result<(), UndoError>,
-}
-
-/// The swaps that move the `rejected` elements behind all others, and keep the others in order.
-pub(super) fn sift(
-    rejected: &[usize],
-    len: usize,
-) -> impl DoubleEndedIterator<Item = (usize, usize)> {
-    rejected.iter().enumerate().flat_map(move |(nth, &index)| {
-        let run_end = rejected.get(nth + 1).copied().unwrap_or(len);
-        (index + 1..run_end).map(move |kept| (kept - nth - 1, kept))
-    })
-}
-
-/// Moves the element logs as change number `nth` moved the elements.
-#[inline(never)]
-fn follow<E>(elements: &mut Positions<E>, change: Change, nth: usize, rejected: &[usize]) {
-    let Positions { logs, slots } = elements;
-    let (start, count) = match change {
-        Change::Removed { start, count } => (start, count),
-        Change::Claimed(index) | Change::Replaced(index) => (index, 1),
-        Change::SwapRemoved { index, .. } => (index, 1),
-        _ => (0, 0),
-    };
-    while let Some((index, slot)) = slots.take_among(start, count) {
-        logs.depart(slot, nth, index);
-    }
-    match change {
-        Change::Inserted { start, count } => slots.shift(start, count as i128),
-        Change::Removed { .. } | Change::Claimed(_) => slots.close(start, count),
-        Change::SwapRemoved { index, end } => {
-            slots.swap(index, end);
-            slots.close(end, 1);
-        }
-        Change::Replaced(_) => {}
-        Change::Copied(index) => {
-            if let Some(slot) = slots.get(index) {
-                logs.depart_with_copy(slot, nth, index);
-            }
-        }
-        Change::Swapped(a, b) => slots.swap(a, b),
-        #[cfg(feature = "indexmap")]
-        Change::Moved { from, to } => slots.move_to(from, to),
-        Change::Sifted(len) => sift(rejected, len).for_each(|(a, b)| slots.swap(a, b)),
-    }
-}
-
-impl<C, I, E> Default for SequenceLog<C, I, E> {
+impl<I, E> Default for SequenceLog<I, E> {
     #[inline]
     fn default() -> Self {
         Self {
-            changes: Stack::default(),
-            items: Stack::default(),
-            spent: Bin::default(),
-            rare: OnDemand::default(),
+            changes: List::default(),
+            values: List::default(),
+            copies: 0,
+            limit: COPIES_BEFORE_THINNING,
+            rare: None,
         }
     }
 }
 
-const LOGGED: &str = "it was logged with its change";
-
-impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
-    /// The caller sees to it that the log is dropped.
-    pub(super) fn rare(&mut self) -> &mut Rare<I, E> {
-        let make = || {
-            let (elements, claims, sifts) = Default::default();
-            Box::new(Rare {
-                elements,
-                claims,
-                sifts,
-            })
-        };
-        self.rare.get_or_insert_with(make, || RareCalls {
-            follow: |rare, change, nth| {
-                let rejected = rare.sifts.last().map_or(&[][..], Vec::as_slice);
-                follow(&mut rare.elements, change, nth, rejected);
-            },
-            is_empty: |rare| rare.elements.logs.is_empty(),
-            check: |rare, sequence| rare.elements.check(&|index| sequence.element(index)),
-            undo: Self::undo_with_rare,
+impl<I, E> Rare<I, E> {
+    #[inline(never)]
+    pub(super) fn boxed() -> Box<Self> {
+        Box::new(Self {
+            elements: Elements::default(),
+            positions: Positions::default(),
+            claims: HeapList::default(),
+            cut: HeapList::default(),
+            sifts: Vec::new(),
+            spent_items: HeapList::default(),
+            spent_values: HeapList::default(),
         })
     }
 
-    /// Logs a change. Whatever it displaced is logged apart.
+    /// Moves the records as change number `nth` moved their elements.
+    fn follow(elements: &mut Elements<E>, positions: &mut Positions, step: Move, nth: usize) {
+        let is_copy = matches!(step, Move::Copy(_));
+        positions.follow(step, &mut |index, record| {
+            elements.depart(record, nth, index, is_copy)
+        });
+    }
+}
+
+impl<I, E> SequenceLog<I, E> {
+    /// `scope` is `None` in an undo or a merge.
+    #[inline]
+    pub(super) fn rare(&mut self, scope: Option<Scope<'_>>) -> &mut Rare<I, E> {
+        scope.inspect(|scope| scope.note_owner());
+        self.rare.get_or_insert_with(Rare::boxed)
+    }
+
+    /// Whether any element that is in the sequence has a record.
+    #[inline]
+    pub(super) fn has_records(&self) -> bool {
+        (self.rare.as_ref()).is_some_and(|rare| !rare.positions.is_empty())
+    }
+
+    /// The record of an element, which is made if it has none.
+    #[inline]
+    pub(super) fn record_of(
+        &mut self,
+        index: usize,
+        scope: Scope<'_>,
+    ) -> (&mut Elements<E>, usize) {
+        let rare = self.rare(Some(scope));
+        let record = rare.elements.record_for(rare.positions.entry(index));
+        (&mut rare.elements, record)
+    }
+
+    /// Logs a change. Whatever it displaced is logged next.
     #[inline(always)]
-    pub(super) fn record(&mut self, change: Change, scope: Scope<'_>) {
+    pub(super) fn push(&mut self, change: Change, scope: Scope<'_>) {
+        if self.copies > 0 || self.rare.is_some() {
+            self.prepare_for(change, scope);
+        }
         self.changes.push(change, scope);
-        if self.rare.get().is_some() {
-            self.follow_last();
+    }
+
+    #[inline(never)]
+    fn prepare_for(&mut self, change: Change, scope: Scope<'_>) {
+        if self.copies > 0 {
+            (self.changes).push(Change::Copies(mem::take(&mut self.copies)), scope);
+        }
+        if self.has_records()
+            && let Some(Rare {
+                elements,
+                positions,
+                sifts,
+                ..
+            }) = self.rare.as_deref_mut()
+        {
+            let (rejected, nth) = (
+                sifts.last().map_or(&[][..], Vec::as_slice),
+                self.changes.len(),
+            );
+            change.each_move(rejected, &mut |step| {
+                Rare::<I, E>::follow(elements, positions, step, nth)
+            });
         }
     }
 
+    /// Logs a copy of a value that has no destructor. No element may have a record, since that is
+    /// undone first.
+    #[inline(always)]
+    pub(super) fn push_copy(&mut self, index: usize, copy: I, scope: Scope<'_>) -> &mut I {
+        if self.copies >= self.limit {
+            self.thin();
+        }
+        self.copies += 1;
+        &mut self.values.push((index, copy), scope).1
+    }
+
+    /// Keeps only the first copy of each element. If the copies are few among the elements that they
+    /// span, the log is small beside the sequence, and is left alone.
     #[cold]
     #[inline(never)]
-    fn follow_last(&mut self) {
-        if let Some((calls, rare)) = self.rare.open_mut()
-            && let Some(&change) = self.changes.last()
-        {
-            (calls.follow)(rare, change, self.changes.len() - 1);
+    fn thin(&mut self) {
+        let start = self.values.len() - self.copies;
+        let indexes = self.values[start..].iter().map(|&(index, _)| index);
+        let (least, most) = indexes.fold((usize::MAX, 0), |(a, b), index| {
+            (a.min(index), b.max(index))
+        });
+        if most - least < 16 * self.copies {
+            let mut seen = vec![false; most - least + 1];
+            let is_repeat =
+                |(index, _): &mut (usize, I)| mem::replace(&mut seen[*index - least], true);
+            self.copies -= self.values.as_vec().extract_if(start.., is_repeat).count();
+        }
+        self.limit = COPIES_BEFORE_THINNING.max(4 * self.copies);
+    }
+
+    /// Gives the last copies their change, in an undo or a merge.
+    #[inline]
+    pub(super) fn close_copies(&mut self) {
+        if self.copies > 0 {
+            self.changes
+                .keep(Change::Copies(mem::take(&mut self.copies)));
+        }
+    }
+
+    /// Moves our records as the changes of `later` moved their elements.
+    fn follow_all(&mut self, later: &Self) {
+        let Some(Rare {
+            elements,
+            positions,
+            ..
+        }) = self.rare.as_deref_mut()
+        else {
+            return;
+        };
+        let mut values = later.values.iter().map(|&(index, _)| index);
+        let mut sifts = later.rare.iter().flat_map(|rare| &rare.sifts);
+        let mut indexes = Vec::new();
+        for (nth, &change) in (self.changes.len()..).zip(later.changes.iter()) {
+            indexes.clear();
+            indexes.extend(values.by_ref().take(change.values()));
+            if let Change::Sifted(_) = change {
+                indexes.extend(sifts.next().into_iter().flatten());
+            }
+            change.each_move(&indexes, &mut |step| {
+                Rare::<I, E>::follow(elements, positions, step, nth)
+            });
+        }
+    }
+
+    fn absorb_log(&mut self, later: &mut Self) {
+        // Copies alone join ours, so that they can be thinned, unless a record has to come between.
+        let clashes = |rare: &mut Box<Rare<I, E>>| {
+            later
+                .values
+                .iter()
+                .any(|&(index, _)| rare.positions.has(index))
+        };
+        if !later.changes.is_empty() || self.rare.as_mut().is_some_and(clashes) {
+            self.close_copies();
+            if self.has_records() {
+                later.close_copies();
+                self.follow_all(later);
+            }
+        }
+        let changes = self.changes.len();
+        self.changes.absorb(&mut later.changes);
+        self.values.absorb(&mut later.values);
+        self.copies += mem::take(&mut later.copies);
+        if self.copies > self.limit {
+            self.thin();
+        }
+        if let Some(mut later) = later.rare.take() {
+            self.rare(None).absorb(&mut later, changes);
         }
     }
 
     /// Checks the elements that were written through `edit`.
-    pub(in crate::rollback) fn check(sequence: &C, log: &Self) -> Result<(), Violation> {
-        let rare = log.rare.open();
-        rare.map_or(Ok(()), |(calls, rare)| (calls.check)(rare, sequence))
-    }
-
-    /// Takes back a change that needs nothing rare.
-    #[inline(never)]
-    fn revert(&mut self, change: Change, sequence: &mut C) -> Result<(), UndoError> {
-        match change {
-            Change::Inserted { start, count } => self.discard(sequence, start, count),
-            Change::Removed { start, .. } => return self.put_back(sequence, start),
-            Change::SwapRemoved { index, end } => {
-                self.put_back(sequence, end)?;
-                sequence.swap(index, end);
-            }
-            Change::Replaced(index) | Change::Copied(index) => {
-                sequence.exchange(index, self.items.last_mut().expect(LOGGED));
-                if const { is_bulky::<I>() } {
-                    self.spent.list().absorb(pop_items(&mut self.items, 1));
-                } else {
-                    self.spent.discard(self.items.pop().expect(LOGGED));
-                }
-            }
-            Change::Swapped(a, b) => sequence.swap(a, b),
-            _ => unreachable!("the change comes with a `Rare`"),
-        }
-        Ok(())
-    }
-
-    /// Takes out what a failed write had put in.
-    pub(super) fn discard(&mut self, sequence: &mut C, start: usize, count: usize) {
-        if const { is_bulky::<I>() } {
-            return self.spent.list().absorb(sequence.cut(start, count));
-        }
-        // Several are only ever added at the back.
-        for index in (start..start + count).rev() {
-            self.spent.discard(sequence.take(index));
-        }
-    }
-
-    fn put_back(&mut self, sequence: &mut C, index: usize) -> Result<(), UndoError> {
-        if const { is_bulky::<I>() } {
-            sequence.paste(index, pop_items(&mut self.items, 1))
-        } else {
-            sequence.put_back(index, self.items.pop().expect(LOGGED))
-        }
-    }
-
-    fn revert_any(&mut self, change: Change, sequence: &mut C) -> Result<(), UndoError> {
-        match change {
-            Change::Removed { start, count } if count > 1 => {
-                sequence.paste(start, pop_items(&mut self.items, count))
-            }
-            Change::Claimed(index) => {
-                let claimed = self.rare().claims.pop().expect(LOGGED).take_back();
-                if const { is_bulky::<I>() } {
-                    sequence.paste(index, claimed.into_vec())
-                } else {
-                    sequence.put_back(index, claimed.into_inner())
-                }
-            }
-            #[cfg(feature = "indexmap")]
-            Change::Moved { from, to } => {
-                sequence.shift(to, from);
-                Ok(())
-            }
-            Change::Sifted(len) => {
-                let rejected = self.rare().sifts.pop().expect(LOGGED);
-                (sift(&rejected, len).rev()).for_each(|(a, b)| sequence.swap(a, b));
-                Ok(())
-            }
-            _ => self.revert(change, sequence),
-        }
-    }
-
-    fn undo_with_rare(&mut self, sequence: &mut C) -> Result<(), UndoError> {
-        let mut outcome = Ok(());
-        (self.rare().elements).undo(sequence, C::element_mut, &mut outcome);
-        while let Some(change) = self.changes.pop() {
-            self.revert_any(change, sequence)?;
-            let nth = self.changes.len();
-            let logs = &mut self.rare().elements.logs;
-            while let Some(back) = logs.returned(nth) {
-                logs.undo(back.slot, sequence.element_mut(back.index), &mut outcome);
-            }
-        }
-        outcome
+    pub(in crate::rollback) fn check<C: Sequence<Element = E>>(
+        sequence: &C,
+        log: &Self,
+    ) -> Verdict {
+        let Some(rare) = &log.rare else {
+            return Ok(());
+        };
+        let records = (rare.positions.iter())
+            .map(|(index, record)| (record, move || sequence.element(index)));
+        (rare.elements).check(records, &|check| sequence.elements().try_for_each(check))
     }
 }
 
-fn pop_items<I>(items: &mut Stack<I>, count: usize) -> Vec<I> {
-    let all = items.all();
-    all.split_off(all.len() - count)
+impl<I, E> Rare<I, E> {
+    /// `later` has numbered its changes from zero, and they now come after `changes` of ours.
+    fn absorb(&mut self, later: &mut Self, changes: usize) {
+        self.claims.absorb(&mut later.claims);
+        self.cut.absorb(&mut later.cut);
+        append(&mut self.sifts, &mut later.sifts);
+        self.spent_items.absorb(&mut later.spent_items);
+        self.spent_values.absorb(&mut later.spent_values);
+        let how = self.elements.absorb(&mut later.elements, changes);
+        if how.later_kept {
+            mem::swap(&mut self.positions, &mut later.positions);
+        }
+        for (index, record) in later.positions.iter() {
+            self.elements.join(self.positions.entry(index), record, how);
+        }
+    }
 }
 
-impl<C: Sequence> Log<C> for SequenceLog<C, C::Item, C::Element> {
+impl<C: Sequence> Log<C> for SequenceLog<C::Item, C::Element> {
     const __FOREIGN: bool = false;
 
+    absorb_by_reference!(C);
+
     fn is_empty(&self) -> bool {
-        let rare = self.rare.open();
-        self.changes.is_empty() && rare.is_none_or(|(calls, rare)| (calls.is_empty)(rare))
+        let has_changes = self.copies > 0 || !self.changes.is_empty();
+        !has_changes
+            && self
+                .rare
+                .as_ref()
+                .is_none_or(|rare| rare.elements.is_empty())
     }
 
-    /// Only a key can make a change fail to revert. That ends the undo, since the indexes of the
-    /// earlier changes are then off.
     fn undo(&mut self, sequence: &mut C) -> Result<(), UndoError> {
-        if let Some((calls, _)) = self.rare.open() {
-            return (calls.undo)(self, sequence);
-        }
-        while let Some(change) = self.changes.pop() {
-            self.revert(change, sequence)?;
-        }
-        Ok(())
+        self.undo_all(sequence)
     }
 
-    fn absorb(&mut self, later: Self) {
-        let (changes, later_rare) = (self.changes.len(), later.rare.into_inner());
-        if let Some(rare) = self.rare.get_mut() {
-            let mut sifts = later_rare.iter().flat_map(|later| &later.sifts);
-            for (nth, &change) in (changes..).zip(later.changes.iter()) {
-                let rejected = matches!(change, Change::Sifted(_)).then(|| sifts.next());
-                let rejected = rejected.flatten().map_or(&[][..], Vec::as_slice);
-                follow(&mut rare.elements, change, nth, rejected);
-            }
-        }
-        if let Some(later) = later_rare {
-            let rare = self.rare();
-            rare.elements.absorb(later.elements, changes);
-            rare.claims.absorb(later.claims);
-            rare.sifts.absorb(later.sifts);
-        }
-        self.changes.absorb(later.changes);
-        self.items.absorb(later.items);
-        self.spent.absorb(later.spent);
+    fn __absorb(&mut self, later: &mut Self) {
+        self.absorb_log(later);
     }
 
-    fn __learn(&mut self, other: &Self) {
-        if let Some(other) = other.rare.get() {
-            self.rare().elements.logs.learn(&other.elements.logs);
-        }
+    fn __check_all(logs: &[&Self], sequences: Each<'_, C>) -> Verdict {
+        let all = Vec::from_iter(
+            logs.iter()
+                .flat_map(|log| &log.rare)
+                .map(|rare| &rare.elements),
+        );
+        Elements::check_all(&all, &|check| {
+            sequences(&mut |sequence| sequence.elements().try_for_each(&mut *check))
+        })
     }
 }

@@ -1,8 +1,10 @@
 //! `Vec` and `VecDeque`, and the log of anything whose elements have indexes.
 
+mod change;
 mod common;
 mod log;
 mod storage;
+mod undo;
 mod vec;
 mod vec_deque;
 mod writes;

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::rollback::UndoError;
-use crate::rollback::machinery::swap;
+use crate::rollback::machinery::{rotate_right, swap};
 
 /// Elements by index. Indexes out of range panic before any change.
 pub trait Sequence {
@@ -15,6 +15,9 @@ pub trait Sequence {
     fn len(&self) -> usize;
     fn element(&self, index: usize) -> Option<&Self::Element>;
     fn element_mut(&mut self, index: usize) -> &mut Self::Element;
+    fn elements(&self) -> impl Iterator<Item = &Self::Element> {
+        (0..).map_while(|index| self.element(index))
+    }
     fn swap(&mut self, a: usize, b: usize);
     /// Swaps the element at `index` with that of `item`.
     fn exchange(&mut self, index: usize, item: &mut Self::Item);
@@ -84,16 +87,16 @@ impl<T> Sequence for Vec<T> {
     }
 
     fn cut(&mut self, start: usize, count: usize) -> Vec<T> {
-        let mut rest = self.split_off(start + count);
-        let items = self.split_off(start);
-        self.append(&mut rest);
-        items
+        let after = self.len() - (start + count);
+        rotate_right(&mut self[start..], after);
+        self.split_off(start + after)
     }
 
     fn paste(&mut self, start: usize, mut items: Vec<T>) -> Result<(), UndoError> {
-        let mut rest = self.split_off(start);
+        assert!(start <= self.len(), "the index {start} is out of range");
+        let count = items.len();
         self.append(&mut items);
-        self.append(&mut rest);
+        rotate_right(&mut self[start..], count);
         Ok(())
     }
 }

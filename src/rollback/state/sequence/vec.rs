@@ -1,9 +1,9 @@
 //! The `Edit` of a `Vec`.
 
 use super::common::sequence_edit;
+use super::writes::insert;
 use crate::rollback::UndoByClone;
 use crate::rollback::contract::edit_page;
-use crate::rollback::machinery::is_bulky;
 
 edit_page! {
     /// A `Vec` in a transaction. It has std's method names, and lends what std would return.
@@ -17,13 +17,7 @@ impl<T> VecEdit<'_, T> {
     /// Appends an element. Amortised O(1).
     #[inline(always)]
     pub fn push(&mut self, value: T) {
-        let end = self.value.len();
-        if const { is_bulky::<T>() } {
-            return self.pieces().insert_bulky(end, vec![value]);
-        }
-        self.scope.before_write();
-        self.value.push(value);
-        self.pieces().inserted(end);
+        insert!(self[self.value.len()] = value, by self.value.push(value));
     }
 
     /// Removes the last element, and lends it. O(1).

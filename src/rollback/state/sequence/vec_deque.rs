@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 
 use super::common::sequence_edit;
 use super::storage::Sequence;
+use super::writes::insert;
 use crate::rollback::UndoByClone;
 use crate::rollback::contract::edit_page;
-use crate::rollback::machinery::is_bulky;
 
 const THERE: &str = "it is not empty";
 
@@ -22,24 +22,13 @@ impl<T> VecDequeEdit<'_, T> {
     /// Appends an element. Amortised O(1).
     #[inline(always)]
     pub fn push_back(&mut self, value: T) {
-        let end = self.value.len();
-        if const { is_bulky::<T>() } {
-            return self.pieces().insert_bulky(end, vec![value]);
-        }
-        self.scope.before_write();
-        self.value.push_back(value);
-        self.pieces().inserted(end);
+        insert!(self[self.value.len()] = value, by self.value.push_back(value));
     }
 
     /// Prepends an element. Amortised O(1).
     #[inline(always)]
     pub fn push_front(&mut self, value: T) {
-        if const { is_bulky::<T>() } {
-            return self.pieces().insert_bulky(0, vec![value]);
-        }
-        self.scope.before_write();
-        self.value.push_front(value);
-        self.pieces().inserted(0);
+        insert!(self[0] = value, by self.value.push_front(value));
     }
 
     /// Removes the last element, and lends it. O(1).

@@ -3,14 +3,30 @@
 use std::ops::{Bound, RangeBounds};
 use std::panic::resume_unwind;
 
-use super::log::{Change, SequenceLog, sift};
+use super::change::{Change, order_after_sift, sift};
+use super::log::SequenceLog;
 use super::storage::Sequence;
 use crate::report::attempt;
 use crate::rollback::contract::Escrow;
-use crate::rollback::machinery::{ElementLog, List, Saved, Stack, is_bulky, is_cheap_to_log_again};
+use crate::rollback::machinery::{Saved, append, is_bulky, is_cheap_to_log_again};
 use crate::rollback::{Claim, Edit, Rollback, Scope};
 
-const LOGGED: &str = "it was just logged";
+/// Inserts `$value` at `$index` by the call `$insert`, unless it is bulky. A macro, since a debug build
+/// copies the value at each call that it is passed to.
+macro_rules! insert {
+    ($edit:ident[$index:expr] = $value:ident, by $insert:expr) => {{
+        let index = $index;
+        $edit.scope.before_write();
+        if const { $crate::rollback::machinery::is_bulky::<T>() } {
+            super::storage::Sequence::paste($edit.value, index, vec![$value])
+                .expect("only keys can clash");
+        } else {
+            $insert;
+        }
+        $edit.pieces().inserted(index);
+    }};
+}
+pub(super) use insert;
 
 /// The start and the length of `range`. Panics as a slice of length `len` would.
 fn span(range: impl RangeBounds<usize>, len: usize) -> (usize, usize) {
@@ -29,30 +45,23 @@ pub fn indexes_where<T>(all: impl Iterator<Item = T>, mut f: impl FnMut(T) -> bo
     .collect()
 }
 
-impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
-    fn element(&mut self, index: usize, scope: Scope<'_>) -> &mut ElementLog<E> {
-        scope.note_owner();
-        self.rare().elements.log(index)
-    }
-
+impl<I, E: Clone> SequenceLog<I, E> {
     /// Prepares for a plain `&mut` to an element, by one clone at most.
-    pub(in crate::rollback) fn save_once(&mut self, index: usize, element: &E, scope: Scope<'_>)
-    where
-        E: Clone,
-    {
+    #[inline(never)]
+    pub(in crate::rollback) fn save_once(&mut self, index: usize, element: &E, scope: Scope<'_>) {
         scope.before_write();
-        self.element(index, scope).save(element);
+        let (elements, record) = self.record_of(index, scope);
+        elements.clone_once(record, element);
     }
 }
 
-impl<C: Sequence<Item = T, Element = T>, T: Clone> SequenceLog<C, T> {
+impl<T: Clone> SequenceLog<T> {
     /// Prepares for a plain `&mut` to an element.
     #[inline(always)]
     pub(super) fn save(&mut self, index: usize, element: &T, scope: Scope<'_>) {
-        if const { is_cheap_to_log_again::<T>() } {
+        if const { is_cheap_to_log_again::<T>() } && !self.has_records() {
             scope.before_write();
-            self.items.push(element.clone(), scope);
-            self.record(Change::Copied(index), scope);
+            self.push_copy(index, element.clone(), scope);
         } else {
             self.save_once(index, element, scope);
         }
@@ -60,30 +69,22 @@ impl<C: Sequence<Item = T, Element = T>, T: Clone> SequenceLog<C, T> {
 }
 
 #[allow(private_bounds, reason = "so are all the methods")]
-impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<C, I, E>> {
+impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<I, E>> {
     /// Logs that one item has been inserted at `index`. The caller has called `before_write`.
     #[inline(always)]
     pub(in crate::rollback) fn inserted(self, start: usize) {
-        (self.log).record(Change::Inserted { start, count: 1 }, self.scope);
-    }
-
-    /// Inserts items that must stay off the stack.
-    pub(super) fn insert_bulky(self, start: usize, items: Vec<I>) {
-        self.scope.before_write();
-        let count = items.len();
-        (self.value.paste(start, items)).expect("only keys can clash");
-        self.log
-            .record(Change::Inserted { start, count }, self.scope);
+        (self.log).push(Change::Inserted { start, count: 1 }, self.scope);
     }
 
     /// Removes the item at `index`, which `take` does too, and lends it.
     #[inline(always)]
     pub(in crate::rollback) fn remove_by(
         self,
-        start: usize,
+        index: usize,
         take: impl FnOnce(&mut C) -> I,
     ) -> &'a I {
-        self.displace(Change::Removed { start, count: 1 }, start, take)
+        self.scope.before_write();
+        self.displace(index, index, take)
     }
 
     /// Moves the item at `end` to `index`, and lends the one that was there.
@@ -91,93 +92,78 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<C, I,
     pub(in crate::rollback) fn swap_remove_to(self, index: usize, end: usize) -> &'a I {
         self.scope.before_write();
         self.value.swap(index, end);
-        self.displace_now(Change::SwapRemoved { index, end }, end, |all| all.take(end))
+        self.displace(index, end, |all| all.take(end))
     }
 
+    /// Removes the item that was at `index`, and has been swapped to `from`.
     #[inline(always)]
-    fn displace(self, change: Change, index: usize, take: impl FnOnce(&mut C) -> I) -> &'a I {
-        self.scope.before_write();
-        self.displace_now(change, index, take)
-    }
-
-    #[inline(always)]
-    fn displace_now(self, change: Change, index: usize, take: impl FnOnce(&mut C) -> I) -> &'a I {
+    fn displace(self, index: usize, from: usize, take: impl FnOnce(&mut C) -> I) -> &'a I {
         if const { is_bulky::<I>() } {
-            assert!(
-                index < self.value.len(),
-                "the index {index} is out of range"
-            );
-            self.scope.note_owner();
-            self.log.items.all().absorb(self.value.cut(index, 1));
-            self.log.record(change, self.scope);
-            return self.log.items.last().expect(LOGGED);
+            assert!(from < self.value.len(), "the index {from} is out of range");
+            self.log.push(Change::Swapped(index, from), self.scope);
+            return &self.cut_out(from, 1)[0];
         }
         let item = take(self.value);
-        self.log.record(change, self.scope);
-        self.log.items.push(item, self.scope)
+        self.log.push(Change::Removed { index, from }, self.scope);
+        &self.log.values.push((index, item), self.scope).1
     }
 
     /// Gives the element of `item` the place at `index`, and lends `item` with the old element.
     #[inline]
-    pub(in crate::rollback) fn replace_at(self, index: usize, item: I) -> &'a I {
-        self.replace_by(index, |items, scope| _ = items.push(item, scope))
+    pub(in crate::rollback) fn replace_at(self, index: usize, mut item: I) -> &'a I {
+        self.scope.before_write();
+        self.value.exchange(index, &mut item);
+        if const { is_cheap_to_log_again::<I>() } && !self.log.has_records() {
+            return self.log.push_copy(index, item, self.scope);
+        }
+        self.log.push(Change::Replaced(index), self.scope);
+        &self.log.values.push((index, item), self.scope).1
     }
 
-    /// The same, for the item that `push` logs.
-    #[inline]
-    pub(super) fn replace_by(
-        self,
-        index: usize,
-        push: impl FnOnce(&mut Stack<I>, Scope<'_>),
-    ) -> &'a I {
+    /// The same, for the one item of `new`, which is bulky. It goes in at the back.
+    pub(super) fn replace_from(mut self, index: usize, new: Vec<I>) -> &'a I {
         self.scope.before_write();
         self.value.element_mut(index);
-        push(&mut self.log.items, self.scope);
-        self.log.record(Change::Replaced(index), self.scope);
-        let item = self.log.items.last_mut().expect(LOGGED);
-        self.value.exchange(index, item);
-        item
+        let end = self.value.len();
+        self.value.paste(end, new).expect("only keys can clash");
+        self.reborrow().inserted(end);
+        self.value.swap(index, end);
+        self.displace(index, end, |all| all.take(end))
     }
 
     #[inline]
     pub(in crate::rollback) fn swap_at(self, a: usize, b: usize) {
         self.scope.before_write();
         self.value.swap(a, b);
-        self.log.record(Change::Swapped(a, b), self.scope);
+        self.log.push(Change::Swapped(a, b), self.scope);
     }
 
     #[cfg(feature = "indexmap")]
     pub(in crate::rollback) fn move_to(self, from: usize, to: usize) {
         self.scope.before_write();
-        self.scope.note_owner();
         self.value.shift(from, to);
-        // It brings the code that moves back.
-        self.log.rare();
-        self.log.record(Change::Moved { from, to }, self.scope);
+        self.log.push(Change::Moved { from, to }, self.scope);
     }
 
     pub(in crate::rollback) fn claim_at(self, index: usize) -> Option<Claim<I>> {
         self.value.element(index)?;
         self.scope.before_write();
-        let item = if const { is_bulky::<I>() } {
-            Saved::from_vec(self.value.cut(index, 1))
-        } else {
-            Saved::new(self.value.take(index))
-        };
+        let item = Saved::from_vec(self.value.cut(index, 1));
         let mut escrow = Escrow::new(item, self.scope);
         let claim = escrow.claim();
-        self.log.rare().claims.add(escrow);
-        self.log.record(Change::Claimed(index), self.scope);
+        self.log.rare(Some(self.scope)).claims.keep(escrow);
+        self.log.push(Change::Claimed(index), self.scope);
         Some(claim)
     }
 
+    #[inline]
     pub(in crate::rollback) fn edit_at(self, index: usize) -> Option<Edit<'a, E>>
     where
         E: Rollback<Log: Send> + 'static,
     {
         self.value.element(index)?;
-        let log = self.log.element(index, self.scope);
-        Some(log.edit(self.value.element_mut(index), self.scope))
+        let (elements, record) = self.log.record_of(index, self.scope);
+        Some(elements.edit(record, self.value.element_mut(index), self.scope))
     }
 
     pub(in crate::rollback) fn drain_range(self, range: impl RangeBounds<usize>) -> &'a [I] {
@@ -186,15 +172,19 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<C, I,
     }
 
     fn drain_span(self, start: usize, count: usize) -> &'a [I] {
-        if count > 0 {
-            self.scope.before_write();
-            self.scope.note_owner();
-            // It brings the code that puts several back.
-            self.log.rare();
-            self.log.items.all().absorb(self.value.cut(start, count));
-            (self.log).record(Change::Removed { start, count }, self.scope);
+        if count == 0 {
+            return &[];
         }
-        self.log.items.since(self.log.items.len() - count)
+        self.scope.before_write();
+        self.cut_out(start, count)
+    }
+
+    fn cut_out(self, start: usize, count: usize) -> &'a [I] {
+        let mut items = self.value.cut(start, count);
+        self.log.push(Change::Cut { start, count }, self.scope);
+        let cut = self.log.rare(Some(self.scope)).cut.as_vec();
+        append(cut, &mut items);
+        &cut[cut.len() - count..]
     }
 
     pub(in crate::rollback) fn truncate_to(self, len: usize) {
@@ -214,7 +204,7 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<C, I,
             resume_unwind(payload);
         }
         if count > 0 {
-            (self.log).record(Change::Inserted { start, count }, self.scope);
+            (self.log).push(Change::Inserted { start, count }, self.scope);
         }
     }
 
@@ -222,10 +212,9 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<C, I,
     fn sift_out(&mut self, rejected: Vec<usize>) {
         let len = self.value.len();
         self.scope.before_write();
-        self.scope.note_owner();
         sift(&rejected, len).for_each(|(a, b)| self.value.swap(a, b));
-        self.log.rare().sifts.add(rejected);
-        self.log.record(Change::Sifted(len), self.scope);
+        self.log.rare(Some(self.scope)).sifts.push(rejected);
+        self.log.push(Change::Sifted(len), self.scope);
     }
 
     /// Removes the items at these ascending indexes.
@@ -243,27 +232,23 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<C, I,
             return Vec::new();
         }
         let len = self.value.len();
-        let kept = len - wanted.len();
-        let mut ranks = vec![0; len];
-        (wanted.iter().zip(0..)).for_each(|(&index, rank)| ranks[index] = rank);
-        sift(&wanted, len).for_each(|(a, b)| ranks.swap(a, b));
+        let order = order_after_sift(&wanted, len);
         self.sift_out(wanted);
-        let mut claims = Vec::from_iter((kept..len).map(|_| None));
-        for last in (kept..len).rev() {
-            claims[ranks[last]] = self.reborrow().claim_at(last);
+        let mut claims = Vec::from_iter(order.iter().map(|_| None));
+        for (last, nth) in (0..len).rev().zip(order.into_iter().rev()) {
+            claims[nth] = self.reborrow().claim_at(last);
         }
         claims.into_iter().flatten().collect()
     }
 }
 
 #[allow(private_bounds, reason = "so are all the methods")]
-impl<C: Sequence<Item = T, Element = T>, T: Clone> Edit<'_, C, SequenceLog<C, T>> {
+impl<C: Sequence<Item = T, Element = T>, T: Clone> Edit<'_, C, SequenceLog<T>> {
     /// Lets `keep` write each element, and removes those that it rejects. If it panics, every
     /// element is as it was.
     pub(super) fn retain_writing(self, mut keep: impl FnMut(&mut T) -> bool) {
         self.scope.before_write();
-        let elements = (0..).map_while(|index| self.value.element(index));
-        let backups = Vec::from_iter(elements.map(Saved::clone_of));
+        let backups = Vec::from_iter(self.value.elements().map(Saved::clone_of));
         let rejected = attempt(|| {
             let indexes = 0..backups.len();
             Vec::from_iter(indexes.filter(|&index| !keep(self.value.element_mut(index))))
@@ -272,13 +257,15 @@ impl<C: Sequence<Item = T, Element = T>, T: Clone> Edit<'_, C, SequenceLog<C, T>
         for (index, backup) in backups.into_iter().enumerate() {
             if rejected.is_err() {
                 spare.push(backup.swapped_with(self.value.element_mut(index)));
-            } else if const { is_cheap_to_log_again::<T>() } {
-                self.log.items.push(backup.into_inner(), self.scope);
-                self.log.record(Change::Copied(index), self.scope);
+            } else if const { is_cheap_to_log_again::<T>() } && !self.log.has_records() {
+                self.log.push_copy(index, backup.into_inner(), self.scope);
             } else {
-                let mut backup = Some(backup);
-                (self.log.element(index, self.scope)).save_with(|| backup.take().expect("once"));
-                spare.extend(backup);
+                match self.log.record_of(index, self.scope) {
+                    (elements, record) if elements.wants_clone(record) => {
+                        elements.take_clone(record, &mut backup.into_vec());
+                    }
+                    _ => spare.push(backup),
+                }
             }
         }
         self.remove_all(rejected.unwrap_or_else(|payload| resume_unwind(payload)));

@@ -1,0 +1,67 @@
+//! Finding the values whose checks a commit has to run.
+//!
+//! A log knows where the elements that it edited are, until a plain `&mut` to what holds them is given
+//! out. From then on, `Log::__check_all` checks every element that could be one of them.
+
+use super::{Log, Rollback, Violation};
+
+/// The result of checks.
+pub type Verdict = Result<(), Violation>;
+
+/// Calls its argument on each of some values, until one fails. Nothing is visited unless it has a check.
+pub type Each<'a, T> = &'a dyn Fn(&mut dyn FnMut(&T) -> Verdict) -> Verdict;
+
+/// How a value was last written as a whole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Whole {
+    /// It was not.
+    Untouched,
+    /// Another value was moved in.
+    Set,
+    /// A plain `&mut` was given out.
+    Lent,
+}
+
+/// Checks `value` if it was written.
+#[inline(always)]
+pub(crate) fn check_written<T: Rollback>(value: &T, log: &T::Log) -> Verdict {
+    if log.is_empty() {
+        return Ok(());
+    }
+    value.check_changes(log)
+}
+
+/// For neighbours of one type: fields of a struct or a tuple, or elements of a collection. What was
+/// edited inside one that was lent may now be in any that was written whole, as after `mem::swap`.
+pub fn check_exchanges<'a, T: 'a, L: Log<T> + 'a>(
+    neighbours: impl IntoIterator<Item = (&'a T, &'a L), IntoIter: Clone>,
+) -> Verdict {
+    let written = (neighbours.into_iter()).filter(|(_, log)| log.__whole() != Whole::Untouched);
+    if written.clone().count() < 2 {
+        return Ok(());
+    }
+    let logs = written.clone().map(|(_, log)| log);
+    let lent = Vec::from_iter(logs.filter(|log| log.__whole() == Whole::Lent));
+    L::__check_all(&lent, &|check| {
+        written.clone().try_for_each(|(value, _)| check(value))
+    })
+}
+
+/// How to reach one field of a struct `S` and of its log `SL`.
+pub type Field<S, SL, T, L> = (fn(&S) -> &T, fn(&SL) -> &L);
+
+/// `Log::__check_all` for those fields of a struct that have one type.
+pub fn check_all_in_fields<S, SL, T, L: Log<T>>(
+    logs: &[&SL],
+    structs: Each<'_, S>,
+    fields: &[Field<S, SL, T, L>],
+) -> Verdict {
+    let logs = (logs.iter()).flat_map(|log| fields.iter().map(|(_, log_of)| log_of(log)));
+    L::__check_all(&Vec::from_iter(logs), &|check| {
+        structs(&mut |value| {
+            fields
+                .iter()
+                .try_for_each(|(field_of, _)| check(field_of(value)))
+        })
+    })
+}

@@ -1,0 +1,349 @@
+//! What a transaction did inside the elements of one collection.
+//!
+//! Each element that was edited or cloned has a record, which the collection's log finds by position
+//! or by key. Writes inside an element and moves of that element can be undone in either order. So a
+//! record follows its element, and is undone first, wherever that is by then. If the element leaves,
+//! its record waits for the change that puts it back.
+
+use std::{mem, slice};
+
+use smallvec::SmallVec;
+
+use super::any_logs::{AnyLogs, Logs};
+use super::{EditLog, HeapList, append, swap};
+use crate::rollback::contract::{Each, Verdict};
+use crate::rollback::{Edit, Rollback, Scope, UndoError};
+
+/// What a new entry of a [`Table`](super::Table) holds.
+pub const NO_RECORD: usize = usize::MAX;
+
+pub struct Elements<T> {
+    records: SmallVec<[Record; 2]>,
+    clones: HeapList<T>,
+    logs: Option<Box<dyn AnyLogs<T>>>,
+    departures: Vec<Departure>,
+    /// An edited element was given out as `&mut` by a savepoint that kept no record of it.
+    has_lost_one: bool,
+}
+
+/// One element's places in `clones` and in `logs`.
+#[derive(Clone, Copy, Default)]
+struct Record {
+    /// The log that is undone, after the clone has been put back.
+    log: Option<usize>,
+    clone: Option<usize>,
+    /// The log of the edits after the clone was taken. It only says what to check.
+    log_since_clone: Option<usize>,
+    has_left: bool,
+    /// Nothing names it any more, so its room can be used again.
+    was_joined: bool,
+}
+
+impl Record {
+    fn logs(self) -> impl Iterator<Item = usize> {
+        self.log.into_iter().chain(self.log_since_clone)
+    }
+}
+
+/// The record of an element that has left.
+#[derive(Clone, Copy)]
+pub struct Departure {
+    /// The number of the change that took the element away.
+    change: usize,
+    /// Where undoing that change puts it, in a sequence.
+    pub index: usize,
+    pub record: usize,
+}
+
+impl<T> Default for Elements<T> {
+    #[inline]
+    fn default() -> Self {
+        Self {
+            records: SmallVec::new(),
+            clones: HeapList::default(),
+            logs: None,
+            departures: Vec::new(),
+            has_lost_one: false,
+        }
+    }
+}
+
+// Writing.
+impl<T> Elements<T> {
+    #[inline]
+    pub fn has_records(&self) -> bool {
+        !self.records.is_empty()
+    }
+
+    /// The record that `entry` names, which is made if that element has none or has left.
+    #[inline]
+    pub fn record_for(&mut self, entry: &mut usize) -> usize {
+        if self
+            .records
+            .get(*entry)
+            .is_none_or(|record| record.has_left)
+        {
+            *entry = self.records.len();
+            self.records.push(Record::default());
+        }
+        *entry
+    }
+
+    #[inline]
+    pub fn edit<'a>(
+        &'a mut self,
+        record: usize,
+        element: &'a mut T,
+        scope: Scope<'a>,
+    ) -> Edit<'a, T>
+    where
+        T: Rollback<Log: Send> + 'static,
+    {
+        let logs = (self.logs).get_or_insert_with(|| Box::<Logs<EditLog<T>>>::default());
+        let logs = Logs::<EditLog<T>>::of(&mut **logs);
+        let slot = match &mut self.records[record] {
+            Record {
+                clone: None, log, ..
+            } => log,
+            Record {
+                log_since_clone, ..
+            } => log_since_clone,
+        };
+        let slot = *slot.get_or_insert_with(|| logs.add());
+        logs.get_mut(slot).edit(element, scope)
+    }
+
+    /// Prepares for a plain `&mut` to an element, by one clone at most.
+    pub fn clone_once(&mut self, record: usize, element: &T)
+    where
+        T: Clone,
+    {
+        if self.wants_clone(record) {
+            (self.clones.as_vec()).extend_from_slice(slice::from_ref(element));
+            self.records[record].clone = Some(self.clones.len() - 1);
+        }
+    }
+
+    pub fn wants_clone(&self, record: usize) -> bool {
+        self.records[record].clone.is_none()
+    }
+
+    /// Takes the one element of `clone`.
+    pub fn take_clone(&mut self, record: usize, clone: &mut Vec<T>) {
+        self.records[record].clone = Some(self.clones.len());
+        self.clones.as_vec().append(clone);
+    }
+
+    /// Notes that change number `change` took the element away, or else logged a copy of it.
+    pub fn depart(&mut self, record: usize, change: usize, index: usize, is_copy: bool) {
+        let departing = &mut self.records[record];
+        if !mem::replace(&mut departing.has_left, true) {
+            self.has_lost_one |= is_copy && departing.logs().next().is_some();
+            (self.departures).push(Departure {
+                change,
+                index,
+                record,
+            });
+        }
+    }
+}
+
+// Checking.
+impl<T> Elements<T> {
+    pub fn is_empty(&self) -> bool {
+        let has_clone = self.records.iter().any(|record| record.clone.is_some());
+        !has_clone && (self.logs.as_ref()).is_none_or(|logs| logs.are_empty(&mut self.slots()))
+    }
+
+    fn slots(&self) -> impl Iterator<Item = usize> {
+        self.records.iter().flat_map(|record| record.logs())
+    }
+
+    /// Checks the edited elements. `records` gives each record with a way to find its element, and
+    /// `all` has every element of the collection.
+    pub fn check<'v, F: FnOnce() -> Option<&'v T>>(
+        &self,
+        records: impl Iterator<Item = (usize, F)>,
+        all: Each<'_, T>,
+    ) -> Verdict
+    where
+        T: 'v,
+    {
+        let Some(logs) = self.logs.as_deref() else {
+            return Ok(());
+        };
+        if self.has_lost_one {
+            return Self::check_all(&[self], all);
+        }
+        let (mut edited, mut lent) = (Vec::new(), Vec::new());
+        for (record, find) in records {
+            let record = self.records[record];
+            if !record.has_left && !logs.are_empty(&mut record.logs()) {
+                match (record.log, record.clone) {
+                    (Some(slot), None) => edited.extend(find().map(|element| (element, slot))),
+                    _ => lent.extend(find()),
+                }
+            }
+        }
+        logs.check(&edited)?;
+        if lent.is_empty() {
+            return Ok(());
+        }
+        Self::check_all(&[self], &|check| lent.iter().copied().try_for_each(check))
+    }
+
+    /// See `Log::__check_all`.
+    pub fn check_all(all: &[&Self], elements: Each<'_, T>) -> Verdict {
+        let in_use =
+            (all.iter()).filter_map(|one| Some((one.logs.as_deref()?, one.slots().collect())));
+        let all = Vec::from_iter(in_use);
+        (all.first()).map_or(Ok(()), |(any, _)| any.check_all(&all, elements))
+    }
+}
+
+// Undoing and merging.
+impl<T> Elements<T> {
+    /// Must come before the other steps of an undo.
+    pub fn begin_undo(&mut self) {
+        self.has_lost_one = false;
+        // Stable, since a savepoint's record and its parent's can leave by one change.
+        self.departures.sort_by_key(|departure| departure.change);
+    }
+
+    /// After change number `change` is undone: the next element that it put back.
+    pub fn returned(&mut self, change: usize) -> Option<Departure> {
+        self.departures.pop_if(|last| last.change == change)
+    }
+
+    /// Whether the record has something to undo on an element that is still there.
+    pub fn is_pending(&self, record: usize) -> bool {
+        let record = self.records[record];
+        !record.has_left && record.log.or(record.clone).is_some()
+    }
+
+    /// Undoes the writes inside an element, and returns the record if that fails. The caller keeps
+    /// following such a record. It then voids as much of an earlier one as it has to, whether that is
+    /// in an enclosing log, or is undone here with it as `failed`.
+    pub fn undo(
+        &mut self,
+        record: usize,
+        failed: Option<usize>,
+        element: &mut T,
+        outcome: &mut Result<(), UndoError>,
+    ) -> Option<usize> {
+        failed.inspect(|&later| self.merge(record, later));
+        let Record { log, clone, .. } = mem::take(&mut self.records[record]);
+        if let Some(clone) = clone {
+            swap(&mut self.clones[clone], element);
+        }
+        let error = self.logs.as_mut()?.undo(log?, element).err()?;
+        self.records[record].log = log;
+        *outcome = outcome.clone().and(Err(error));
+        Some(record)
+    }
+
+    /// Takes over from `later`, whose changes are numbered from `changes`. The side with more records
+    /// keeps its numbers and its allocations. The caller goes on to [`join`](Self::join) those that
+    /// are of one element.
+    pub fn absorb(&mut self, later: &mut Self, changes: usize) -> Renumbering {
+        // So that a loop of savepoints on the same elements does not grow.
+        while self.records.last().is_some_and(|last| last.was_joined) {
+            self.records.pop();
+        }
+        (later.departures.iter_mut()).for_each(|departure| departure.change += changes);
+        self.has_lost_one |= later.has_lost_one;
+        let later_kept = later.records.len() > self.records.len();
+        let (kept, moved) = if later_kept {
+            (&mut *later, &mut *self)
+        } else {
+            (&mut *self, &mut *later)
+        };
+        let shift = kept.records.len();
+        kept.append(moved);
+        (moved.departures.iter_mut()).for_each(|departure| departure.record += shift);
+        append(&mut self.departures, &mut later.departures);
+        if later_kept {
+            mem::swap(&mut self.records, &mut later.records);
+            mem::swap(&mut self.clones, &mut later.clones);
+            mem::swap(&mut self.logs, &mut later.logs);
+        }
+        Renumbering { later_kept, shift }
+    }
+
+    fn append(&mut self, other: &mut Self) {
+        let clones = self.clones.len();
+        self.clones.absorb(&mut other.clones);
+        let slots = match (&mut self.logs, &mut other.logs) {
+            (Some(logs), Some(other)) => logs.append(&mut **other),
+            (logs, other) => {
+                *logs = logs.take().or(other.take());
+                0
+            }
+        };
+        self.records
+            .extend(other.records.drain(..).map(|record| Record {
+                log: record.log.map(|slot| slot + slots),
+                clone: record.clone.map(|clone| clone + clones),
+                log_since_clone: record.log_since_clone.map(|slot| slot + slots),
+                ..record
+            }));
+    }
+
+    /// Makes one record of the two that name the same place, one from each side, and leaves its
+    /// number in `kept`.
+    pub fn join(&mut self, kept: &mut usize, moved: usize, how: Renumbering) {
+        if moved == NO_RECORD {
+            return;
+        }
+        let moved = moved + how.shift;
+        if *kept == NO_RECORD {
+            *kept = moved;
+            return;
+        }
+        let (earlier, later) = if how.later_kept {
+            (moved, *kept)
+        } else {
+            (*kept, moved)
+        };
+        *kept = if self.records[earlier].has_left {
+            later
+        } else {
+            earlier
+        };
+        if !self.records[earlier].has_left && !self.records[later].has_left {
+            self.merge(earlier, later);
+        }
+    }
+
+    fn merge(&mut self, earlier: usize, later: usize) {
+        let (mut ours, theirs) = (self.records[earlier], self.records[later]);
+        if ours.clone.is_none() {
+            self.join_logs(&mut ours.log, theirs.log);
+            ours.clone = theirs.clone;
+        } else {
+            self.join_logs(&mut ours.log_since_clone, theirs.log);
+        }
+        self.join_logs(&mut ours.log_since_clone, theirs.log_since_clone);
+        self.records[earlier] = ours;
+        self.records[later] = Record {
+            was_joined: true,
+            ..Record::default()
+        };
+    }
+
+    fn join_logs(&mut self, earlier: &mut Option<usize>, later: Option<usize>) {
+        match (*earlier, later, &mut self.logs) {
+            (Some(earlier), Some(later), Some(logs)) => logs.join(earlier, later),
+            _ => *earlier = earlier.or(later),
+        }
+    }
+}
+
+/// What became of the records' numbers in a merge.
+#[derive(Clone, Copy)]
+pub struct Renumbering {
+    /// Whether the later side kept its numbers, and not the earlier.
+    pub later_kept: bool,
+    /// What was added to those of the other.
+    shift: usize,
+}

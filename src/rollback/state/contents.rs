@@ -1,0 +1,126 @@
+//! The log of what an `Option`, a `Box` or an array holds: elements that never move.
+
+use std::collections::BTreeMap;
+use std::{mem, slice};
+
+use crate::rollback::contract::{Each, Verdict, absorb_by_reference, check_exchanges, undo_part};
+use crate::rollback::machinery::{CheckedLog, EditLog};
+use crate::rollback::{Edit, Log, Rollback, Snapshot, UndoError};
+
+pub trait Holder<T> {
+    fn contents(&self) -> &[T];
+    fn contents_mut(&mut self) -> &mut [T];
+}
+
+macro_rules! holders {
+    ($([$($generics:tt)*] $holder:ty: $contents:expr, $contents_mut:expr;)*) => {$(
+        impl<$($generics)*> Holder<T> for $holder {
+            fn contents(&self) -> &[T] {
+                $contents(self)
+            }
+
+            fn contents_mut(&mut self) -> &mut [T] {
+                $contents_mut(self)
+            }
+        }
+    )*};
+}
+
+holders! {
+    [T] Option<T>: Option::as_slice, Option::as_mut_slice;
+    [T] Box<T>: slice::from_ref::<T>, slice::from_mut::<T>;
+    [T] Box<[T]>: Box::as_ref, Box::as_mut;
+    [T, const N: usize] [T; N]: Self::as_slice, Self::as_mut_slice;
+}
+
+impl<'a, H> Edit<'a, H, Snapshot<H>> {
+    pub(super) fn edit_content<T>(self, index: usize) -> Option<Edit<'a, T>>
+    where
+        H: Holder<T>,
+        T: Rollback<Log: Send> + 'static,
+    {
+        let content = self.value.contents_mut().get_mut(index)?;
+        let logs = self.log.parts::<Contents<T>>(self.scope);
+        let log = match index {
+            0 => &mut logs.first,
+            _ => logs.others.entry(index).or_default(),
+        };
+        Some(log.edit(content, self.scope))
+    }
+}
+
+struct Contents<T: Rollback> {
+    first: EditLog<T>,
+    others: BTreeMap<usize, Box<EditLog<T>>>,
+}
+
+impl<T: Rollback> Contents<T> {
+    fn all(&self) -> impl Iterator<Item = (usize, &EditLog<T>)> + Clone {
+        let others = self.others.iter().map(|(&index, log)| (index, &**log));
+        [(0, &self.first)].into_iter().chain(others)
+    }
+
+    /// The larger map stays, so that nested savepoints allocate in proportion to their changes.
+    fn absorb_others(&mut self, later: &mut Self) {
+        let moved_are_earlier = self.others.len() < later.others.len();
+        if moved_are_earlier {
+            mem::swap(&mut self.others, &mut later.others);
+        }
+        for (index, mut log) in mem::take(&mut later.others) {
+            let kept = self.others.entry(index).or_insert_with(Box::default);
+            if moved_are_earlier {
+                mem::swap(kept, &mut log);
+            }
+            kept.__absorb(&mut log);
+        }
+    }
+}
+
+impl<T: Rollback> Default for Contents<T> {
+    fn default() -> Self {
+        let (first, others) = Default::default();
+        Self { first, others }
+    }
+}
+
+impl<H: Holder<T>, T: Rollback> Log<H> for Contents<T> {
+    absorb_by_reference!(H);
+
+    fn is_empty(&self) -> bool {
+        self.first.is_empty() && self.others.values().all(|log| log.is_empty())
+    }
+
+    fn undo(&mut self, holder: &mut H) -> Result<(), UndoError> {
+        let (contents, mut outcome) = (holder.contents_mut(), Ok(()));
+        if let Some(first) = contents.first_mut() {
+            undo_part(&mut self.first, first, &mut outcome);
+        }
+        for (&index, log) in &mut self.others {
+            undo_part(&mut **log, &mut contents[index], &mut outcome);
+        }
+        outcome
+    }
+
+    fn __absorb(&mut self, later: &mut Self) {
+        self.first.__absorb(&mut later.first);
+        self.absorb_others(later);
+    }
+
+    fn __check_all(logs: &[&Self], holders: Each<'_, H>) -> Verdict {
+        let logs = logs.iter().flat_map(|logs| logs.all().map(|(_, log)| log));
+        EditLog::__check_all(&Vec::from_iter(logs), &|check| {
+            holders(&mut |holder| holder.contents().iter().try_for_each(&mut *check))
+        })
+    }
+}
+
+impl<H: Holder<T>, T: Rollback<Log: Send> + 'static> CheckedLog<H> for Contents<T> {
+    fn check(&self, holder: &H) -> Verdict {
+        let edited =
+            (self.all()).filter_map(|(index, log)| Some((holder.contents().get(index)?, log)));
+        for (content, log) in edited.clone() {
+            log.check(content)?;
+        }
+        check_exchanges(edited)
+    }
+}
