@@ -14,7 +14,9 @@ macro_rules! forms {
     )*) => {$(
         $(#[doc = $doc])*
         $(#[cfg($cfg)])?
-        #[inline]
+        // A debug build would give the caller's frame the room of every transaction that it begins.
+        #[cfg_attr(debug_assertions, inline)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         #[track_caller]
         pub fn $name<$($generics)*>(self: $receiver $(, $arg: $type)?) -> $result
         $(where $($bounds)*)? {

@@ -109,9 +109,6 @@ impl<T, L: CheckedLog<T>> AnyLogs<T> for Logs<L> {
 
     fn append(&mut self, other: &mut dyn AnyLogs<T>) -> usize {
         let slots = self.slots();
-        while let Some(None) = slots.last() {
-            slots.truncate(slots.len() - 1);
-        }
         let shift = slots.len();
         slots.append(Self::of(other).slots());
         shift
@@ -123,6 +120,13 @@ impl<T, L: CheckedLog<T>> AnyLogs<T> for Logs<L> {
         };
         earlier.__absorb(slot.as_mut().expect(IN_USE));
         empty(slot);
+        let slots = self.slots();
+        slots.truncate(
+            slots
+                .iter()
+                .rposition(Option::is_some)
+                .map_or(0, |last| last + 1),
+        );
     }
 }
 

@@ -1,6 +1,6 @@
 //! The list that logs keep their entries in.
 
-use std::mem;
+use std::mem::{self, ManuallyDrop};
 use std::ops::{Deref, DerefMut};
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
@@ -16,14 +16,18 @@ use crate::rollback::Scope;
 /// Unlike a `SmallVec`, its size does not depend on `T`: it has `ROOM` times 16 bytes, for eight
 /// entries or else for two, if they fit. And it may hold values that the user would have dropped one
 /// at a time, so it contains all but the first panic of their destructors.
-pub struct List<T, const ROOM: usize>(Place<T, ROOM>);
+pub struct List<T, const ROOM: usize, const OWN: usize = 0>(ManuallyDrop<Place<T, ROOM, OWN>>);
 
 /// A list for what few transactions need.
 pub type HeapList<T> = List<T, 0>;
 
+/// A list of entries that are known to be small. It is spared the `SmallBox`, which halves a push.
+pub type SmallList<T> = List<T, 0, 8>;
+
 /// A `SmallBox` is how safe Rust puts a value in room of another size. These are never on the heap.
 #[repr(u8)]
-enum Place<T, const ROOM: usize> {
+enum Place<T, const ROOM: usize, const OWN: usize> {
+    Own(ArrayVec<T, OWN>),
     Eight(SmallBox<ArrayVec<T, 8>, [u128; ROOM]>),
     Two(SmallBox<ArrayVec<T, 2>, [u128; ROOM]>),
     Heap(Vec<T>),
@@ -32,24 +36,29 @@ enum Place<T, const ROOM: usize> {
 /// Evaluates `$body` with the `ArrayVec` or the `Vec`. The guards keep code from being made for a
 /// variant that this `T` never has.
 macro_rules! with_entries {
-    ($place:expr, $entries:ident => $body:expr $(, heap $heap:ident => $on_heap:expr)?) => {
+    ($place:expr, $entries:ident => $body:expr) => {
         match $place {
-            Place::Eight($entries) if const { Self::INLINE == 8 } => $body,
-            Place::Two($entries) if const { Self::INLINE == 2 } => $body,
-            $(Place::Heap($heap) => $on_heap,)?
-            #[allow(unreachable_patterns, reason = "the heap may have an arm of its own")]
+            Place::Own($entries) if const { OWN > 0 } => $body,
+            Place::Eight($entries) if const { Self::BOXED == 8 } => $body,
+            Place::Two($entries) if const { Self::BOXED == 2 } => $body,
             Place::Heap($entries) => $body,
             _ => unreachable!(),
         }
     };
 }
 
-impl<T, const ROOM: usize> List<T, ROOM> {
-    const INLINE: usize = match align_of::<T>() <= align_of::<u128>() {
+impl<T, const ROOM: usize, const OWN: usize> List<T, ROOM, OWN> {
+    const INLINE: usize = OWN + Self::BOXED;
+    const BOXED: usize = match align_of::<T>() <= align_of::<u128>() {
         true if size_of::<ArrayVec<T, 8>>() <= 16 * ROOM => 8,
         true if size_of::<ArrayVec<T, 2>>() <= 16 * ROOM => 2,
         _ => 0,
     };
+
+    #[inline(always)]
+    fn is_inline(&self) -> bool {
+        Self::INLINE > 0 && !matches!(*self.0, Place::Heap(_))
+    }
 
     /// Adds an entry, and tells `scope` if the list now has to be dropped.
     #[inline(always)]
@@ -57,13 +66,13 @@ impl<T, const ROOM: usize> List<T, ROOM> {
         if const { mem::needs_drop::<T>() || Self::INLINE == 0 } {
             scope.note_owner();
         }
-        self.push_or_spill(entry, || scope.note_owner())
+        self.push_or_spill(entry, Some(scope))
     }
 
     /// Adds an entry to a list that is known to be dropped: one in an undo, in a merge, or in a box.
     #[inline]
     pub fn keep(&mut self, entry: T) -> &mut T {
-        self.push_or_spill(entry, || ())
+        self.push_or_spill(entry, None)
     }
 
     /// Like [`keep`](Self::keep), for a value that is kept only so that it is dropped after the unlock.
@@ -75,30 +84,28 @@ impl<T, const ROOM: usize> List<T, ROOM> {
     }
 
     #[inline(always)]
-    fn push_or_spill(&mut self, entry: T, on_spill: impl FnOnce()) -> &mut T {
-        if with_entries!(&self.0, entries => entries.len() >= Self::INLINE, heap _on_heap => false)
-        {
-            on_spill();
-            self.spill();
+    fn push_or_spill(&mut self, entry: T, scope: Option<Scope<'_>>) -> &mut T {
+        if const { Self::INLINE > 0 } && self.is_inline() {
+            if self.len() < Self::INLINE {
+                return match &mut *self.0 {
+                    Place::Own(entries) if const { OWN > 0 } => push_inline(entries, entry),
+                    Place::Eight(entries) if const { Self::BOXED == 8 } => {
+                        push_inline(entries, entry)
+                    }
+                    Place::Two(entries) if const { Self::BOXED == 2 } => {
+                        push_inline(entries, entry)
+                    }
+                    _ => unreachable!(),
+                };
+            }
+            scope.inspect(|scope| scope.note_owner());
         }
-        with_entries!(&mut self.0, entries => {
-            let last = entries.len();
-            entries.push(entry);
-            &mut entries[last]
-        }, heap entries => entries.push_mut(entry))
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn spill(&mut self) {
-        let mut on_heap = Vec::with_capacity(4 * Self::INLINE);
-        with_entries!(&mut self.0, entries => on_heap.extend(entries.drain(..)));
-        self.0 = Place::Heap(on_heap);
+        self.as_vec().push_mut(entry)
     }
 
     #[inline]
     pub fn pop(&mut self) -> Option<T> {
-        with_entries!(&mut self.0, entries => entries.pop())
+        with_entries!(&mut *self.0, entries => entries.pop())
     }
 
     /// Pops the last entry, and has `spent` [`discard`](Self::discard) it.
@@ -117,19 +124,28 @@ impl<T, const ROOM: usize> List<T, ROOM> {
     }
 
     /// Moves the entries to the heap. As with [`keep`](Self::keep), the list is known to be dropped.
+    #[inline(always)]
     pub fn as_vec(&mut self) -> &mut Vec<T> {
-        if const { Self::INLINE > 0 } && !matches!(self.0, Place::Heap(_)) {
+        if const { Self::INLINE > 0 } && self.is_inline() {
             self.spill();
         }
-        let Place::Heap(entries) = &mut self.0 else {
+        let Place::Heap(entries) = &mut *self.0 else {
             unreachable!()
         };
         entries
     }
 
+    #[cold]
+    #[inline(never)]
+    fn spill(&mut self) {
+        let mut on_heap = Vec::with_capacity(4 * Self::INLINE);
+        with_entries!(&mut *self.0, entries => on_heap.extend(entries.drain(..)));
+        self.0 = ManuallyDrop::new(Place::Heap(on_heap));
+    }
+
     /// Moves the entries of `later` to the end.
     pub fn absorb(&mut self, later: &mut Self) {
-        if const { Self::INLINE > 0 } && !matches!(later.0, Place::Heap(_)) {
+        if const { Self::INLINE > 0 } && later.is_inline() {
             self.absorb_inline(later);
         } else if !later.is_empty() {
             append(self.as_vec(), later.as_vec());
@@ -137,21 +153,34 @@ impl<T, const ROOM: usize> List<T, ROOM> {
     }
 
     fn absorb_inline(&mut self, later: &mut Self) {
-        with_entries!(&mut later.0, entries => entries.drain(..).for_each(|entry| _ = self.keep(entry)));
+        with_entries!(&mut *later.0, entries => entries.drain(..).for_each(|entry| _ = self.keep(entry)));
     }
 
+    /// Drops the entries oldest first, as the user would have, and then frees their room.
     #[inline(never)]
-    fn drop_entries(&mut self) {
-        // Oldest first, as the user would have dropped them. `pop` would move each to the stack.
-        reverse(self);
-        repeat_despite_panics(&mut || {
-            with_entries!(&mut self.0, entries => {
-                let last = entries.len().saturating_sub(1);
-                entries.truncate(last);
-                !entries.is_empty()
-            })
-        });
+    fn free(&mut self) {
+        if const { mem::needs_drop::<T>() } {
+            reverse(self);
+        }
+        let mut free = || {
+            // Not `pop`, which would move each to the stack.
+            while let Some(last) = self.len().checked_sub(1).filter(|_| mem::needs_drop::<T>()) {
+                with_entries!(&mut *self.0, entries => entries.truncate(last));
+            }
+            if let Place::Heap(entries) = &mut *self.0 {
+                *entries = Vec::new();
+            }
+            false
+        };
+        repeat_despite_panics(&mut free);
     }
+}
+
+#[inline(always)]
+fn push_inline<T, const N: usize>(entries: &mut ArrayVec<T, N>, entry: T) -> &mut T {
+    let last = entries.len();
+    entries.push(entry);
+    &mut entries[last]
 }
 
 /// Like `Vec::append`, but the longer one keeps its allocation, so that nested savepoints allocate in
@@ -166,43 +195,50 @@ pub fn append<T>(earlier: &mut Vec<T>, later: &mut Vec<T>) {
     rotate_right(earlier, count);
 }
 
-impl<T, const ROOM: usize> Default for List<T, ROOM> {
+impl<T, const ROOM: usize, const OWN: usize> Default for List<T, ROOM, OWN> {
     #[inline]
     fn default() -> Self {
-        Self(if const { Self::INLINE == 8 } {
+        Self(ManuallyDrop::new(if const { OWN > 0 } {
+            Place::Own(ArrayVec::new())
+        } else if const { Self::BOXED == 8 } {
             Place::Eight(SmallBox::new(ArrayVec::new()))
-        } else if const { Self::INLINE == 2 } {
+        } else if const { Self::BOXED == 2 } {
             Place::Two(SmallBox::new(ArrayVec::new()))
         } else {
             Place::Heap(Vec::new())
-        })
+        }))
     }
 }
 
-impl<T, const ROOM: usize> Deref for List<T, ROOM> {
+impl<T, const ROOM: usize, const OWN: usize> Deref for List<T, ROOM, OWN> {
     type Target = [T];
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        with_entries!(&self.0, entries => entries)
+        with_entries!(&*self.0, entries => entries)
     }
 }
 
-impl<T, const ROOM: usize> DerefMut for List<T, ROOM> {
+impl<T, const ROOM: usize, const OWN: usize> DerefMut for List<T, ROOM, OWN> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
-        with_entries!(&mut self.0, entries => entries)
+        with_entries!(&mut *self.0, entries => entries)
     }
 }
 
-impl<T, const ROOM: usize> Drop for List<T, ROOM> {
+impl<T, const ROOM: usize, const OWN: usize> Drop for List<T, ROOM, OWN> {
     #[inline]
     fn drop(&mut self) {
-        if const { mem::needs_drop::<T>() } && !self.is_empty() {
-            self.drop_entries();
+        // Most lists own nothing, and this is all that they then cost.
+        let owns = match &*self.0 {
+            Place::Heap(entries) => entries.capacity() > 0,
+            _ => Self::INLINE > 0 && mem::needs_drop::<T>() && !self.is_empty(),
+        };
+        if owns {
+            self.free();
         }
     }
 }
 
-impl<T: UnwindSafe, const ROOM: usize> UnwindSafe for List<T, ROOM> {}
-impl<T: RefUnwindSafe, const ROOM: usize> RefUnwindSafe for List<T, ROOM> {}
+impl<T: UnwindSafe, const ROOM: usize, const OWN: usize> UnwindSafe for List<T, ROOM, OWN> {}
+impl<T: RefUnwindSafe, const ROOM: usize, const OWN: usize> RefUnwindSafe for List<T, ROOM, OWN> {}

@@ -22,7 +22,7 @@ pub(super) use bulky::{is_bulky, reverse, rotate_right, swap};
 pub(super) use edit_log::EditLog;
 pub(super) use elements::{Elements, NO_RECORD};
 pub(super) use hashing::{Extract, rehash, take_where};
-pub(super) use list::{HeapList, List, append};
+pub(super) use list::{HeapList, List, SmallList, append};
 pub(super) use parts::Parts;
 pub(super) use positions::{Move, Positions};
 pub(super) use replaceable::Displaced;

@@ -5,25 +5,27 @@ use std::hash::Hash;
 
 use foldhash::HashMap;
 
-use super::{HeapList, List, NO_RECORD};
+use super::{HeapList, NO_RECORD, Saved};
 
-/// Most transactions write so few elements of a collection that a search is faster than a hash.
-const FEW: usize = 4;
+/// Spares a hash table its first three growths.
+const FIRST_CAPACITY: usize = 28;
 
 /// The owner knows whether its keys are hashed or sorted, and calls only those methods.
 pub struct Table<K> {
-    few: List<(K, usize), 21>,
+    /// Most transactions write one element of a collection, and so need no table.
+    first: Option<(K, usize)>,
     hashed: Option<HashMap<K, usize>>,
-    sorted: BTreeMap<K, usize>,
+    sorted: Option<BTreeMap<K, usize>>,
 }
 
 impl<K> Default for Table<K> {
     #[inline]
     fn default() -> Self {
+        let (first, hashed, sorted) = (None, None, None);
         Self {
-            few: List::default(),
-            hashed: None,
-            sorted: BTreeMap::new(),
+            first,
+            hashed,
+            sorted,
         }
     }
 }
@@ -31,77 +33,65 @@ impl<K> Default for Table<K> {
 impl<K: Eq + Hash> Table<K> {
     #[inline]
     pub fn get_hashed(&mut self, key: &K) -> Option<&mut usize> {
-        match self.few.iter_mut().find(|(other, _)| other == key) {
-            Some((_, record)) => Some(record),
-            None => self.hashed.as_mut()?.get_mut(key),
+        match &mut self.first {
+            Some((first, record)) if first == key => Some(record),
+            _ => self.hashed.as_mut()?.get_mut(key),
         }
     }
 
     /// A new entry holds [`NO_RECORD`]. A spare key is dropped at once.
     #[inline]
     pub fn entry_hashed(&mut self, key: K) -> &mut usize {
-        match self.few.iter().position(|(other, _)| *other == key) {
-            Some(position) => &mut self.few[position].1,
-            None if self.few.len() < FEW && self.hashed.is_none() => {
-                &mut self.few.keep((key, NO_RECORD)).1
-            }
-            None => {
-                let roomy = || HashMap::with_capacity_and_hasher(4 * FEW, Default::default());
-                self.hashed
-                    .get_or_insert_with(roomy)
-                    .entry(key)
-                    .or_insert(NO_RECORD)
-            }
+        if (self.first.as_ref()).map_or(self.hashed.is_none(), |(first, _)| *first == key) {
+            return &mut self.first.get_or_insert((key, NO_RECORD)).1;
         }
+        let roomy = || HashMap::with_capacity_and_hasher(FIRST_CAPACITY, Default::default());
+        self.hashed
+            .get_or_insert_with(roomy)
+            .entry(key)
+            .or_insert(NO_RECORD)
     }
 }
 
 impl<K: Ord> Table<K> {
     #[inline]
     pub fn get_sorted(&mut self, key: &K) -> Option<&mut usize> {
-        match self
-            .few
-            .iter_mut()
-            .find(|(other, _)| other.cmp(key).is_eq())
-        {
-            Some((_, record)) => Some(record),
-            None => self.sorted.get_mut(key),
+        match &mut self.first {
+            Some((first, record)) if K::cmp(first, key).is_eq() => Some(record),
+            _ => self.sorted.as_mut()?.get_mut(key),
         }
     }
 
     /// A new entry holds [`NO_RECORD`]. A spare key is dropped at once.
     #[inline]
     pub fn entry_sorted(&mut self, key: K) -> &mut usize {
-        match self
-            .few
-            .iter()
-            .position(|(other, _)| other.cmp(&key).is_eq())
-        {
-            Some(position) => &mut self.few[position].1,
-            None if self.few.len() < FEW && self.sorted.is_empty() => {
-                &mut self.few.keep((key, NO_RECORD)).1
-            }
-            None => self.sorted.entry(key).or_insert(NO_RECORD),
+        if (self.first.as_ref()).is_none_or(|(first, _)| first.cmp(&key).is_eq()) {
+            return &mut self.first.get_or_insert((key, NO_RECORD)).1;
         }
+        self.sorted
+            .get_or_insert_default()
+            .entry(key)
+            .or_insert(NO_RECORD)
     }
 }
 
 impl<K> Table<K> {
     /// Each key with its record.
     pub fn iter(&self) -> impl Iterator<Item = (&K, usize)> {
-        let few = self.few.iter().map(|(key, record)| (key, record));
-        let all = few.chain(self.hashed.iter().flatten()).chain(&self.sorted);
-        all.map(|(key, &record)| (key, record))
-            .filter(|&(_, record)| record != NO_RECORD)
+        let first = self.first.iter().map(|(key, record)| (key, record));
+        let rest = (self.hashed.iter().flatten()).chain(self.sorted.iter().flatten());
+        (first.chain(rest))
+            .filter_map(|(key, &record)| (record != NO_RECORD).then_some((key, record)))
     }
 
     /// Empties the table into a list, which contains the panics of the keys' destructors.
     pub fn take_all(&mut self) -> HeapList<(K, usize)> {
         let mut all = HeapList::default();
-        all.as_vec().extend(std::iter::from_fn(|| self.few.pop()));
+        all.as_vec().extend(self.first.take());
         all.as_vec()
             .extend(self.hashed.take().into_iter().flatten());
-        all.as_vec().extend(std::mem::take(&mut self.sorted));
+        all.as_vec()
+            .extend(self.sorted.take().into_iter().flatten());
         all
     }
 }
@@ -109,30 +99,27 @@ impl<K> Table<K> {
 impl Table<usize> {
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.few.is_empty() && self.hashed.as_ref().is_none_or(HashMap::is_empty)
+        self.first.is_none() && self.hashed.as_ref().is_none_or(HashMap::is_empty)
     }
 
     pub fn remove(&mut self, key: usize) -> Option<usize> {
-        let Some(position) = self.few.iter().position(|&(other, _)| other == key) else {
-            return self.hashed.as_mut()?.remove(&key);
-        };
-        let last = self.few.len() - 1;
-        self.few.swap(position, last);
-        self.few.pop().map(|(_, record)| record)
+        match self.first.take_if(|(first, _)| *first == key) {
+            Some((_, record)) => Some(record),
+            None => self.hashed.as_mut()?.remove(&key),
+        }
     }
 
     /// What a walk over the whole table costs.
     pub fn capacity(&self) -> usize {
-        self.few.len() + self.hashed.as_ref().map_or(0, HashMap::capacity)
+        1 + self.hashed.as_ref().map_or(0, HashMap::capacity)
     }
 }
 
 impl<K> Drop for Table<K> {
     #[inline]
     fn drop(&mut self) {
-        if const { std::mem::needs_drop::<K>() }
-            && (self.hashed.is_some() || !self.sorted.is_empty())
-        {
+        if const { std::mem::needs_drop::<K>() } {
+            let _first = self.first.take().map(Saved::new);
             self.take_all();
         }
     }

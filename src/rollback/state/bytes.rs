@@ -8,7 +8,7 @@ use bytes::{Buf, Bytes, BytesMut};
 
 use super::plain::plain;
 use crate::rollback::contract::edit_page;
-use crate::rollback::machinery::{List, append};
+use crate::rollback::machinery::{SmallList, append};
 use crate::rollback::{Edit, Log, Replaceable, Rollback, UndoError};
 
 plain!(Bytes);
@@ -172,7 +172,7 @@ enum Change {
 
 #[derive(Default)]
 pub struct BytesLog {
-    changes: List<Change, 13>,
+    changes: SmallList<Change>,
     /// The bytes that the changes removed or overwrote, in the order of the changes.
     lost: Vec<u8>,
 }

@@ -67,7 +67,7 @@ impl<T: Rollback> Contents<T> {
             mem::swap(&mut self.others, &mut later.others);
         }
         for (index, mut log) in mem::take(&mut later.others) {
-            let kept = self.others.entry(index).or_insert_with(Box::default);
+            let kept = self.others.entry(index).or_default();
             if moved_are_earlier {
                 mem::swap(kept, &mut log);
             }

@@ -1,7 +1,7 @@
 //! The log of a set or a heap: which members came and went, with no positions.
 
 use crate::rollback::contract::{Escrow, absorb_by_reference};
-use crate::rollback::machinery::{HeapList, LOGGED, List, Saved};
+use crate::rollback::machinery::{HeapList, LOGGED, List, Saved, SmallList};
 use crate::rollback::{Claim, Log, Scope, UndoError};
 
 /// A collection that has a [`MemberLog`].
@@ -18,7 +18,7 @@ pub(super) enum Change {
 }
 
 pub struct MemberLog<T> {
-    pub(super) changes: List<Change, 1>,
+    pub(super) changes: SmallList<Change>,
     pub(super) values: List<T, 17>,
     claims: HeapList<Escrow<T>>,
     /// What a rollback discarded.

@@ -1,7 +1,8 @@
 //! The log of a plain value: a copy, taken at the first write.
 
+use std::fmt;
+use std::mem::{self, ManuallyDrop};
 use std::ops::DerefMut;
-use std::{fmt, mem};
 
 use crate::rollback::contract::{Each, Escrow, Verdict, Whole, absorb_by_reference, edit_page};
 use crate::rollback::machinery::{CheckedLog, Displaced, Parts, Saved};
@@ -10,7 +11,7 @@ use crate::rollback::{Claim, Edit, Log, Replaceable, Scope, UndoError};
 /// The log of plain values and of `#[rollback(snapshot)]`: the value before its first write.
 ///
 /// A value of more than 64 bytes is kept on the heap, so the log has one size for every `T`.
-pub struct Snapshot<T>(State<T>);
+pub struct Snapshot<T>(ManuallyDrop<State<T>>);
 
 #[repr(u8)]
 enum State<T> {
@@ -26,12 +27,12 @@ type Full<T> = Replaceable<T, Parts<T>>;
 impl<T> Snapshot<T> {
     #[inline]
     fn full(&mut self) -> &mut Full<T> {
-        match self.0 {
+        match *self.0 {
             State::Unwritten => self.start(State::Full(Full::default())),
             State::Saved(..) => self.make_full(),
             State::Full(_) => {}
         }
-        let State::Full(full) = &mut self.0 else {
+        let State::Full(full) = &mut *self.0 else {
             unreachable!("it was just made so")
         };
         full
@@ -40,7 +41,7 @@ impl<T> Snapshot<T> {
     #[cold]
     #[inline(never)]
     fn make_full(&mut self) {
-        if let State::Saved(how, original) = mem::take(self).0 {
+        if let State::Saved(how, original) = self.take() {
             match how {
                 Whole::Lent => self.full().lend(|| original, None),
                 _ => self.full().displace(Displaced::Saved(original), None),
@@ -49,16 +50,20 @@ impl<T> Snapshot<T> {
     }
 
     fn as_full(&self) -> Option<&Full<T>> {
-        match &self.0 {
+        match &*self.0 {
             State::Full(full) => Some(full),
             _ => None,
         }
     }
 
-    /// Leaves `Unwritten`. An assignment would call the drop glue.
+    fn take(&mut self) -> State<T> {
+        mem::replace(&mut self.0, State::Unwritten)
+    }
+
+    /// Leaves `Unwritten`.
     #[inline]
     fn start(&mut self, state: State<T>) {
-        mem::forget(mem::replace(&mut self.0, state));
+        self.0 = ManuallyDrop::new(state);
     }
 
     #[inline]
@@ -96,7 +101,23 @@ impl<T> Snapshot<T> {
 impl<T> Default for Snapshot<T> {
     #[inline]
     fn default() -> Self {
-        Self(State::Unwritten)
+        Self(ManuallyDrop::new(State::Unwritten))
+    }
+}
+
+/// Most snapshots own nothing, and this test is all that they then cost.
+impl<T> Drop for Snapshot<T> {
+    #[inline]
+    fn drop(&mut self) {
+        #[inline(never)]
+        fn free<T>(state: &mut State<T>) {
+            *state = State::Unwritten;
+        }
+        match *self.0 {
+            State::Saved(..) if const { Saved::<T>::OWNS } => free(&mut self.0),
+            State::Full(_) => free(&mut self.0),
+            _ => {}
+        }
     }
 }
 
@@ -107,14 +128,14 @@ impl<T> Log<T> for Snapshot<T> {
 
     #[inline(never)]
     fn is_empty(&self) -> bool {
-        (self.as_full()).map_or(matches!(self.0, State::Unwritten), Log::is_empty)
+        (self.as_full()).map_or(matches!(*self.0, State::Unwritten), Log::is_empty)
     }
 
     fn undo(&mut self, value: &mut T) -> Result<(), UndoError> {
-        if let State::Full(full) = &mut self.0 {
+        if let State::Full(full) = &mut *self.0 {
             return full.undo(value);
         }
-        if let State::Saved(_, original) = mem::take(self).0 {
+        if let State::Saved(_, original) = self.take() {
             let discarded = original.swapped_with(value);
             if const { mem::needs_drop::<T>() } {
                 self.full().discard(discarded);
@@ -124,7 +145,7 @@ impl<T> Log<T> for Snapshot<T> {
     }
 
     fn __absorb(&mut self, later: &mut Self) {
-        match (&mut self.0, &later.0) {
+        match (&mut *self.0, &*later.0) {
             (_, State::Unwritten) => {}
             (State::Unwritten, _) => mem::swap(self, later),
             (State::Saved(how, _), State::Saved(last, _)) if const { !mem::needs_drop::<T>() } => {
@@ -137,7 +158,7 @@ impl<T> Log<T> for Snapshot<T> {
 
     #[inline]
     fn __abandon(&mut self) -> bool {
-        if let State::Saved(how, _) = &mut self.0 {
+        if let State::Saved(how, _) = &mut *self.0 {
             *how = Whole::Lent;
             return true;
         }
@@ -146,7 +167,7 @@ impl<T> Log<T> for Snapshot<T> {
 
     #[inline]
     fn __whole(&self) -> Whole {
-        match &self.0 {
+        match &*self.0 {
             State::Unwritten => Whole::Untouched,
             State::Saved(how, _) => *how,
             State::Full(full) => full.__whole(),
@@ -185,7 +206,7 @@ impl<T> PlainEdit<'_, T> {
     #[inline(always)]
     pub fn set(&mut self, value: T) {
         let old = self.exchange(Saved::new(value));
-        match &mut self.log.0 {
+        match &mut *self.log.0 {
             State::Unwritten => self.log.save_first(Whole::Set, old, self.scope),
             State::Saved(how, _) if const { !mem::needs_drop::<T>() } => *how = Whole::Set,
             _ => (self.log.full()).displace(Displaced::Saved(old), Some(self.scope)),
@@ -219,7 +240,7 @@ impl<T: Clone> DerefMut for PlainEdit<'_, T> {
     fn deref_mut(&mut self) -> &mut T {
         self.scope.before_write();
         let clone = || Saved::clone_of(self.value);
-        match &mut self.log.0 {
+        match &mut *self.log.0 {
             State::Unwritten => self.log.save_first(Whole::Lent, clone(), self.scope),
             State::Saved(how, _) => *how = Whole::Lent,
             State::Full(full) => full.lend(clone, Some(self.scope)),

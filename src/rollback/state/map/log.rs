@@ -75,17 +75,19 @@ impl<K, V> Default for MapLog<K, V> {
     }
 }
 
-impl<K, V> Rare<K, V> {
-    #[inline(never)]
-    fn boxed() -> Box<Self> {
-        Box::new(Self {
+impl<K, V> Default for Rare<K, V> {
+    #[inline]
+    fn default() -> Self {
+        Self {
             elements: Elements::default(),
             table: Table::default(),
             claimed_values: HeapList::default(),
             claimed_pairs: HeapList::default(),
-        })
+        }
     }
+}
 
+impl<K, V> Rare<K, V> {
     /// The record of the value under `key`, if it has one.
     #[inline(never)]
     fn find<M: Keyed<K, V>>(&mut self, key: &K) -> Option<usize> {
@@ -134,7 +136,7 @@ impl<K, V> MapLog<K, V> {
     #[inline]
     pub(super) fn rare(&mut self, scope: Option<Scope<'_>>) -> &mut Rare<K, V> {
         scope.inspect(|scope| scope.note_owner());
-        self.rare.get_or_insert_with(Rare::boxed)
+        self.rare.get_or_insert_default()
     }
 
     #[inline]
@@ -262,7 +264,7 @@ impl<M: Keyed<K, V>, K, V> Log<M> for MapLog<K, V> {
         self.spent_changes.absorb(&mut later.spent_changes);
         self.spent_values.absorb(&mut later.spent_values);
         if let Some(mut later) = later.rare.take() {
-            let rare = self.rare.get_or_insert_with(Rare::boxed);
+            let rare = self.rare.get_or_insert_default();
             rare.absorb::<M>(&mut later, changes, &mut self.spent_changes);
         }
         self.stay_small::<M>(0);

@@ -5,7 +5,7 @@ use std::mem;
 use super::change::Change;
 use super::storage::Sequence;
 use crate::rollback::contract::{Each, Escrow, Verdict, absorb_by_reference};
-use crate::rollback::machinery::{Elements, HeapList, List, Move, Positions, append};
+use crate::rollback::machinery::{Elements, HeapList, List, Move, Positions, SmallList, append};
 use crate::rollback::{Log, Scope, UndoError};
 
 /// The log may have this many copies of cheap values, however short the sequence.
@@ -13,7 +13,7 @@ const COPIES_BEFORE_THINNING: usize = 8192;
 
 /// The log of a sequence whose items are `I` and whose elements are `E`.
 pub struct SequenceLog<I, E = I> {
-    pub(super) changes: List<Change, 13>,
+    pub(super) changes: SmallList<Change>,
     /// What the changes displaced or copied, each with its index.
     pub(super) values: List<(usize, I), 25>,
     /// How many of the last `values` are copies that no change accounts for yet. They become one
@@ -51,10 +51,10 @@ impl<I, E> Default for SequenceLog<I, E> {
     }
 }
 
-impl<I, E> Rare<I, E> {
-    #[inline(never)]
-    pub(super) fn boxed() -> Box<Self> {
-        Box::new(Self {
+impl<I, E> Default for Rare<I, E> {
+    #[inline]
+    fn default() -> Self {
+        Self {
             elements: Elements::default(),
             positions: Positions::default(),
             claims: HeapList::default(),
@@ -62,9 +62,11 @@ impl<I, E> Rare<I, E> {
             sifts: Vec::new(),
             spent_items: HeapList::default(),
             spent_values: HeapList::default(),
-        })
+        }
     }
+}
 
+impl<I, E> Rare<I, E> {
     /// Moves the records as change number `nth` moved their elements.
     fn follow(elements: &mut Elements<E>, positions: &mut Positions, step: Move, nth: usize) {
         let is_copy = matches!(step, Move::Copy(_));
@@ -79,7 +81,7 @@ impl<I, E> SequenceLog<I, E> {
     #[inline]
     pub(super) fn rare(&mut self, scope: Option<Scope<'_>>) -> &mut Rare<I, E> {
         scope.inspect(|scope| scope.note_owner());
-        self.rare.get_or_insert_with(Rare::boxed)
+        self.rare.get_or_insert_default()
     }
 
     /// Whether any element that is in the sequence has a record.

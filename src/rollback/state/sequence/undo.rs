@@ -128,7 +128,7 @@ impl<I, E> SequenceLog<I, E> {
         let (index, item) = self.values.last_mut().expect(LOGGED);
         sequence.exchange(*index, item);
         if const { mem::needs_drop::<I>() || is_bulky::<I>() } {
-            let rare = self.rare.get_or_insert_with(Rare::boxed);
+            let rare = self.rare.get_or_insert_default();
             self.values.retire_last(&mut rare.spent_values);
         } else {
             self.values.pop();
