@@ -2,6 +2,7 @@
 
 #![cfg(all(feature = "derive", not(loom)))]
 
+mod bounded;
 mod counted;
 mod nesting;
 mod repeats;

@@ -45,6 +45,11 @@ pub fn on_another_thread<R: Send>(f: impl FnOnce() -> R + Send) -> R {
     thread::scope(|scope| scope.spawn(f).join().unwrap())
 }
 
+pub fn on_a_stack_of<R: Send>(bytes: usize, f: impl FnOnce() -> R + Send) -> R {
+    let thread = thread::Builder::new().stack_size(bytes);
+    thread::scope(|scope| thread.spawn_scoped(scope, f).unwrap().join().unwrap())
+}
+
 /// Calls a closure when it is dropped.
 pub struct OnDrop<F: FnMut()>(pub F);
 

@@ -7,14 +7,20 @@ use syn::{Lifetime, WherePredicate, parse_quote};
 /// One bound for each of `types`.
 ///
 /// Given two bounds that differ only in their lifetimes, rustc cannot choose between them. Such types
-/// get one bound that holds for all lifetimes.
-pub(crate) fn of(types: &[TokenStream], module: &TokenStream) -> Vec<WherePredicate> {
+/// get one bound that holds for all lifetimes. So does one that differs thus from any of the `others`,
+/// whose checks would be looked for under its bound.
+pub(crate) fn of(
+    types: &[TokenStream],
+    others: &[TokenStream],
+    module: &TokenStream,
+) -> Vec<WherePredicate> {
     let general = |ty: &TokenStream| {
         let mut lifetimes = Vec::new();
         (generalise(ty.clone(), &mut lifetimes), lifetimes)
     };
-    let shapes =
-        Vec::from_iter((types.iter()).map(|ty| (general(ty).0.to_string(), ty.to_string())));
+    let shapes = Vec::from_iter(
+        (types.iter().chain(others)).map(|ty| (general(ty).0.to_string(), ty.to_string())),
+    );
     let bound = |(nth, ty): (usize, &TokenStream)| {
         let (shape, text) = &shapes[nth];
         if shapes[..nth].iter().any(|(earlier, _)| earlier == shape) {

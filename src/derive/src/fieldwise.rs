@@ -77,7 +77,11 @@ impl<'a> Generator<'a> {
             });
         }
 
-        (generics.make_where_clause().predicates).extend(bounds::of(&generic_types, &module));
+        let is_probed =
+            |part: &&Part<'_>| !matches!(part.field.attrs.mode, None | Some(Mode::Skip));
+        let others = Vec::from_iter(parts.iter().filter(is_probed).map(|part| part.ty.clone()));
+        let bounds = bounds::of(&generic_types, &others, &module);
+        generics.make_where_clause().predicates.extend(bounds);
 
         let default_view = || format_ident!("{}Fields", input.item.ident.unraw());
         let view = generated(input.attrs.view.clone().unwrap_or_else(default_view));

@@ -111,31 +111,28 @@ impl<'a> Input<'a> {
         output
     }
 
-    /// Whether `tokens` name one of the type's type or const parameters.
+    /// Whether `tokens` may name one of the type's type or const parameters.
     pub(crate) fn is_generic(&self, tokens: TokenStream) -> bool {
         let generics = &self.item.generics;
-        mentions(tokens, &|ident| {
-            generics.type_params().any(|param| param.ident == *ident)
-                || generics.const_params().any(|param| param.ident == *ident)
-        })
+        let types = generics.type_params().map(|param| &param.ident);
+        let names = types.chain(generics.const_params().map(|param| &param.ident));
+        may_mention(tokens, &Vec::from_iter(names))
     }
 
     /// Whether `tokens` may name one of the type's lifetime parameters.
     pub(crate) fn borrows(&self, tokens: TokenStream) -> bool {
-        let generics = &self.item.generics;
-        mentions(tokens, &|ident| {
-            generics
-                .lifetimes()
-                .any(|param| param.lifetime.ident == *ident)
-        })
+        let names = (self.item.generics.lifetimes()).map(|param| &param.lifetime.ident);
+        may_mention(tokens, &Vec::from_iter(names))
     }
 }
 
-fn mentions(tokens: TokenStream, is_wanted: &dyn Fn(&Ident) -> bool) -> bool {
+/// A macro may expand to any of the `names`.
+fn may_mention(tokens: TokenStream, names: &[&Ident]) -> bool {
     tokens.into_iter().any(|tree| match tree {
-        TokenTree::Ident(ident) => is_wanted(&ident),
-        TokenTree::Group(group) => mentions(group.stream(), is_wanted),
-        _ => false,
+        TokenTree::Ident(ident) => names.contains(&&ident),
+        TokenTree::Group(group) => may_mention(group.stream(), names),
+        TokenTree::Punct(punct) => punct.as_char() == '!' && !names.is_empty(),
+        TokenTree::Literal(_) => false,
     })
 }
 

@@ -6,6 +6,7 @@ mod attrs;
 mod bounds;
 mod checks;
 mod fieldwise;
+mod fragments;
 mod input;
 mod snapshot;
 mod spans;
@@ -19,6 +20,7 @@ use input::{Input, Shape};
 /// Implements `Rollback`, so that a type can be written in a transaction.
 #[proc_macro_derive(Rollback, attributes(rollback))]
 pub fn derive_rollback(item: TokenStream) -> TokenStream {
+    let item = TokenStream::from(fragments::delimit(item.into()));
     let item = parse_macro_input!(item as DeriveInput);
     let expand = |input: Input<'_>| match &input.shape {
         Shape::Fieldwise(fields) => fieldwise::expand(&input, fields),

@@ -9,7 +9,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use smallvec::SmallVec;
 
-use crate::rollback::contract::{Each, Verdict, check_exchanges, try_undo};
+use crate::rollback::contract::{Each, Verdict, Whole, check_exchanges, try_undo};
 use crate::rollback::{Log, UndoError};
 
 const ONE_TYPE: &str = "one place has one type of log";
@@ -26,6 +26,7 @@ pub trait AnyLogs<T>: Send + Sync + UnwindSafe + RefUnwindSafe {
     fn as_any(&self) -> &dyn Any;
     fn as_any_mut(&mut self) -> &mut dyn Any;
     fn are_empty(&self, slots: &mut dyn Iterator<Item = usize>) -> bool;
+    fn is_lent(&self, slot: usize) -> bool;
     fn check(&self, written: &[(&T, usize)]) -> Verdict;
     /// `Log::__check_all`, for some slots of each of several lists.
     fn check_all(&self, all: &[(&dyn AnyLogs<T>, Vec<usize>)], values: Each<'_, T>) -> Verdict;
@@ -83,6 +84,10 @@ impl<T, L: CheckedLog<T>> AnyLogs<T> for Logs<L> {
     fn are_empty(&self, slots: &mut dyn Iterator<Item = usize>) -> bool {
         let logs = Self::lock(self);
         slots.flat_map(|slot| &logs[slot]).all(L::is_empty)
+    }
+
+    fn is_lent(&self, slot: usize) -> bool {
+        Self::lock(self)[slot].as_ref().expect(IN_USE).__whole() == Whole::Lent
     }
 
     fn check(&self, written: &[(&T, usize)]) -> Verdict {

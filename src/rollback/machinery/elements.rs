@@ -175,21 +175,26 @@ impl<T> Elements<T> {
         if self.has_lost_one {
             return Self::check_all(&[self], all);
         }
-        let (mut edited, mut lent) = (Vec::new(), Vec::new());
+        let (mut edited, mut cloned, mut is_lost) = (Vec::new(), Vec::new(), false);
         for (record, find) in records {
             let record = self.records[record];
-            if !record.has_left && !logs.are_empty(&mut record.logs()) {
-                match (record.log, record.clone) {
-                    (Some(slot), None) => edited.extend(find().map(|element| (element, slot))),
-                    _ => lent.extend(find()),
-                }
+            let is_written = !logs.are_empty(&mut record.logs());
+            if record.has_left {
+                continue;
+            } else if record.clone.is_some() {
+                cloned.extend(find());
+                is_lost |= is_written;
+            } else if is_written {
+                edited.extend(find().zip(record.log));
             }
         }
         logs.check(&edited)?;
-        if lent.is_empty() {
+        // What was edited inside an element that was given out as `&mut` may be in any other such.
+        if cloned.is_empty() || !(is_lost || edited.iter().any(|&(_, slot)| logs.is_lent(slot))) {
             return Ok(());
         }
-        Self::check_all(&[self], &|check| lent.iter().copied().try_for_each(check))
+        cloned.extend(edited.iter().map(|&(element, _)| element));
+        Self::check_all(&[self], &|check| cloned.iter().copied().try_for_each(check))
     }
 
     /// See `Log::__check_all`.

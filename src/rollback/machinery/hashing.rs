@@ -56,19 +56,24 @@ pub fn take_where<C: Extract<K, V, I>, K, V, I, L, N>(
     };
     scope.before_write();
     let (mut name, mut names, mut notes) = (namer(), Vec::new(), Vec::new());
-    let first_pass = table.extract(|key, value| {
+    let choose_none = |key: &K, value: &V| {
         let name = name(key);
         if let Some(note) = choose(log, key, value) {
             names.push(name);
             notes.push(note);
         }
         false
-    });
-    first_pass.for_each(drop);
+    };
+    table.extract(choose_none).next();
 
     let (mut name, mut names) = (namer(), names.into_iter().peekable());
-    let second_pass = table.extract(|key, _| names.next_if_eq(&name(key)).is_some());
-    (notes.into_iter().zip(second_pass)).for_each(|(note, item)| keep(log, item, note));
+    let mut second_pass = table.extract(|key, _| names.next_if_eq(&name(key)).is_some());
+    for note in notes {
+        if let Some(item) = second_pass.next() {
+            keep(log, item, note);
+        }
+    }
+    drop(second_pass);
     if names.peek().is_some() {
         scope.mark_torn(UndoError::new(
             "a hash table changed its order between two passes",

@@ -69,6 +69,14 @@ impl<T, const ROOM: usize, const OWN: usize> List<T, ROOM, OWN> {
         self.push_or_spill(entry, Some(scope))
     }
 
+    /// Like [`push`](Self::push), for entries that are on the heap and stay there. Lends them.
+    pub fn extend_from(&mut self, mut entries: Vec<T>, scope: Scope<'_>) -> &[T] {
+        scope.note_owner();
+        let start = self.len();
+        append(self.as_vec(), &mut entries);
+        &self[start..]
+    }
+
     /// Adds an entry to a list that is known to be dropped: one in an undo, in a merge, or in a box.
     #[inline]
     pub fn keep(&mut self, entry: T) -> &mut T {

@@ -12,17 +12,21 @@ use crate::rollback::{Claim, Edit, Log, Scope, UndoByClone, UndoError, View};
 
 /// The log of a collection or a derived struct `T`. Its pieces are logged in an `L`, and it can
 /// also be replaced whole.
-pub struct Replaceable<T, L>(State<T, L>);
-
-// `L` is a field here, and not one type further in: rustc proves `Send` to a limited depth.
+// Not a struct around a private enum, and `L` is no further in: rustc lays types out and proves them
+// `Send` to a limited depth, and each struct that is nested in the state counts for all its layers.
 #[repr(u8)]
-enum State<T, L> {
+#[non_exhaustive]
+pub enum Replaceable<T, L> {
     /// A single byte to write, for each field that a transaction leaves alone.
+    #[doc(hidden)]
+    #[non_exhaustive]
     Unused,
+    #[doc(hidden)]
+    #[non_exhaustive]
     Used(L, WholeWrites<T, L>),
 }
 
-struct WholeWrites<T, L> {
+pub struct WholeWrites<T, L> {
     history: Option<Box<History<T, L>>>,
     /// A plain `&mut` was given out with no original to go back to.
     is_abandoned: bool,
@@ -136,18 +140,18 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
 impl<T, L: Log<T>> Replaceable<T, L> {
     #[inline]
     fn used(&mut self) -> (&mut L, &mut WholeWrites<T, L>) {
-        if let State::Unused = self.0 {
+        if let Self::Unused = self {
             let whole = WholeWrites {
                 history: None,
                 is_abandoned: false,
                 lent: None,
             };
             // Not an assignment, which would call the drop glue of `Unused`.
-            mem::forget(mem::replace(&mut self.0, State::Used(L::default(), whole)));
+            mem::forget(mem::replace(self, Self::Used(L::default(), whole)));
         }
-        match &mut self.0 {
-            State::Used(pieces, whole) => (pieces, whole),
-            State::Unused => unreachable!("it was just filled"),
+        match self {
+            Self::Used(pieces, whole) => (pieces, whole),
+            Self::Unused => unreachable!("it was just filled"),
         }
     }
 
@@ -160,7 +164,7 @@ impl<T, L: Log<T>> Replaceable<T, L> {
     #[doc(hidden)]
     #[inline]
     pub fn is_replaced(&self) -> bool {
-        matches!(&self.0, State::Used(_, whole) if whole.is_replaced())
+        matches!(self, Self::Used(_, whole) if whole.is_replaced())
     }
 
     /// Checks the elements that were edited. That is done by `check`, if the log still knows where
@@ -168,10 +172,10 @@ impl<T, L: Log<T>> Replaceable<T, L> {
     #[doc(hidden)]
     #[inline(never)]
     pub fn check_pieces(&self, value: &T, check: fn(&T, &L) -> Verdict) -> Verdict {
-        match &self.0 {
-            State::Unused => Ok(()),
-            State::Used(pieces, WholeWrites { lent: None, .. }) => check(value, pieces),
-            State::Used(
+        match self {
+            Self::Unused => Ok(()),
+            Self::Used(pieces, WholeWrites { lent: None, .. }) => check(value, pieces),
+            Self::Used(
                 _,
                 WholeWrites {
                     lent: Some(check_all),
@@ -186,7 +190,7 @@ impl<T, L: Log<T>> Replaceable<T, L> {
     fn all_pieces<'a>(logs: &[&'a Self]) -> Vec<&'a L> {
         let mut all = Vec::new();
         for log in logs {
-            if let State::Used(pieces, whole) = &log.0 {
+            if let Self::Used(pieces, whole) = log {
                 all.push(pieces);
                 if let Some(history) = &whole.history {
                     all.push(&history.before);
@@ -228,7 +232,7 @@ impl<T, L: Log<T>> Replaceable<T, L> {
 impl<T, L> Default for Replaceable<T, L> {
     #[inline]
     fn default() -> Self {
-        Self(State::Unused)
+        Self::Unused
     }
 }
 
@@ -240,14 +244,14 @@ impl<T, L: Log<T>> Log<T> for Replaceable<T, L> {
 
     #[inline(never)]
     fn is_empty(&self) -> bool {
-        match &self.0 {
-            State::Unused => true,
-            State::Used(pieces, whole) => !whole.is_replaced() && pieces.is_empty(),
+        match self {
+            Self::Unused => true,
+            Self::Used(pieces, whole) => !whole.is_replaced() && pieces.is_empty(),
         }
     }
 
     fn undo(&mut self, value: &mut T) -> Result<(), UndoError> {
-        let State::Used(pieces, whole) = &mut self.0 else {
+        let Self::Used(pieces, whole) = self else {
             return Ok(());
         };
         // It stays abandoned, so that an enclosing log learns that its own record is void.
@@ -259,10 +263,10 @@ impl<T, L: Log<T>> Log<T> for Replaceable<T, L> {
     }
 
     fn __absorb(&mut self, later: &mut Self) {
-        match (&mut self.0, &mut later.0) {
-            (_, State::Unused) => {}
-            (State::Unused, _) => mem::swap(self, later),
-            (State::Used(pieces, whole), State::Used(later_pieces, later_whole)) => {
+        match (&mut *self, &mut *later) {
+            (_, Self::Unused) => {}
+            (Self::Unused, _) => mem::swap(self, later),
+            (Self::Used(pieces, whole), Self::Used(later_pieces, later_whole)) => {
                 whole.absorb(pieces, later_whole);
                 pieces.__absorb(later_pieces);
             }
@@ -278,8 +282,8 @@ impl<T, L: Log<T>> Log<T> for Replaceable<T, L> {
     }
 
     fn __whole(&self) -> Whole {
-        match &self.0 {
-            State::Used(_, whole) if whole.lent.is_some() => Whole::Lent,
+        match self {
+            Self::Used(_, whole) if whole.lent.is_some() => Whole::Lent,
             _ if self.is_replaced() => Whole::Set,
             _ => Whole::Untouched,
         }

@@ -124,3 +124,29 @@ fn a_million_changes_need_no_deep_stack() {
     let small_stack = std::thread::Builder::new().stack_size(128 * 1024);
     small_stack.spawn(run).unwrap().join().unwrap();
 }
+
+#[test]
+fn values_that_nth_passes_over_are_not_cloned() {
+    assert_eq!(
+        clones(map::<HashMap<_, _>>(), |tx| tx
+            .values_mut()
+            .nth(50)
+            .is_some()),
+        1
+    );
+    assert_eq!(
+        clones(map::<BTreeMap<_, _>>(), |tx| tx
+            .values_mut()
+            .nth_back(50)
+            .is_some()),
+        1
+    );
+    #[cfg(feature = "indexmap")]
+    assert_eq!(
+        clones(map::<indexmap::IndexMap<_, _>>(), |tx| tx
+            .values_mut()
+            .nth(50)
+            .is_some()),
+        1
+    );
+}

@@ -247,3 +247,73 @@ fn any_expression_as_an_array_length() {
     round_trip(Arrays::default(), |tx| tx.fields().by_if[0] = 1);
     round_trip(Arrays::default(), |tx| tx.fields().by_match[0] = 1);
 }
+
+#[test]
+fn a_macro_that_names_a_parameter() {
+    macro_rules! list { () => { Vec<T> }; }
+    macro_rules! item {
+        () => {
+            T
+        };
+    }
+    macro_rules! bytes {
+        () => {
+            [u8; N]
+        };
+    }
+    #[derive(Rollback)]
+    struct Named<T, const N: usize>(list!(), item!(), bytes!());
+    impl Debug for Named<u8, 1> {
+        fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+            (&self.0, self.1, self.2).fmt(f)
+        }
+    }
+    round_trip(Named(vec![1], 2_u8, [3]), |tx| {
+        tx.fields().0.push(4);
+        *tx.fields().1 = 5;
+        tx.fields().2[0] = 6;
+    });
+}
+
+#[test]
+fn a_marked_field_that_differs_from_another_only_in_its_lifetime() {
+    #[derive(Debug, Rollback)]
+    struct Lists<'a, T: 'static> {
+        borrowed: Vec<&'a T>,
+        #[rollback(snapshot)]
+        lasting: Vec<&'static T>,
+        #[rollback(manual)]
+        by_hand: Vec<&'static T>,
+    }
+    let (local, (borrowed, lasting, by_hand)) = (1, Default::default());
+    round_trip(
+        Lists {
+            borrowed,
+            lasting,
+            by_hand,
+        },
+        |tx| {
+            tx.fields().borrowed.push(&local);
+            tx.fields().lasting.push(&2);
+        },
+    );
+}
+
+#[test]
+fn an_expression_that_a_macro_pastes_in_keeps_its_meaning() {
+    #[derive(Debug, Rollback)]
+    struct Row<const N: usize>([u8; N]);
+    macro_rules! doubled {
+        ($n:expr) => {
+            #[derive(Debug, Rollback)]
+            struct Doubled([u8; $n * 2], Row<{ $n * 2 }>);
+            #[derive(Debug, Rollback)]
+            enum Maybe {
+                Some([u8; 6 - $n]),
+            }
+        };
+    }
+    doubled!(1 + 1);
+    round_trip(Doubled([0; 4], Row([0; 4])), |tx| tx.fields().0[3] = 1);
+    round_trip(Maybe::Some([0; 4]), |tx| tx.set(Maybe::Some([1; 4])));
+}

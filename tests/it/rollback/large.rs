@@ -1,20 +1,14 @@
 //! Large values stay off the stack, in a debug build too.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::iter::repeat;
-use std::thread;
 
 use unwound::{Edit, Rollback, TxMutex};
 
-use crate::support::fail;
+use crate::support::{fail, on_a_stack_of};
 
 const MEBIBYTE: usize = 1 << 20;
 type Block = [u8; MEBIBYTE];
-
-fn on_a_stack_of<R: Send>(bytes: usize, f: impl FnOnce() -> R + Send) -> R {
-    let thread = thread::Builder::new().stack_size(bytes);
-    thread::scope(|scope| thread.spawn_scoped(scope, f).unwrap().join().unwrap())
-}
 
 #[derive(Clone, Rollback)]
 struct State<const N: usize> {
@@ -132,6 +126,48 @@ large_elements! {
     and_so_does_a_deque, VecDeque, push_front,
     |tx| _ = tx.pop_front(), |tx| _ = tx.pop_back(), |tx| _ = tx.swap_remove_front(2)
 }
+
+/// std's own maps pass a value on by copying it, so these need more stack than a sequence's elements.
+macro_rules! large_values {
+    ($test:ident, $map:ident, $size:expr) => {
+        #[test]
+        fn $test() {
+            type Map = $map<u8, [u8; $size]>;
+            let calls: &[fn(&mut Edit<'_, Map>)] = &[
+                |tx| _ = tx.insert(0, [9; $size]),
+                |tx| _ = tx.insert(7, [9; $size]),
+                |tx| tx.get_mut(&0).unwrap()[0] = 9,
+                |tx| tx.edit(&0).unwrap()[0] = 9,
+                |tx| tx.values_mut().for_each(|block| block[0] = 9),
+                |tx| _ = tx.remove(&0),
+                |tx| _ = tx.claim(&0),
+                |tx| _ = tx.claim_if(|key, _| *key == 0),
+                |tx| tx.clear(),
+            ];
+            let marks =
+                |map: &Map| BTreeMap::from_iter(map.iter().map(|(key, block)| (*key, block[0])));
+            for call in calls {
+                let build = || Map::from_iter((0..2).map(|n| (n, [n; $size])));
+                let lock = TxMutex::new(on_a_stack_of(64 * MEBIBYTE, build));
+                on_a_stack_of(2 * MEBIBYTE, || {
+                    let saved =
+                        |tx: &mut Edit<'_, Map>| tx.savepoint(|tx| Ok(()).inspect(|()| call(tx)));
+                    lock.transact(|tx| saved(tx).and(fail())).unwrap_err();
+                    assert_eq!(marks(&lock.read().unwrap()), [(0, 0), (1, 1)].into());
+                    lock.update(call).unwrap();
+                    assert_ne!(marks(&lock.read().unwrap()), [(0, 0), (1, 1)].into());
+                });
+            }
+        }
+    };
+}
+
+large_values!(
+    a_hash_map_rolls_back_values_of_128_kibibytes,
+    HashMap,
+    128 * 1024
+);
+large_values!(and_a_tree_those_of_16, BTreeMap, 16 * 1024);
 
 #[test]
 fn deeply_nested_savepoints_keep_their_logs_off_the_stack() {

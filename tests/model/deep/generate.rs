@@ -164,6 +164,8 @@ impl Generator {
             } else {
                 Step::DropClaim
             }
+        } else if !matches!(shape.kind, Kind::Struct { .. }) && self.chance(self.irreversible) {
+            Step::Exchange(self.index(), self.index())
         } else if shape.parts.is_empty() || self.chance(stop) {
             Step::Do(self.op(shape))
         } else {

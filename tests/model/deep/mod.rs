@@ -18,7 +18,7 @@ use crate::config::{for_many, quietly};
 use oracle::Oracle;
 use program::Program;
 use real::structs::{Item, Queues, Rack, World};
-use real::{Label, Part, Run};
+use real::{Label, Part, Run, Twins};
 use shrink::shrink;
 use tree::{Factory, Node};
 
@@ -132,6 +132,11 @@ fn state_three_collections_deep_does_what_the_oracle_says() {
 #[test]
 fn options_boxes_arrays_and_tuples_do_what_the_oracle_says() {
     check::<Rack>(1500);
+}
+
+#[test]
+fn fields_of_one_type_do_what_the_oracle_says() {
+    check::<Twins<Vec<Item>>>(2000);
 }
 
 #[cfg(feature = "indexmap")]

@@ -19,6 +19,8 @@ pub struct New {
     pub bad: Option<u8>,
 }
 
+pub const EMPTY: New = New { len: 0, bad: None };
+
 /// Something to do with one `Edit`.
 #[derive(Clone, Debug)]
 pub enum Step {
@@ -26,6 +28,8 @@ pub enum Step {
     Enter(u8, Vec<Step>),
     /// The same on a map, by `entry(key).edit_or_insert_with(..)`.
     EnterEntry(u8, New, Vec<Step>),
+    /// Swaps the values of two children, by way of `irreversible` on each: see [`Step::of_exchange`].
+    Exchange(u8, u8),
     Savepoint(Vec<Step>, Exit),
     /// Catches a `Panic` among the steps, with no savepoint.
     Catch(Vec<Step>),
@@ -36,6 +40,12 @@ pub enum Step {
     Do(Op),
 }
 
+impl Step {
+    pub fn of_exchange(a: u8, b: u8) -> [Self; 3] {
+        [a, b, a].map(|at| Self::Enter(at, vec![Self::Do(Op::Irreversible(Plain::Exchange))]))
+    }
+}
+
 /// One call of the library.
 #[derive(Clone, Debug)]
 pub enum Op {
@@ -43,7 +53,7 @@ pub enum Op {
     ClaimReplace(New),
     /// On a holder, by `DerefMut`.
     ToMut(Plain),
-    /// If its scope fails, the value is anybody's guess, and so the program stops there.
+    /// If its scope fails, the value may stay as it was at any time, and so the program stops there.
     Irreversible(Plain),
     /// `Option::claim`.
     ClaimContent,
@@ -127,6 +137,8 @@ pub enum Plain {
     Nothing,
     Inside(u8, Box<Plain>),
     Assign(New),
+    /// Swaps the value with the one that is in hand, or with an [`EMPTY`] one.
+    Exchange,
     Field(Write),
     Reverse,
     Rotate,

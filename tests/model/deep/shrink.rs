@@ -58,6 +58,6 @@ fn block(step: &mut Step) -> Option<&mut Vec<Step>> {
         | Step::EnterEntry(_, _, steps)
         | Step::Savepoint(steps, _)
         | Step::Catch(steps) => Some(steps),
-        Step::Panic | Step::AskClaim | Step::DropClaim | Step::Do(_) => None,
+        Step::Exchange(..) | Step::Panic | Step::AskClaim | Step::DropClaim | Step::Do(_) => None,
     }
 }

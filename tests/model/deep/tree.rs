@@ -58,6 +58,8 @@ pub struct Node {
     pub children: Vec<Node>,
     /// It was written by `irreversible`, and the scope failed.
     pub unknown: bool,
+    /// If so, it is as one of these. Anything else would come of undoing a log that is void.
+    pub versions: Vec<Node>,
 }
 
 impl Node {
@@ -71,6 +73,7 @@ impl Node {
             keys,
             children,
             unknown: false,
+            versions: Vec::new(),
         }
     }
 
@@ -87,7 +90,7 @@ impl Node {
     /// Whether the real state `seen` is one that this node allows.
     pub fn allows(&self, seen: &Self) -> bool {
         if self.unknown {
-            return true;
+            return self.versions.is_empty() || self.versions.iter().any(|one| one.allows(seen));
         }
         let mut loose = self.loose.iter().zip(seen.loose);
         (self.label, self.bad, &self.keys) == (seen.label, seen.bad, &seen.keys)

@@ -4,9 +4,8 @@ use std::fmt;
 
 use super::log::MapLog;
 use super::storage::Map;
+use super::writes::UNSTABLE;
 use crate::rollback::{Claim, Edit, Rollback, UndoByClone};
-
-const OCCUPIED: &str = "the key was found a moment ago, so its `Hash`, `Eq` or `Ord` is unstable";
 
 /// The place of one key in a map `M`, from `Edit::entry`.
 ///
@@ -58,7 +57,10 @@ impl<'a, M: Map<K, V>, K: Clone, V> Entry<'a, M, K, V> {
     where
         V: UndoByClone,
     {
-        self.or_insert_with(|| default)
+        match self {
+            Self::Occupied(entry) => entry.into_mut(),
+            Self::Vacant(entry) => entry.insert(default),
+        }
     }
 
     /// The value, which comes from `default` if there was none.
@@ -133,7 +135,7 @@ impl<'a, M: Map<K, V>, K, V> OccupiedEntry<'a, M, K, V> {
 
     /// The value.
     pub fn get(&self) -> &V {
-        self.map.value.find(&self.key).expect(OCCUPIED)
+        self.map.value.find(&self.key).expect(UNSTABLE)
     }
 
     /// Gives `&mut` to the value. Clones the key and the value.
@@ -143,7 +145,7 @@ impl<'a, M: Map<K, V>, K, V> OccupiedEntry<'a, M, K, V> {
         V: UndoByClone,
     {
         let key = self.key.clone();
-        self.map.reborrow().value_under(key).expect(OCCUPIED)
+        self.map.reborrow().value_under(key).expect(UNSTABLE)
     }
 
     /// Gives `&mut` to the value, for as long as the map is borrowed. Clones the value.
@@ -152,7 +154,7 @@ impl<'a, M: Map<K, V>, K, V> OccupiedEntry<'a, M, K, V> {
     where
         V: UndoByClone,
     {
-        self.map.value_under(self.key).expect(OCCUPIED)
+        self.map.value_under(self.key).expect(UNSTABLE)
     }
 
     /// Gives an `Edit` of the value. It clones nothing.
@@ -160,7 +162,7 @@ impl<'a, M: Map<K, V>, K, V> OccupiedEntry<'a, M, K, V> {
     where
         V: Rollback<Log: Send> + 'static,
     {
-        self.map.edit_under(self.key).expect(OCCUPIED)
+        self.map.edit_under(self.key).expect(UNSTABLE)
     }
 
     /// Replaces the value, and lends the old one. Clones the key.
@@ -169,7 +171,7 @@ impl<'a, M: Map<K, V>, K, V> OccupiedEntry<'a, M, K, V> {
         K: Clone,
     {
         let (_, old) = self.map.reborrow().store(self.key.clone(), value);
-        old.expect(OCCUPIED)
+        old.expect(UNSTABLE)
     }
 
     /// Removes the pair, and lends its value.
@@ -181,14 +183,14 @@ impl<'a, M: Map<K, V>, K, V> OccupiedEntry<'a, M, K, V> {
     pub fn remove_entry(self) -> (&'a K, &'a V) {
         self.map
             .take_key(self.key, MapLog::removed)
-            .expect(OCCUPIED)
+            .expect(UNSTABLE)
     }
 
     /// Removes the pair, so that its value is yours after the commit.
     pub fn claim(self) -> Claim<V> {
         self.map
             .take_key(self.key, MapLog::claimed_value)
-            .expect(OCCUPIED)
+            .expect(UNSTABLE)
     }
 }
 

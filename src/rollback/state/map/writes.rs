@@ -5,11 +5,29 @@ use std::borrow::Borrow;
 use super::log::{Change, MapLog};
 use super::storage::{Keyed, Map};
 use crate::rollback::contract::Escrow;
-use crate::rollback::machinery::{LOGGED, Saved, is_cheap_to_log_again, take_where};
+use crate::rollback::machinery::{
+    LOGGED, Saved, is_bulky, is_cheap_to_log_again, swap, take_where,
+};
 use crate::rollback::{Claim, Edit, IterMut, Rollback, Scope};
 
-/// A pair that has left the map, and the record of its value.
-type Taken<K, V> = (K, V, Option<usize>);
+pub(super) const UNSTABLE: &str =
+    "the key was looked up a moment ago, so its `Hash`, `Eq` or `Ord` is unstable";
+
+/// The record of a value that has left the map, and the scope that took it.
+type Taken<'a> = (Option<usize>, Scope<'a>);
+
+/// Apart from the call that takes the pair, since a debug build gives each copy of it its own room.
+#[inline]
+fn hand_over<'a, K, V, R>(
+    pair: Option<(K, V)>,
+    to: (&'a mut MapLog<K, V>, Taken<'a>),
+    log: impl FnOnce(&'a mut MapLog<K, V>, K, V, Taken<'a>) -> R,
+) -> Option<R> {
+    match pair {
+        Some((key, value)) => Some(log(to.0, key, value, to.1)),
+        None => None,
+    }
+}
 
 impl<K, V> MapLog<K, V> {
     /// Prepares for a plain `&mut` to the value under `key`.
@@ -34,11 +52,12 @@ impl<K, V> MapLog<K, V> {
         self.changes.push(Change::Inserted(key), scope);
     }
 
-    #[inline(always)]
+    #[inline]
     pub(in crate::rollback) fn removed(
         &mut self,
-        (key, value, record): Taken<K, V>,
-        scope: Scope<'_>,
+        key: K,
+        value: V,
+        (record, scope): Taken<'_>,
     ) -> (&K, &V) {
         self.push(Change::Removed(key), record, scope);
         let value = self.values.push(value, scope);
@@ -63,6 +82,9 @@ impl<K, V> MapLog<K, V> {
         self.stay_small::<M>(map.number_of_pairs());
         map.make_room(scope);
         let record = self.find_record::<M>(&key);
+        if const { is_bulky::<V>() } {
+            return self.store_bulky(map, key, vec![value], (record, scope));
+        }
         let (place, old) = map.put(key.clone(), value);
         let Some(old) = old else {
             self.inserted(key, scope);
@@ -72,10 +94,32 @@ impl<K, V> MapLog<K, V> {
         (place, Some(self.values.push(old, scope)))
     }
 
+    fn store_bulky<'m>(
+        &mut self,
+        map: &'m mut impl Map<K, V>,
+        key: K,
+        mut one: Vec<V>,
+        (record, scope): Taken<'_>,
+    ) -> (&'m mut V, Option<&V>)
+    where
+        K: Clone,
+    {
+        if map.find(&key).is_none() {
+            let place = map.put_back(key.clone(), Saved::from_vec(one));
+            self.inserted(key, scope);
+            return (place.expect(UNSTABLE), None);
+        }
+        let place = map.find_mut(&key).expect(UNSTABLE);
+        swap(place, &mut one[0]);
+        self.push(Change::Replaced(key), record, scope);
+        (place, self.values.extend_from(one, scope).last())
+    }
+
     pub(in crate::rollback) fn claimed_value(
         &mut self,
-        (key, value, record): Taken<K, V>,
-        scope: Scope<'_>,
+        key: K,
+        value: V,
+        (record, scope): Taken<'_>,
     ) -> Claim<V> {
         let escrow = Escrow::new(Saved::new(value), scope);
         self.push(Change::ClaimedValue(key), record, scope);
@@ -84,8 +128,9 @@ impl<K, V> MapLog<K, V> {
 
     pub(super) fn claimed_pair(
         &mut self,
-        (key, value, record): Taken<K, V>,
-        scope: Scope<'_>,
+        key: K,
+        value: V,
+        (record, scope): Taken<'_>,
     ) -> Claim<(K, V)> {
         let escrow = Escrow::new(Saved::new((key, value)), scope);
         self.push(Change::ClaimedPair, record, scope);
@@ -102,25 +147,27 @@ impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<K, V>> {
         self,
         find: impl FnOnce(&M) -> Option<&K>,
         take: impl FnOnce(&mut M) -> Option<(K, V)>,
-        log: impl FnOnce(&'a mut MapLog<K, V>, Taken<K, V>, Scope<'a>) -> R,
+        log: impl FnOnce(&'a mut MapLog<K, V>, K, V, Taken<'a>) -> R,
     ) -> Option<R> {
         self.scope.before_write();
         let key = self.log.has_records().then(|| find(self.value)).flatten();
         let record = key.and_then(|key| self.log.find_record::<M>(key));
-        let (key, value) = take(self.value)?;
-        Some(log(self.log, (key, value, record), self.scope))
+        hand_over(take(self.value), (self.log, (record, self.scope)), log)
     }
 
     #[inline]
     pub(in crate::rollback) fn take_key<R>(
         self,
         key: K,
-        log: impl FnOnce(&'a mut MapLog<K, V>, Taken<K, V>, Scope<'a>) -> R,
+        log: impl FnOnce(&'a mut MapLog<K, V>, K, V, Taken<'a>) -> R,
     ) -> Option<R> {
         self.scope.before_write();
         let record = self.log.find_record::<M>(&key);
-        let (key, value) = self.value.take_entry(key)?;
-        Some(log(self.log, (key, value, record), self.scope))
+        hand_over(
+            self.value.take_entry(key),
+            (self.log, (record, self.scope)),
+            log,
+        )
     }
 
     #[inline]
@@ -187,13 +234,13 @@ impl<'a, M: Map<K, V>, K, V> Edit<'a, M, MapLog<K, V>> {
     fn take_all(
         &mut self,
         mut wanted: impl FnMut(&K, &V) -> bool,
-        mut log: impl FnMut(&mut MapLog<K, V>, Taken<K, V>),
+        mut log: impl FnMut(&mut MapLog<K, V>, K, V, Taken<'_>),
     ) {
         take_where(
             self.value,
             self.log,
             |log, key, value| wanted(key, value).then(|| log.find_record::<M>(key)),
-            |pieces, (key, value), record| log(pieces, (key, value, record)),
+            |pieces, (key, value), record| log(pieces, key, value, (record, self.scope)),
             self.scope,
         );
     }
@@ -203,16 +250,18 @@ impl<'a, M: Map<K, V>, K, V> Edit<'a, M, MapLog<K, V>> {
         mut self,
         wanted: impl FnMut(&K, &V) -> bool,
     ) -> impl ExactSizeIterator<Item = (&'a K, &'a V)> {
-        let (changes, values, scope) = (self.log.changes.len(), self.log.values.len(), self.scope);
-        self.take_all(wanted, |log, taken| _ = log.removed(taken, scope));
+        let (changes, values) = (self.log.changes.len(), self.log.values.len());
+        self.take_all(wanted, |log, key, value, taken| {
+            _ = log.removed(key, value, taken)
+        });
         let keys = self.log.changes[changes..].iter();
         (keys.map(|change| change.key().expect(LOGGED))).zip(&self.log.values[values..])
     }
 
     pub(super) fn claim_where(mut self, wanted: impl FnMut(&K, &V) -> bool) -> Vec<Claim<(K, V)>> {
-        let (mut claims, scope) = (Vec::new(), self.scope);
-        self.take_all(wanted, |log, taken| {
-            claims.push(log.claimed_pair(taken, scope))
+        let mut claims = Vec::new();
+        self.take_all(wanted, |log, key, value, taken| {
+            claims.push(log.claimed_pair(key, value, taken))
         });
         claims
     }

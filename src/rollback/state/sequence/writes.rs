@@ -8,7 +8,7 @@ use super::log::SequenceLog;
 use super::storage::Sequence;
 use crate::report::attempt;
 use crate::rollback::contract::Escrow;
-use crate::rollback::machinery::{Saved, append, is_bulky, is_cheap_to_log_again};
+use crate::rollback::machinery::{Saved, is_bulky, is_cheap_to_log_again};
 use crate::rollback::{Claim, Edit, Rollback, Scope};
 
 /// Inserts `$value` at `$index` by the call `$insert`, unless it is bulky. A macro, since a debug build
@@ -180,11 +180,9 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<I, E>
     }
 
     fn cut_out(self, start: usize, count: usize) -> &'a [I] {
-        let mut items = self.value.cut(start, count);
+        let items = self.value.cut(start, count);
         self.log.push(Change::Cut { start, count }, self.scope);
-        let cut = self.log.rare(Some(self.scope)).cut.as_vec();
-        append(cut, &mut items);
-        &cut[cut.len() - count..]
+        self.log.rare(None).cut.extend_from(items, self.scope)
     }
 
     pub(in crate::rollback) fn truncate_to(self, len: usize) {

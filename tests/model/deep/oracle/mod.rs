@@ -30,6 +30,9 @@ pub struct Oracle<'f> {
     /// The values that nothing is known of. Once there is one, no more steps run.
     unknown: Vec<Id>,
     trace: Vec<Node>,
+    /// Each value on the way down, before and after each step.
+    versions: Vec<Node>,
+    in_hand: Option<Node>,
 }
 
 impl<'f> Oracle<'f> {
@@ -43,6 +46,8 @@ impl<'f> Oracle<'f> {
             poisoned: false,
             unknown: Vec::new(),
             trace: Vec::new(),
+            versions: Vec::new(),
+            in_hand: None,
         }
     }
 
@@ -65,6 +70,11 @@ impl<'f> Oracle<'f> {
             };
         if !finished || refused {
             state = self.undo(before, 0);
+            state.visit(&mut |node| {
+                if node.unknown {
+                    (node.versions, node.children) = (self.versions_of(node.id), Vec::new());
+                }
+            });
         }
         let ending = match (finished, refused) {
             (false, _) => Ending::Left,
@@ -83,6 +93,17 @@ impl<'f> Oracle<'f> {
                 .collect(),
             state,
         }
+    }
+
+    fn versions_of(&mut self, id: Id) -> Vec<Node> {
+        let mut found = Vec::new();
+        for version in &mut self.versions {
+            version.visit(&mut |node| node.loose = [None; 2]);
+            version.visit(&mut |node| {
+                found.extend((node.id == id && !node.unknown).then(|| node.clone()))
+            });
+        }
+        found
     }
 
     /// Undoes the events from `start` on, and returns what becomes of the value `before` them.
@@ -118,7 +139,10 @@ impl<'f> Oracle<'f> {
 
     fn run(&mut self, node: &mut Node, shape: &Shape, steps: &[Step]) -> Result<(), Unwinding> {
         for step in steps {
-            self.step(node, shape, step)?;
+            self.versions.push(node.clone());
+            let result = self.step(node, shape, step);
+            self.versions.push(node.clone());
+            result?;
             if !self.unknown.is_empty() {
                 break;
             }
@@ -154,6 +178,10 @@ impl<'f> Oracle<'f> {
                     self.wrote_whole(&node.children[at], 0, false);
                 }
                 self.enter(&mut node.children[at], shape.child(at), 0, steps)?;
+            }
+            Step::Exchange(a, b) => {
+                self.run(node, shape, &Step::of_exchange(*a, *b))?;
+                self.in_hand = None;
             }
             Step::Savepoint(steps, exit) => {
                 let (before, start) = (node.clone(), self.events.len());

@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use super::rules::{Event, exposes_poison};
 use super::{Claim, Oracle};
-use crate::deep::program::{GROWTH, MapOp, New, Op, Plain, SequenceOp, Write, has_bit, wrap};
+use crate::deep::program::{
+    EMPTY, GROWTH, MapOp, New, Op, Plain, SequenceOp, Write, has_bit, wrap,
+};
 use crate::deep::tree::{Id, Kind, Node, Shape};
 
 impl Oracle<'_> {
@@ -173,6 +175,10 @@ impl Oracle<'_> {
                 }
             }
             Plain::Assign(new) => *node = self.factory.make(shape, *new),
+            Plain::Exchange => {
+                let new = (self.in_hand.take()).unwrap_or_else(|| self.factory.make(shape, EMPTY));
+                self.in_hand = Some(mem::replace(node, new));
+            }
             Plain::Field(Write::Bad(bad)) => node.bad = *bad,
             Plain::Field(Write::Hits(value)) => node.loose[0] = Some(*value),
             Plain::Field(Write::Port(value)) => node.loose[1] = Some(*value),

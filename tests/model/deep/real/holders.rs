@@ -1,9 +1,9 @@
 //! Each call on an `Option`, a `Box`, an array, a boxed slice and a tuple.
 
-use std::slice;
+use std::{mem, slice};
 
-use unwound::Edit;
 use unwound::rollback::Snapshot;
+use unwound::{Edit, Rollback};
 
 use super::{Part, Run, whole_or};
 use crate::deep::program::{New, Op, Plain, Step, wrap};
@@ -88,4 +88,43 @@ holder! {
     (u8, T), 1..=1, build: |parts| (0, parts.next().unwrap()),
     parts: |this| slice::from_ref(&this.1), slice::from_mut(&mut this.1),
     edit: |tx, _| tx.fields().1
+}
+
+/// Two fields of one type, whose values can change places.
+#[derive(Clone, Rollback)]
+pub struct Twins<T>(T, T);
+
+const PAIR: Kind = Kind::Holder { least: 2, most: 2 };
+
+impl<T: Part> Part for Twins<Vec<T>> {
+    fn shape() -> Shape {
+        let (kind, parts) = (PAIR, vec![Vec::<T>::shape()]);
+        Shape { kind, parts }
+    }
+
+    fn build(node: &Node) -> Self {
+        Self(
+            Part::build(&node.children[0]),
+            Part::build(&node.children[1]),
+        )
+    }
+
+    fn seen(&self) -> Node {
+        Node::new(PAIR, Vec::new(), vec![self.0.seen(), self.1.seen()])
+    }
+
+    fn enter(tx: &mut Edit<'_, Self>, run: &mut Run<'_>, at: u8, _: Option<New>, steps: &[Step]) {
+        let TwinsFields(first, second) = tx.fields();
+        run.steps(&mut [first, second][usize::from(at) % 2], steps);
+    }
+
+    fn op(tx: &mut Edit<'_, Self>, run: &mut Run<'_>, op: &Op) {
+        whole_or!(tx, run, op, Op::ClaimContent => {})
+    }
+
+    fn plain(&mut self, run: &mut Run<'_>, plain: &Plain) {
+        let mut both = [mem::take(&mut self.0), mem::take(&mut self.1)];
+        run.reorder(&mut both, plain);
+        [self.0, self.1] = both;
+    }
 }

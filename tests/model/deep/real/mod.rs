@@ -6,14 +6,18 @@ mod maps;
 mod sequences;
 pub mod structs;
 
+use std::any::Any;
+use std::mem;
+
 use unwound::policy::Policy;
 use unwound::rollback::Claim;
 use unwound::{Edit, Error, Rollback, TxMutex};
 
-use super::program::{New, Op, Plain, Step, wrap};
+use super::program::{EMPTY, New, Op, Plain, Step, wrap};
 use super::tree::{Factory, Node, Shape};
 use super::{Ending, Outcome};
 use crate::ending::{Exit, Form, Leaving, succeeds};
+pub use holders::Twins;
 pub use label::Label;
 #[cfg(feature = "indexmap")]
 pub use maps::Indexed;
@@ -66,6 +70,7 @@ pub struct Run<'f> {
     /// How often `irreversible` was called, and whether a savepoint has failed after it.
     irreversible: usize,
     halted: bool,
+    in_hand: Option<Box<dyn Any>>,
 }
 
 impl<'f> Run<'f> {
@@ -76,6 +81,7 @@ impl<'f> Run<'f> {
             trace: Vec::new(),
             irreversible: 0,
             halted: false,
+            in_hand: None,
         }
     }
 
@@ -117,6 +123,10 @@ impl<'f> Run<'f> {
             match step {
                 Step::Enter(at, steps) => T::enter(tx, self, *at, None, steps),
                 Step::EnterEntry(at, new, steps) => T::enter(tx, self, *at, Some(*new), steps),
+                Step::Exchange(a, b) => {
+                    self.steps(tx, &Step::of_exchange(*a, *b));
+                    self.in_hand = None;
+                }
                 Step::Savepoint(steps, exit) => self.savepoint(tx, steps, *exit),
                 Step::Catch(steps) => _ = panics(|| self.steps(tx, steps)),
                 Step::Panic => panic_now(),
@@ -180,6 +190,11 @@ impl<'f> Run<'f> {
         match plain {
             Plain::Nothing => {}
             Plain::Assign(new) => *value = self.make(*new),
+            Plain::Exchange => {
+                let held = self.in_hand.take().map(|held| *held.downcast().unwrap());
+                let new = held.unwrap_or_else(|| self.make(EMPTY));
+                self.in_hand = Some(Box::new(mem::replace(value, new)));
+            }
             _ => value.plain(self, plain),
         }
     }

@@ -1,0 +1,100 @@
+//! A log's memory is in proportion to the state or to what it removes, however often it is written.
+
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
+use std::fmt::Debug;
+
+use unwound::{Edit, Rollback, TxMutex};
+
+use crate::counted::{cost, saved};
+
+const WRITES: usize = 100_000;
+
+/// Also makes sure that a rollback still restores the state once the log has been thinned.
+#[track_caller]
+fn is_bounded<T: Rollback + PartialEq + Debug>(
+    state: impl Fn() -> T,
+    write: impl Fn(&mut Edit<'_, T>, usize),
+) {
+    for is_saved in [false, true] {
+        let all = |tx: &mut Edit<'_, T>| {
+            for n in 0..WRITES {
+                if is_saved {
+                    saved(tx, |tx| write(tx, n))
+                } else {
+                    write(tx, n)
+                }
+            }
+        };
+        let peak = cost(&state, all).peak_bytes;
+        assert!(peak < 400_000, "{peak} bytes");
+        let lock = TxMutex::new(state());
+        all(&mut lock.begin().unwrap().edit());
+        assert_eq!(*lock.read().unwrap(), state());
+    }
+}
+
+fn word(n: usize) -> String {
+    (n % 10).to_string()
+}
+
+#[test]
+fn counting_in_a_sequence() {
+    is_bounded(|| Vec::from_iter(0..256_u64), |tx, n| tx[n % 256] += 1);
+    is_bounded(
+        || VecDeque::from_iter(0..256_usize),
+        |tx, n| _ = tx.replace(255 - n % 200, n),
+    );
+    is_bounded(
+        || Vec::from_iter(0..256_u64),
+        |tx, n| match n {
+            0 => *tx.edit(7).unwrap() += 1,
+            50_000 => _ = tx.remove(3),
+            _ => tx[n % 200] += 1,
+        },
+    );
+}
+
+#[test]
+fn counting_in_a_map() {
+    let three = || (0..3).map(|n| (word(n), n));
+    is_bounded(
+        || HashMap::<_, _>::from_iter(three()),
+        |tx, n| *tx.entry(word(n)).or_default() += 1,
+    );
+    is_bounded(
+        || BTreeMap::from_iter(three()),
+        |tx, n| _ = tx.insert(word(n), n),
+    );
+    is_bounded(
+        || BTreeMap::from_iter(three()),
+        |tx, n| match n % 10_000 {
+            5_000 => _ = tx.remove(&word(1)),
+            _ => *tx.entry(word(n)).or_default() += 1,
+        },
+    );
+    is_bounded(
+        || BTreeMap::from([(0, 0), (1, 1)]),
+        |tx, _| tx.values_mut().for_each(|count| *count += 1),
+    );
+    is_bounded(HashSet::new, |tx, n| _ = tx.insert(word(n)));
+}
+
+#[test]
+fn removing_a_few_elements_from_a_long_sequence() {
+    let state = || {
+        let mut bytes = vec![0_u8; 1 << 20];
+        bytes[9] = 1;
+        bytes
+    };
+    let writes: [fn(&mut Edit<'_, Vec<u8>>); 4] = [
+        |tx| drop(tx.drain(..4)),
+        |tx| drop(tx.claim_if(|byte| *byte == 1)),
+        |tx| drop(tx.claim(5)),
+        |tx| tx.retain(|byte| *byte == 0),
+    ];
+    for write in writes {
+        assert!(cost(state, write).peak_bytes < 4_000);
+    }
+    let deque = || VecDeque::from(state());
+    assert!(cost(deque, |tx| drop(tx.drain(1000..1004))).peak_bytes < 4_000);
+}
