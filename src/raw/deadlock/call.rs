@@ -65,16 +65,32 @@ impl Call {
         want: Want,
         mut take: impl FnMut(Wait) -> Option<G>,
     ) -> Result<G, Error> {
-        if self.wait != Wait::Forever || (want != Want::Upgrade && Record::holds_nothing()) {
-            return take(self.wait).ok_or_else(|| self.wait.error());
-        }
-        if let Some(guard) = take_soon(&mut take) {
-            return Ok(guard);
-        }
-        let listed = self.waiter::<T>(lock, want).join().map_err(refuse)?;
-        let guard = take(Wait::Forever);
-        listed.leave();
+        let mut guard = None;
+        self.wait_until_taken((lock, type_name::<T>()), want, &mut |wait| {
+            guard = take(wait);
+            guard.is_some()
+        })?;
         Ok(guard.expect(SERVED))
+    }
+
+    /// The same, compiled once for all types of state.
+    fn wait_until_taken(
+        self,
+        (lock, state): (&LockId, &'static str),
+        want: Want,
+        take: &mut dyn FnMut(Wait) -> bool,
+    ) -> Result<(), Error> {
+        if self.wait != Wait::Forever || (want != Want::Upgrade && Record::holds_nothing()) {
+            return take(self.wait)
+                .then_some(())
+                .ok_or_else(|| self.wait.error());
+        }
+        if take_soon(&mut |wait| take(wait).then_some(())).is_none() {
+            let listed = (Waiter::new(lock.get(), state, want, self.at).join()).map_err(refuse)?;
+            take(Wait::Forever);
+            listed.leave();
+        }
+        Ok(())
     }
 
     /// Likewise, for a read. `take` is also told whether to go ahead of a waiting writer.

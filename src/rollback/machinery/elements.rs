@@ -10,7 +10,7 @@ use std::{mem, slice};
 use smallvec::SmallVec;
 
 use super::any_logs::{AnyLogs, Logs};
-use super::{EditLog, HeapList, append, swap};
+use super::{EditLog, HeapList, Saved, append, swap};
 use crate::rollback::contract::{Each, Verdict};
 use crate::rollback::{Edit, Rollback, Scope, UndoError};
 
@@ -118,20 +118,20 @@ impl<T> Elements<T> {
     where
         T: Clone,
     {
-        if self.wants_clone(record) {
+        if self.records[record].clone.is_none() {
             (self.clones.as_vec()).extend_from_slice(slice::from_ref(element));
             self.records[record].clone = Some(self.clones.len() - 1);
         }
     }
 
-    pub fn wants_clone(&self, record: usize) -> bool {
-        self.records[record].clone.is_none()
-    }
-
-    /// Takes the one element of `clone`.
-    pub fn take_clone(&mut self, record: usize, clone: &mut Vec<T>) {
+    /// The same, with a clone that is made already. Gives it back if it is not needed.
+    pub fn keep_first_clone(&mut self, record: usize, clone: Saved<T>) -> Option<Saved<T>> {
+        if self.records[record].clone.is_some() {
+            return Some(clone);
+        }
         self.records[record].clone = Some(self.clones.len());
-        self.clones.as_vec().append(clone);
+        self.clones.as_vec().append(&mut clone.into_vec());
+        None
     }
 
     /// Notes that change number `change` took the element away, or else logged a copy of it.
@@ -150,6 +150,7 @@ impl<T> Elements<T> {
 
 // Checking.
 impl<T> Elements<T> {
+    #[inline(never)]
     pub fn is_empty(&self) -> bool {
         let has_clone = self.records.iter().any(|record| record.clone.is_some());
         !has_clone && (self.logs.as_ref()).is_none_or(|logs| logs.are_empty(&mut self.slots()))
@@ -173,7 +174,7 @@ impl<T> Elements<T> {
             return Ok(());
         };
         if self.has_lost_one {
-            return Self::check_all(&[self], all);
+            return Self::check_all([self], all);
         }
         let (mut edited, mut cloned, mut is_lost) = (Vec::new(), Vec::new(), false);
         for (record, find) in records {
@@ -194,13 +195,16 @@ impl<T> Elements<T> {
             return Ok(());
         }
         cloned.extend(edited.iter().map(|&(element, _)| element));
-        Self::check_all(&[self], &|check| cloned.iter().copied().try_for_each(check))
+        Self::check_all([self], &|check| cloned.iter().copied().try_for_each(check))
     }
 
     /// See `Log::__check_all`.
-    pub fn check_all(all: &[&Self], elements: Each<'_, T>) -> Verdict {
+    pub fn check_all<'a>(all: impl IntoIterator<Item = &'a Self>, elements: Each<'_, T>) -> Verdict
+    where
+        T: 'a,
+    {
         let in_use =
-            (all.iter()).filter_map(|one| Some((one.logs.as_deref()?, one.slots().collect())));
+            (all.into_iter()).filter_map(|one| Some((one.logs.as_deref()?, one.slots().collect())));
         let all = Vec::from_iter(in_use);
         (all.first()).map_or(Ok(()), |(any, _)| any.check_all(&all, elements))
     }

@@ -106,8 +106,18 @@ impl<T, const ROOM: usize, const OWN: usize> List<T, ROOM, OWN> {
                     _ => unreachable!(),
                 };
             }
-            scope.inspect(|scope| scope.note_owner());
+        } else if const { !mem::needs_drop::<T>() }
+            && self.as_vec().len() < self.as_vec().capacity()
+        {
+            return self.as_vec().push_mut(entry);
         }
+        scope.inspect(|scope| scope.note_owner());
+        self.push_on_heap(entry)
+    }
+
+    /// Out of line, since a push is compiled into each write of each transaction.
+    #[inline(never)]
+    fn push_on_heap(&mut self, entry: T) -> &mut T {
         self.as_vec().push_mut(entry)
     }
 
@@ -117,7 +127,7 @@ impl<T, const ROOM: usize, const OWN: usize> List<T, ROOM, OWN> {
     }
 
     /// Pops the last entry, and has `spent` [`discard`](Self::discard) it.
-    #[inline]
+    #[inline(never)]
     pub fn retire_last(&mut self, spent: &mut HeapList<T>) {
         if const { is_bulky::<T>() } {
             append(spent.as_vec(), &mut self.split_off_last(1));

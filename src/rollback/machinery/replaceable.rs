@@ -6,7 +6,7 @@
 
 use std::{fmt, mem};
 
-use super::{HeapList, Saved};
+use super::{HeapList, OnDemand, Saved};
 use crate::rollback::contract::{Each, Escrow, Verdict, Whole, absorb_by_reference};
 use crate::rollback::{Claim, Edit, Log, Scope, UndoByClone, UndoError, View};
 
@@ -27,15 +27,16 @@ pub enum Replaceable<T, L> {
 }
 
 pub struct WholeWrites<T, L> {
-    history: Option<Box<History<T, L>>>,
+    history: OnDemand<Box<History<T, L>>, Restore<T, L>>,
     /// A plain `&mut` was given out with no original to go back to.
     is_abandoned: bool,
-    /// `L::__check_all`, if a plain `&mut` was given out since the last `set`, so that elements may
+    /// `check_all`, if a plain `&mut` was given out since the last `set`, so that elements may
     /// have moved. A pointer, so that only a type that is lent compiles it.
     lent: Option<CheckAll<T, L>>,
 }
 
-type CheckAll<T, L> = fn(&[&L], Each<'_, T>) -> Verdict;
+type Restore<T, L> = fn(&mut WholeWrites<T, L>, &mut L, &mut T);
+type CheckAll<T, L> = fn(&WholeWrites<T, L>, &L, &T) -> Verdict;
 
 struct History<T, L> {
     /// The first value that was replaced, or a clone of it.
@@ -58,7 +59,7 @@ pub enum Displaced<T> {
 impl<T, L: Log<T>> WholeWrites<T, L> {
     #[inline]
     fn has_original(&self) -> bool {
-        (self.history.as_ref()).is_some_and(|history| history.original.is_some())
+        (self.history.get()).is_some_and(|history| history.original.is_some())
     }
 
     #[inline]
@@ -68,7 +69,7 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
 
     #[inline(never)]
     fn history(&mut self) -> &mut History<T, L> {
-        self.history.get_or_insert_with(|| {
+        let make = || {
             Box::new(History {
                 original: None,
                 before: L::default(),
@@ -76,6 +77,20 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
                 discarded_values: HeapList::default(),
                 discarded_logs: HeapList::default(),
             })
+        };
+        self.history.get_or_insert_with(make, Self::restore)
+    }
+
+    /// The logs of values that were replaced count too. A plain `&mut` further up may have moved their
+    /// elements elsewhere first.
+    fn all_logs<'a>(&'a self, pieces: &'a L) -> impl Iterator<Item = &'a L> {
+        let past = self.history.get().into_iter();
+        (past.flat_map(|history| history.since.iter().chain([&history.before]))).chain([pieces])
+    }
+
+    fn check_all(&self, pieces: &L, value: &T) -> Verdict {
+        L::__check_all(&Vec::from_iter(self.all_logs(pieces)), &|check| {
+            check(value)
         })
     }
 
@@ -98,11 +113,8 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
     }
 
     /// Brings back the original, if there is one, and the log that is to be undone on it.
-    #[inline(never)]
     fn restore(&mut self, pieces: &mut L, value: &mut T) {
-        let Some(history) = &mut self.history else {
-            return;
-        };
+        let history = self.history();
         let original = match history.original.take() {
             Some(Displaced::Saved(original)) => original,
             Some(Displaced::Claimed(original)) => original.take_back(),
@@ -124,7 +136,7 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
             self.is_abandoned = !self.has_original();
             self.set_aside(pieces);
         }
-        if let Some(later) = &mut later.history {
+        if let Some(later) = later.history.get_mut() {
             let history = self.history();
             history.since.absorb(&mut later.since);
             history.discarded_values.absorb(&mut later.discarded_values);
@@ -142,7 +154,7 @@ impl<T, L: Log<T>> Replaceable<T, L> {
     fn used(&mut self) -> (&mut L, &mut WholeWrites<T, L>) {
         if let Self::Unused = self {
             let whole = WholeWrites {
-                history: None,
+                history: OnDemand::default(),
                 is_abandoned: false,
                 lent: None,
             };
@@ -172,33 +184,13 @@ impl<T, L: Log<T>> Replaceable<T, L> {
     #[doc(hidden)]
     #[inline(never)]
     pub fn check_pieces(&self, value: &T, check: fn(&T, &L) -> Verdict) -> Verdict {
-        match self {
-            Self::Unused => Ok(()),
-            Self::Used(pieces, WholeWrites { lent: None, .. }) => check(value, pieces),
-            Self::Used(
-                _,
-                WholeWrites {
-                    lent: Some(check_all),
-                    ..
-                },
-            ) => check_all(&Self::all_pieces(&[self]), &|check| check(value)),
+        let Self::Used(pieces, whole) = self else {
+            return Ok(());
+        };
+        match whole.lent {
+            Some(check_all) => check_all(whole, pieces, value),
+            None => check(value, pieces),
         }
-    }
-
-    /// The logs of values that were replaced count too. A plain `&mut` further up may have moved their
-    /// elements elsewhere first.
-    fn all_pieces<'a>(logs: &[&'a Self]) -> Vec<&'a L> {
-        let mut all = Vec::new();
-        for log in logs {
-            if let Self::Used(pieces, whole) = log {
-                all.push(pieces);
-                if let Some(history) = &whole.history {
-                    all.push(&history.before);
-                    all.extend(history.since.iter());
-                }
-            }
-        }
-        all
     }
 
     /// Logs a value that has just been replaced. `scope` is `None` in an undo or a merge.
@@ -216,7 +208,6 @@ impl<T, L: Log<T>> Replaceable<T, L> {
     }
 
     /// Prepares for a plain `&mut` to the value. Calls `clone` unless a clone is logged already.
-    #[inline(never)]
     pub(in crate::rollback) fn lend(
         &mut self,
         clone: impl FnOnce() -> Saved<T>,
@@ -225,7 +216,7 @@ impl<T, L: Log<T>> Replaceable<T, L> {
         if !self.is_replaced() {
             self.displace(Displaced::Saved(clone()), scope);
         }
-        self.used().1.lent = Some(L::__check_all);
+        self.used().1.lent = Some(WholeWrites::check_all);
     }
 }
 
@@ -258,7 +249,9 @@ impl<T, L: Log<T>> Log<T> for Replaceable<T, L> {
         if whole.is_abandoned {
             return Err(UndoError::new("`irreversible` was called"));
         }
-        whole.restore(pieces, value);
+        if let Some((&restore, _)) = whole.history.open() {
+            restore(whole, pieces, value);
+        }
         pieces.undo(value)
     }
 
@@ -277,7 +270,7 @@ impl<T, L: Log<T>> Log<T> for Replaceable<T, L> {
     fn __abandon(&mut self) -> bool {
         let (_, whole) = self.used();
         whole.is_abandoned = !whole.has_original();
-        whole.lent = Some(L::__check_all);
+        whole.lent = Some(WholeWrites::check_all);
         true
     }
 
@@ -290,7 +283,13 @@ impl<T, L: Log<T>> Log<T> for Replaceable<T, L> {
     }
 
     fn __check_all(logs: &[&Self], values: Each<'_, T>) -> Verdict {
-        L::__check_all(&Self::all_pieces(logs), values)
+        let mut all = Vec::new();
+        for log in logs {
+            if let Self::Used(pieces, whole) = log {
+                all.extend(whole.all_logs(pieces));
+            }
+        }
+        L::__check_all(&all, values)
     }
 }
 

@@ -5,7 +5,7 @@ use std::mem::{self, ManuallyDrop};
 use std::ops::DerefMut;
 
 use crate::rollback::contract::{Each, Escrow, Verdict, Whole, absorb_by_reference, edit_page};
-use crate::rollback::machinery::{CheckedLog, Displaced, Parts, Saved};
+use crate::rollback::machinery::{Calls, CheckedLog, Displaced, OnDemand, Parts, Saved};
 use crate::rollback::{Claim, Edit, Log, Replaceable, Scope, UndoError};
 
 /// The log of plain values and of `#[rollback(snapshot)]`: the value before its first write.
@@ -13,57 +13,70 @@ use crate::rollback::{Claim, Edit, Log, Replaceable, Scope, UndoError};
 /// A value of more than 64 bytes is kept on the heap, so the log has one size for every `T`.
 pub struct Snapshot<T>(ManuallyDrop<State<T>>);
 
+/// `Full` could stand for the others, which spare the commonest writes its allocation and its code.
 #[repr(u8)]
 enum State<T> {
     Unwritten,
-    /// What `Full` could say too, without its allocation: how the value was last written, and what it
-    /// was before.
+    /// How the value was last written, and what it was before.
     Saved(Whole, Saved<T>),
-    Full(Full<T>),
+    /// What a rollback has discarded.
+    Spent(Saved<T>),
+    Full(OnDemand<Full<T>, FullCalls<T>>),
 }
 
 type Full<T> = Replaceable<T, Parts<T>>;
+type FullCalls<T> = (Calls<T, Full<T>>, Lend<T>);
+type Lend<T> = fn(&mut Full<T>, &dyn Fn() -> Saved<T>, Scope<'_>);
 
 impl<T> Snapshot<T> {
     #[inline]
     fn full(&mut self) -> &mut Full<T> {
-        match *self.0 {
-            State::Unwritten => self.start(State::Full(Full::default())),
-            State::Saved(..) => self.make_full(),
-            State::Full(_) => {}
+        let mut first = State::Unwritten;
+        if !matches!(*self.0, State::Full(_)) {
+            first = mem::replace(&mut self.0, State::Full(OnDemand::default()));
         }
         let State::Full(full) = &mut *self.0 else {
             unreachable!("it was just made so")
         };
-        full
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn make_full(&mut self) {
-        if let State::Saved(how, original) = self.take() {
-            match how {
-                Whole::Lent => self.full().lend(|| original, None),
-                _ => self.full().displace(Displaced::Saved(original), None),
-            }
+        let calls = Calls {
+            undo: Full::undo,
+            check: |full, value| full.check_pieces(value, Parts::check),
+        };
+        let lend: Lend<T> = |full, clone, scope| full.lend(clone, Some(scope));
+        let full = full.get_or_insert_with(Full::default, (calls, lend));
+        match first {
+            State::Saved(Whole::Lent, original) => full.lend(|| original, None),
+            State::Saved(_, original) => full.displace(Displaced::Saved(original), None),
+            State::Spent(discarded) => full.discard(discarded),
+            _ => {}
         }
+        full
     }
 
     fn as_full(&self) -> Option<&Full<T>> {
         match &*self.0 {
-            State::Full(full) => Some(full),
+            State::Full(full) => full.get(),
             _ => None,
         }
     }
 
-    fn take(&mut self) -> State<T> {
-        mem::replace(&mut self.0, State::Unwritten)
-    }
-
-    /// Leaves `Unwritten`.
+    /// For a state that owns nothing, which therefore is not dropped.
     #[inline]
     fn start(&mut self, state: State<T>) {
         self.0 = ManuallyDrop::new(state);
+    }
+
+    /// Prepares for a plain `&mut` to a value that is neither unwritten nor saved.
+    #[cold]
+    #[inline(never)]
+    fn lend_again(&mut self, clone: &dyn Fn() -> Saved<T>, scope: Scope<'_>) {
+        if let State::Full(full) = &mut *self.0
+            && let Some((&(_, lend), full)) = full.open_mut()
+        {
+            return lend(full, clone, scope);
+        }
+        // Only a user's own log writes after an undo.
+        *self.0 = State::Saved(Whole::Lent, clone());
     }
 
     #[inline]
@@ -94,7 +107,12 @@ impl<T> Snapshot<T> {
     /// Checks the parts that were written through `edit` or `fields`.
     #[doc(hidden)]
     pub fn check_parts(&self, value: &T) -> Verdict {
-        (self.as_full()).map_or(Ok(()), |full| full.check_pieces(value, Parts::check))
+        match &*self.0 {
+            State::Full(full) => {
+                (full.open()).map_or(Ok(()), |((calls, _), full)| (calls.check)(full, value))
+            }
+            _ => Ok(()),
+        }
     }
 }
 
@@ -114,7 +132,7 @@ impl<T> Drop for Snapshot<T> {
             *state = State::Unwritten;
         }
         match *self.0 {
-            State::Saved(..) if const { Saved::<T>::OWNS } => free(&mut self.0),
+            State::Saved(..) | State::Spent(_) if const { Saved::<T>::OWNS } => free(&mut self.0),
             State::Full(_) => free(&mut self.0),
             _ => {}
         }
@@ -128,18 +146,20 @@ impl<T> Log<T> for Snapshot<T> {
 
     #[inline(never)]
     fn is_empty(&self) -> bool {
-        (self.as_full()).map_or(matches!(*self.0, State::Unwritten), Log::is_empty)
+        !matches!(*self.0, State::Saved(..)) && self.as_full().is_none_or(Log::is_empty)
     }
 
     fn undo(&mut self, value: &mut T) -> Result<(), UndoError> {
         if let State::Full(full) = &mut *self.0 {
-            return full.undo(value);
+            return (full.open_mut())
+                .map_or(Ok(()), |((calls, _), full)| (calls.undo)(full, value));
         }
-        if let State::Saved(_, original) = self.take() {
-            let discarded = original.swapped_with(value);
-            if const { mem::needs_drop::<T>() } {
-                self.full().discard(discarded);
+        match mem::replace(&mut *self.0, State::Unwritten) {
+            State::Saved(_, original) if const { !Saved::<T>::OWNS } => {
+                drop(original.swapped_with(value))
             }
+            State::Saved(_, original) => self.start(State::Spent(original.swapped_with(value))),
+            other => self.start(other),
         }
         Ok(())
     }
@@ -147,7 +167,7 @@ impl<T> Log<T> for Snapshot<T> {
     fn __absorb(&mut self, later: &mut Self) {
         match (&mut *self.0, &*later.0) {
             (_, State::Unwritten) => {}
-            (State::Unwritten, _) => mem::swap(self, later),
+            (State::Unwritten, State::Saved(..) | State::Full(_)) => mem::swap(self, later),
             (State::Saved(how, _), State::Saved(last, _)) if const { !mem::needs_drop::<T>() } => {
                 *how = *last;
                 *later = Self::default();
@@ -168,9 +188,8 @@ impl<T> Log<T> for Snapshot<T> {
     #[inline]
     fn __whole(&self) -> Whole {
         match &*self.0 {
-            State::Unwritten => Whole::Untouched,
             State::Saved(how, _) => *how,
-            State::Full(full) => full.__whole(),
+            _ => self.as_full().map_or(Whole::Untouched, Log::__whole),
         }
     }
 
@@ -243,7 +262,7 @@ impl<T: Clone> DerefMut for PlainEdit<'_, T> {
         match &mut *self.log.0 {
             State::Unwritten => self.log.save_first(Whole::Lent, clone(), self.scope),
             State::Saved(how, _) => *how = Whole::Lent,
-            State::Full(full) => full.lend(clone, Some(self.scope)),
+            _ => self.log.lend_again(&clone, self.scope),
         }
         self.value
     }

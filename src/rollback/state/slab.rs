@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 use slab::Slab;
 
 use super::iterate_by_reference;
-use super::map::{Keyed, MapLog};
+use super::map::{Keyed, Keys, MapLog, repeats_hashed};
 use crate::rollback::contract::{Verdict, edit_page};
 use crate::rollback::machinery::{Saved, Table};
 use crate::rollback::{Claim, Edit, Replaceable, Rollback, UndoByClone, UndoError, Violation};
@@ -13,7 +13,7 @@ use crate::rollback::{Claim, Edit, Replaceable, Rollback, UndoByClone, UndoError
 const INVALID: &str = "invalid key";
 
 impl<T> Rollback for Slab<T> {
-    type Log = Replaceable<Self, MapLog<usize, T>>;
+    type Log = Replaceable<Self, MapLog<Self, usize, T>>;
     const __CHECKED: bool = false;
 
     fn check_changes(&self, log: &Self::Log) -> Result<(), Violation> {
@@ -180,7 +180,7 @@ impl<T> Keyed<usize, T> for Slab<T> {
         table.entry_hashed(key)
     }
 
-    fn seen_entry<'t, 'k>(table: &'t mut Table<&'k usize>, key: &'k usize) -> &'t mut usize {
-        table.entry_hashed(key)
+    fn repeats(count: usize, keys: Keys<'_, '_, usize>) -> Vec<bool> {
+        repeats_hashed(count, keys)
     }
 }

@@ -15,10 +15,11 @@ use crate::rollback::{
     Claim, Edit, IterMut, Replaceable, Rollback, UndoByClone, UndoError, Violation,
 };
 
-pub(super) type Pieces<'a, K, V, S> = Edit<'a, IndexMap<K, V, S>, SequenceLog<(K, V), V>>;
+pub(super) type Pieces<'a, K, V, S> =
+    Edit<'a, IndexMap<K, V, S>, SequenceLog<IndexMap<K, V, S>, (K, V), V>>;
 
 impl<K: Eq + Hash, V, S: BuildHasher> Rollback for IndexMap<K, V, S> {
-    type Log = Replaceable<Self, SequenceLog<(K, V), V>>;
+    type Log = Replaceable<Self, SequenceLog<Self, (K, V), V>>;
     const __CHECKED: bool = false;
 
     fn check_changes(&self, log: &Self::Log) -> Result<(), Violation> {

@@ -12,7 +12,7 @@ use crate::rollback::state::sequence::{Sequence, SequenceLog, indexes_where};
 use crate::rollback::{Claim, Edit, Replaceable, Rollback, UndoError};
 
 impl<T: Eq + Hash, S: BuildHasher> Rollback for IndexSet<T, S> {
-    type Log = Replaceable<Self, SequenceLog<T, ()>>;
+    type Log = Replaceable<Self, SequenceLog<Self, T, ()>>;
     const __CHECKED: bool = false;
 }
 

@@ -14,7 +14,7 @@ macro_rules! map_edit {
             use crate::rollback::{UndoByClone, Claim, Edit, Replaceable, Rollback, Violation};
 
             impl<K: $($key)*, V $(, $s: $hasher)?> Rollback for $map<K, V $(, $s)?> {
-                type Log = Replaceable<Self, MapLog<K, V>>;
+                type Log = Replaceable<Self, MapLog<Self, K, V>>;
                 const __CHECKED: bool = false;
 
                 fn check_changes(&self, log: &Self::Log) -> Result<(), Violation> {

@@ -21,19 +21,19 @@ pub enum Entry<'a, M, K, V> {
 
 /// An [`Entry`] whose key is in the map. Each method costs one lookup.
 pub struct OccupiedEntry<'a, M, K, V> {
-    map: Edit<'a, M, MapLog<K, V>>,
+    map: Edit<'a, M, MapLog<M, K, V>>,
     key: K,
 }
 
 /// An [`Entry`] whose key is not in the map.
 pub struct VacantEntry<'a, M, K, V> {
-    map: Edit<'a, M, MapLog<K, V>>,
+    map: Edit<'a, M, MapLog<M, K, V>>,
     key: K,
 }
 
 impl<'a, M: Map<K, V>, K, V> Entry<'a, M, K, V> {
     #[inline]
-    pub(super) fn new(map: Edit<'a, M, MapLog<K, V>>, key: K) -> Self {
+    pub(super) fn new(map: Edit<'a, M, MapLog<M, K, V>>, key: K) -> Self {
         if map.value.find(&key).is_some() {
             Self::Occupied(OccupiedEntry { map, key })
         } else {

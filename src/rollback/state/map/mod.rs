@@ -6,6 +6,7 @@ mod entry;
 mod hash_map;
 mod log;
 mod storage;
+mod thinning;
 mod undo;
 mod writes;
 
@@ -15,4 +16,8 @@ pub use hash_map::HashMapEdit;
 pub use storage::Map;
 
 #[cfg(feature = "slab")]
-pub(super) use {log::MapLog, storage::Keyed};
+pub(super) use {
+    log::MapLog,
+    storage::Keyed,
+    thinning::{Keys, repeats_hashed},
+};

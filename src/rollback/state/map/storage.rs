@@ -5,6 +5,7 @@
 use std::collections::{BTreeMap, HashMap, btree_map, hash_map};
 use std::hash::{BuildHasher, Hash};
 
+use super::thinning::{Keys, repeats_hashed, repeats_sorted};
 use crate::rollback::contract::Verdict;
 use crate::rollback::machinery::{Extract, Saved, Table, rehash};
 use crate::rollback::{Scope, UndoError};
@@ -21,10 +22,10 @@ pub trait Keyed<K, V> {
     fn put_back(&mut self, key: K, value: Saved<V>) -> Result<&mut V, UndoError>;
     fn each_value(&self, check: &mut dyn FnMut(&V) -> Verdict) -> Verdict;
 
-    // These search the log's own tables, in the way that the keys allow.
+    // These compare the log's own keys, in the way that the keys allow.
     fn find_record<'t>(table: &'t mut Table<K>, key: &K) -> Option<&'t mut usize>;
     fn record_entry(table: &mut Table<K>, key: K) -> &mut usize;
-    fn seen_entry<'t, 'k>(table: &'t mut Table<&'k K>, key: &'k K) -> &'t mut usize;
+    fn repeats(count: usize, keys: Keys<'_, '_, K>) -> Vec<bool>;
 }
 
 /// `HashMap<K, V, S>` or `BTreeMap<K, V>`: the maps that have an [`Entry`](super::Entry).
@@ -43,7 +44,7 @@ pub trait Map<K, V>: Keyed<K, V> + Extract<K, V, (K, V)> {
 }
 
 macro_rules! keyed {
-    ($module:ident, $get:ident, $entry:ident) => {
+    ($module:ident, $get:ident, $entry:ident, $repeats:ident) => {
         #[inline]
         fn number_of_pairs(&self) -> usize {
             self.len()
@@ -96,8 +97,8 @@ macro_rules! keyed {
             table.$entry(key)
         }
 
-        fn seen_entry<'t, 'k>(table: &'t mut Table<&'k K>, key: &'k K) -> &'t mut usize {
-            table.$entry(key)
+        fn repeats(count: usize, keys: Keys<'_, '_, K>) -> Vec<bool> {
+            $repeats(count, keys)
         }
     };
 }
@@ -118,11 +119,11 @@ macro_rules! put {
 }
 
 impl<K: Eq + Hash, V, S: BuildHasher> Keyed<K, V> for HashMap<K, V, S> {
-    keyed!(hash_map, get_hashed, entry_hashed);
+    keyed!(hash_map, get_hashed, entry_hashed, repeats_hashed);
 }
 
 impl<K: Ord, V> Keyed<K, V> for BTreeMap<K, V> {
-    keyed!(btree_map, get_sorted, entry_sorted);
+    keyed!(btree_map, get_sorted, entry_sorted, repeats_sorted);
 }
 
 impl<K: Eq + Hash, V, S: BuildHasher> Map<K, V> for HashMap<K, V, S> {

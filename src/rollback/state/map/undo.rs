@@ -3,7 +3,7 @@
 //! A value crosses the stack only in a function of its own, since a debug build gives each copy in a
 //! function its own room.
 
-use super::log::{Change, MapLog, Rare};
+use super::log::{Change, MapLog};
 use super::storage::Keyed;
 use crate::rollback::UndoError;
 use crate::rollback::machinery::{LOGGED, NO_RECORD, Saved, swap};
@@ -11,44 +11,31 @@ use crate::rollback::machinery::{LOGGED, NO_RECORD, Saved, swap};
 /// The value that undoing a change has restored, if any.
 type Restored<'m, V> = Result<Option<&'m mut V>, UndoError>;
 
-impl<K, V> MapLog<K, V> {
-    pub(super) fn undo_all<M: Keyed<K, V>>(&mut self, map: &mut M) -> Result<(), UndoError> {
-        let mut outcome = Ok(());
-        if self.has_records() {
-            self.undo_with_records(map, &mut outcome);
-        }
-        while !self.changes.is_empty() {
-            if let Err(error) = self.revert_last(map) {
-                outcome = Err(error);
-            }
-        }
-        outcome
-    }
-
+impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
     /// A record that cannot be undone stays in the table while its element is under that key.
-    #[inline(never)]
-    fn undo_with_records<M: Keyed<K, V>>(
-        &mut self,
-        map: &mut M,
-        outcome: &mut Result<(), UndoError>,
-    ) {
-        let Rare {
-            elements, table, ..
-        } = self.rare(None);
-        elements.begin_undo();
-        for (key, record) in table.iter() {
-            if elements.is_pending(record) {
+    pub(super) fn undo_with_rare(&mut self, map: &mut M) -> Result<(), UndoError> {
+        let (rare, mut outcome) = (self.rare(None), Ok(()));
+        rare.elements.begin_undo();
+        for (key, record) in rare.table.iter() {
+            if rare.elements.is_pending(record) {
                 match map.find_mut(key) {
-                    Some(value) => _ = elements.undo(record, None, value, outcome),
-                    None => *outcome = Err(UndoError::unstable_key()),
+                    Some(value) => _ = rare.elements.undo(record, None, value, &mut outcome),
+                    None => outcome = Err(UndoError::unstable_key()),
                 }
             }
         }
+        self.revert_with_records(map, &mut outcome);
+        outcome
+    }
+
+    /// Out of line, since the undo of a record recurses.
+    #[inline(never)]
+    fn revert_with_records(&mut self, map: &mut M, outcome: &mut Result<(), UndoError>) {
         // The table is out of the log meanwhile, so that an entry can be held across a revert.
-        let mut table = std::mem::take(table);
+        let mut table = std::mem::take(&mut self.rare(None).table);
         while !self.changes.is_empty() {
             let entry = self.with_last_key(|key| M::find_record(&mut table, key));
-            let mut restored = self.revert_last(map).unwrap_or_else(|error| {
+            let mut restored = self.revert_any(map).unwrap_or_else(|error| {
                 *outcome = Err(error);
                 None
             });
@@ -67,16 +54,33 @@ impl<K, V> MapLog<K, V> {
     }
 
     fn with_last_key<R>(&mut self, f: impl FnOnce(&K) -> R) -> R {
-        match self.changes.last().expect(LOGGED).key() {
-            Some(key) => f(key),
-            None => {
-                (self.rare(None).claimed_pairs.last_mut().expect(LOGGED)).peek(|(key, _)| f(key))
-            }
+        if let Some(key) = self.changes.last().expect(LOGGED).key() {
+            return f(key);
         }
+        let pair = self.rare(None).claimed_pairs.last_mut().expect(LOGGED);
+        pair.peek(|(key, _)| f(key))
     }
 
-    /// If a key's comparison panics, an insertion or an overwrite stays logged.
-    fn revert_last<'m>(&mut self, map: &'m mut impl Keyed<K, V>) -> Restored<'m, V> {
+    fn revert_any<'m>(&mut self, map: &'m mut M) -> Restored<'m, V> {
+        let is_claim =
+            |last: &Change<K>| matches!(last, Change::ClaimedValue(_) | Change::ClaimedPair);
+        if !self.changes.last().is_some_and(is_claim) {
+            return self.revert(map);
+        }
+        let (change, rare) = (self.changes.pop(), self.rare(None));
+        let (key, value) = match change {
+            Some(Change::ClaimedValue(key)) => {
+                (key, rare.claimed_values.pop().expect(LOGGED).take_back())
+            }
+            _ => split(rare.claimed_pairs.pop().expect(LOGGED).take_back()),
+        };
+        map.put_back(key, value).map(Some)
+    }
+
+    /// Takes back the last change, which claimed nothing. If a key's comparison panics, an insertion
+    /// or an overwrite stays logged.
+    #[inline(never)]
+    pub(super) fn revert<'m>(&mut self, map: &'m mut M) -> Restored<'m, V> {
         let found = match self.changes.last().expect(LOGGED) {
             Change::Inserted(_) => self.take_out(map).then_some(None),
             Change::Replaced(key) | Change::Copied(key) => {
@@ -88,8 +92,10 @@ impl<K, V> MapLog<K, V> {
                 place.map(Some)
             }
             _ => {
-                let (key, value) = self.take_removed();
-                return map.put_back(key, value).map(Some);
+                let Some(Change::Removed(key)) = self.changes.pop() else {
+                    unreachable!("a claim comes with a `Rare`")
+                };
+                return (map.put_back(key, Saved::pop_from(&mut self.values))).map(Some);
             }
         };
         self.changes.retire_last(&mut self.spent_changes);
@@ -97,7 +103,7 @@ impl<K, V> MapLog<K, V> {
     }
 
     /// Takes out the pair that the last change inserted, and says whether it was there.
-    fn take_out(&mut self, map: &mut impl Keyed<K, V>) -> bool {
+    fn take_out(&mut self, map: &mut M) -> bool {
         let key = self.changes.last().and_then(Change::key).expect(LOGGED);
         let Some((stored, value)) = map.take(key) else {
             return false;
@@ -105,28 +111,6 @@ impl<K, V> MapLog<K, V> {
         self.spent_changes.discard(Change::Inserted(stored));
         self.spent_values.discard(value);
         true
-    }
-
-    /// Pops the last change, and gives the pair that it removed.
-    fn take_removed(&mut self) -> (K, Saved<V>) {
-        match self.changes.pop().expect(LOGGED) {
-            Change::Removed(key) => (key, Saved::pop_from(&mut self.values)),
-            Change::ClaimedValue(key) => (
-                key,
-                self.rare(None)
-                    .claimed_values
-                    .pop()
-                    .expect(LOGGED)
-                    .take_back(),
-            ),
-            _ => split(
-                self.rare(None)
-                    .claimed_pairs
-                    .pop()
-                    .expect(LOGGED)
-                    .take_back(),
-            ),
-        }
     }
 }
 

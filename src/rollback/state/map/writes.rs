@@ -18,10 +18,10 @@ type Taken<'a> = (Option<usize>, Scope<'a>);
 
 /// Apart from the call that takes the pair, since a debug build gives each copy of it its own room.
 #[inline]
-fn hand_over<'a, K, V, R>(
+fn hand_over<'a, M, K, V, R>(
     pair: Option<(K, V)>,
-    to: (&'a mut MapLog<K, V>, Taken<'a>),
-    log: impl FnOnce(&'a mut MapLog<K, V>, K, V, Taken<'a>) -> R,
+    to: (&'a mut MapLog<M, K, V>, Taken<'a>),
+    log: impl FnOnce(&'a mut MapLog<M, K, V>, K, V, Taken<'a>) -> R,
 ) -> Option<R> {
     match pair {
         Some((key, value)) => Some(log(to.0, key, value, to.1)),
@@ -29,21 +29,27 @@ fn hand_over<'a, K, V, R>(
     }
 }
 
-impl<K, V> MapLog<K, V> {
+impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
     /// Prepares for a plain `&mut` to the value under `key`.
     #[inline]
-    pub(in crate::rollback) fn save<M: Keyed<K, V>>(&mut self, key: K, value: &V, scope: Scope<'_>)
+    pub(in crate::rollback) fn save(&mut self, key: K, value: &V, scope: Scope<'_>)
     where
         V: Clone,
     {
         scope.before_write();
-        if const { is_cheap_to_log_again::<V>() } && !self.has_records() {
+        if const { !is_cheap_to_log_again::<V>() } {
+            self.rare(Some(scope));
+        } else if !self.has_records() {
             self.values.push(value.clone(), scope);
             self.changes.push(Change::Copied(key), scope);
-        } else {
-            let (elements, record) = self.record_of::<M>(key, scope);
-            elements.clone_once(record, value);
+            return;
         }
+        let rare = self
+            .rare
+            .get_mut()
+            .expect("it has records, or was just made");
+        let record = rare.record_of::<M>(key);
+        rare.elements.clone_once(record, value);
     }
 
     /// Writes to the new value need no log, since the undo takes it out whatever it has become.
@@ -68,7 +74,7 @@ impl<K, V> MapLog<K, V> {
     }
 
     #[inline(always)]
-    fn store<'m, M: Map<K, V>>(
+    fn store<'m>(
         &mut self,
         map: &'m mut M,
         key: K,
@@ -76,12 +82,13 @@ impl<K, V> MapLog<K, V> {
         scope: Scope<'_>,
     ) -> (&'m mut V, Option<&V>)
     where
+        M: Map<K, V>,
         K: Clone,
     {
         scope.before_write();
-        self.stay_small::<M>(map.number_of_pairs());
+        self.stay_small(map.number_of_pairs());
         map.make_room(scope);
-        let record = self.find_record::<M>(&key);
+        let record = self.find_record(&key);
         if const { is_bulky::<V>() } {
             return self.store_bulky(map, key, vec![value], (record, scope));
         }
@@ -96,7 +103,7 @@ impl<K, V> MapLog<K, V> {
 
     fn store_bulky<'m>(
         &mut self,
-        map: &'m mut impl Map<K, V>,
+        map: &'m mut M,
         key: K,
         mut one: Vec<V>,
         (record, scope): Taken<'_>,
@@ -140,18 +147,17 @@ impl<K, V> MapLog<K, V> {
 
 /// Each removal hands its pair to `log`, which is one of the methods above that take a [`Taken`].
 #[allow(private_bounds, reason = "so are all the methods")]
-impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<K, V>> {
+impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<M, K, V>> {
     /// `find` gives the key that `take` will remove. It is called only if there are records.
-    #[inline]
     pub(super) fn take_by<R>(
         self,
         find: impl FnOnce(&M) -> Option<&K>,
         take: impl FnOnce(&mut M) -> Option<(K, V)>,
-        log: impl FnOnce(&'a mut MapLog<K, V>, K, V, Taken<'a>) -> R,
+        log: impl FnOnce(&'a mut MapLog<M, K, V>, K, V, Taken<'a>) -> R,
     ) -> Option<R> {
         self.scope.before_write();
         let key = self.log.has_records().then(|| find(self.value)).flatten();
-        let record = key.and_then(|key| self.log.find_record::<M>(key));
+        let record = key.and_then(|key| self.log.find_record(key));
         hand_over(take(self.value), (self.log, (record, self.scope)), log)
     }
 
@@ -159,10 +165,10 @@ impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<K, V>> {
     pub(in crate::rollback) fn take_key<R>(
         self,
         key: K,
-        log: impl FnOnce(&'a mut MapLog<K, V>, K, V, Taken<'a>) -> R,
+        log: impl FnOnce(&'a mut MapLog<M, K, V>, K, V, Taken<'a>) -> R,
     ) -> Option<R> {
         self.scope.before_write();
-        let record = self.log.find_record::<M>(&key);
+        let record = self.log.find_record(&key);
         hand_over(
             self.value.take_entry(key),
             (self.log, (record, self.scope)),
@@ -175,9 +181,9 @@ impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<K, V>> {
     where
         V: Clone,
     {
-        self.log.stay_small::<M>(self.value.number_of_pairs());
+        self.log.stay_small(self.value.number_of_pairs());
         let value = self.value.find_mut(&key)?;
-        self.log.save::<M>(key, value, self.scope);
+        self.log.save(key, value, self.scope);
         Some(value)
     }
 
@@ -191,9 +197,9 @@ impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<K, V>> {
         K: Clone,
         V: Clone,
     {
-        self.log.stay_small::<M>(self.value.number_of_pairs());
+        self.log.stay_small(self.value.number_of_pairs());
         IterMut::new(pairs(self.value), move |(key, value): I::Item| {
-            self.log.save::<M>(key.borrow().clone(), value, self.scope);
+            self.log.save(key.borrow().clone(), value, self.scope);
             item(key, value)
         })
     }
@@ -204,13 +210,14 @@ impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<K, V>> {
         V: Rollback<Log: Send> + 'static,
     {
         let value = self.value.find_mut(&key)?;
-        let (elements, record) = self.log.record_of::<M>(key, self.scope);
-        Some(elements.edit(record, value, self.scope))
+        let rare = self.log.rare(Some(self.scope));
+        let record = rare.record_of::<M>(key);
+        Some(rare.elements.edit(record, value, self.scope))
     }
 }
 
 #[allow(private_bounds, reason = "so are all the methods")]
-impl<'a, M: Map<K, V>, K, V> Edit<'a, M, MapLog<K, V>> {
+impl<'a, M: Map<K, V>, K, V> Edit<'a, M, MapLog<M, K, V>> {
     /// Gives the new value's place, and the old value.
     pub(super) fn store(self, key: K, value: V) -> (&'a mut V, Option<&'a V>)
     where
@@ -225,7 +232,7 @@ impl<'a, M: Map<K, V>, K, V> Edit<'a, M, MapLog<K, V>> {
         K: Clone,
         V: Rollback<Log: Send> + 'static,
     {
-        let (_, record) = self.log.record_of::<M>(key.clone(), self.scope);
+        let record = (self.log.rare(Some(self.scope))).record_of::<M>(key.clone());
         let (place, _) = self.log.store(self.value, key, value, self.scope);
         (self.log.rare(None).elements).edit(record, place, self.scope)
     }
@@ -234,12 +241,12 @@ impl<'a, M: Map<K, V>, K, V> Edit<'a, M, MapLog<K, V>> {
     fn take_all(
         &mut self,
         mut wanted: impl FnMut(&K, &V) -> bool,
-        mut log: impl FnMut(&mut MapLog<K, V>, K, V, Taken<'_>),
+        mut log: impl FnMut(&mut MapLog<M, K, V>, K, V, Taken<'_>),
     ) {
         take_where(
             self.value,
             self.log,
-            |log, key, value| wanted(key, value).then(|| log.find_record::<M>(key)),
+            |log, key, value| wanted(key, value).then(|| log.find_record(key)),
             |pieces, (key, value), record| log(pieces, key, value, (record, self.scope)),
             self.scope,
         );

@@ -15,7 +15,7 @@ macro_rules! sequence_edit {
             };
 
             impl<T> Rollback for $collection<T> {
-                type Log = Replaceable<Self, SequenceLog<T>>;
+                type Log = Replaceable<Self, SequenceLog<Self, T>>;
                 const __CHECKED: bool = false;
 
                 fn check_changes(&self, log: &Self::Log) -> Result<(), Violation> {

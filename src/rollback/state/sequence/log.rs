@@ -5,14 +5,16 @@ use std::mem;
 use super::change::Change;
 use super::storage::Sequence;
 use crate::rollback::contract::{Each, Escrow, Verdict, absorb_by_reference};
-use crate::rollback::machinery::{Elements, HeapList, List, Move, Positions, SmallList, append};
+use crate::rollback::machinery::{
+    Calls, Elements, HeapList, List, Move, OnDemand, Positions, SmallList, append,
+};
 use crate::rollback::{Log, Scope, UndoError};
 
 /// The log may have this many copies of cheap values, however short the sequence.
 const COPIES_BEFORE_THINNING: usize = 8192;
 
-/// The log of a sequence whose items are `I` and whose elements are `E`.
-pub struct SequenceLog<I, E = I> {
+/// The log of a `C`, whose items are `I` and whose elements are `E`.
+pub struct SequenceLog<C, I, E = I> {
     pub(super) changes: SmallList<Change>,
     /// What the changes displaced or copied, each with its index.
     pub(super) values: List<(usize, I), 25>,
@@ -21,7 +23,9 @@ pub struct SequenceLog<I, E = I> {
     copies: usize,
     /// At how many `copies` they are thinned.
     limit: usize,
-    pub(super) rare: Option<Box<Rare<I, E>>>,
+    /// What a rollback discarded.
+    pub(super) spent: HeapList<(usize, I)>,
+    pub(super) rare: OnDemand<Box<Rare<I, E>>, Calls<C, Self>>,
 }
 
 /// What few transactions need.
@@ -33,12 +37,10 @@ pub(super) struct Rare<I, E> {
     pub(super) cut: HeapList<I>,
     /// For each `Sifted`, the ascending indexes of the elements that it moved to the back.
     pub(super) sifts: Vec<Vec<usize>>,
-    /// These two have what a rollback discarded.
-    pub(super) spent_items: HeapList<I>,
-    pub(super) spent_values: HeapList<(usize, I)>,
+    pub(super) spent_bulky: HeapList<I>,
 }
 
-impl<I, E> Default for SequenceLog<I, E> {
+impl<C, I, E> Default for SequenceLog<C, I, E> {
     #[inline]
     fn default() -> Self {
         Self {
@@ -46,7 +48,8 @@ impl<I, E> Default for SequenceLog<I, E> {
             values: List::default(),
             copies: 0,
             limit: COPIES_BEFORE_THINNING,
-            rare: None,
+            spent: HeapList::default(),
+            rare: OnDemand::default(),
         }
     }
 }
@@ -60,52 +63,74 @@ impl<I, E> Default for Rare<I, E> {
             claims: HeapList::default(),
             cut: HeapList::default(),
             sifts: Vec::new(),
-            spent_items: HeapList::default(),
-            spent_values: HeapList::default(),
+            spent_bulky: HeapList::default(),
         }
     }
 }
 
 impl<I, E> Rare<I, E> {
+    /// The record of an element, which is made if it has none.
+    #[inline]
+    pub(super) fn record_of(&mut self, index: usize) -> usize {
+        self.elements.record_for(self.positions.entry(index))
+    }
+
+    /// Prepares for a plain `&mut` to an element, by one clone at most.
+    #[inline(never)]
+    pub(super) fn clone_once(&mut self, index: usize, element: &E)
+    where
+        E: Clone,
+    {
+        let record = self.record_of(index);
+        self.elements.clone_once(record, element);
+    }
+
     /// Moves the records as change number `nth` moved their elements.
-    fn follow(elements: &mut Elements<E>, positions: &mut Positions, step: Move, nth: usize) {
-        let is_copy = matches!(step, Move::Copy(_));
-        positions.follow(step, &mut |index, record| {
-            elements.depart(record, nth, index, is_copy)
+    fn follow(&mut self, change: Change, nth: usize, indexes: Option<&[usize]>) {
+        let indexes = indexes.or(self.sifts.last().map(Vec::as_slice));
+        change.each_move(indexes.unwrap_or_default(), &mut |step| {
+            let is_copy = matches!(step, Move::Copy(_));
+            let depart = &mut |index, record| self.elements.depart(record, nth, index, is_copy);
+            self.positions.follow(step, depart);
         });
+    }
+
+    /// `later` has numbered its changes from zero, and they now come after `changes` of ours.
+    fn absorb(&mut self, later: &mut Self, changes: usize) {
+        self.claims.absorb(&mut later.claims);
+        self.cut.absorb(&mut later.cut);
+        append(&mut self.sifts, &mut later.sifts);
+        self.spent_bulky.absorb(&mut later.spent_bulky);
+        let how = self.elements.absorb(&mut later.elements, changes);
+        if how.later_kept {
+            mem::swap(&mut self.positions, &mut later.positions);
+        }
+        for (index, record) in later.positions.iter() {
+            self.elements.join(self.positions.entry(index), record, how);
+        }
     }
 }
 
-impl<I, E> SequenceLog<I, E> {
+impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
     /// `scope` is `None` in an undo or a merge.
     #[inline]
     pub(super) fn rare(&mut self, scope: Option<Scope<'_>>) -> &mut Rare<I, E> {
         scope.inspect(|scope| scope.note_owner());
-        self.rare.get_or_insert_default()
+        let (undo, check) = (Self::undo_with_rare, Self::check_elements);
+        (self.rare).get_or_insert_with(Box::default, Calls { undo, check })
     }
 
-    /// Whether any element that is in the sequence has a record.
+    /// The rare part, if any element that is in the sequence has a record.
     #[inline]
-    pub(super) fn has_records(&self) -> bool {
-        (self.rare.as_ref()).is_some_and(|rare| !rare.positions.is_empty())
-    }
-
-    /// The record of an element, which is made if it has none.
-    #[inline]
-    pub(super) fn record_of(
-        &mut self,
-        index: usize,
-        scope: Scope<'_>,
-    ) -> (&mut Elements<E>, usize) {
-        let rare = self.rare(Some(scope));
-        let record = rare.elements.record_for(rare.positions.entry(index));
-        (&mut rare.elements, record)
+    pub(super) fn with_records(&mut self) -> Option<&mut Rare<I, E>> {
+        let rare = self.rare.get_mut()?;
+        (!rare.positions.is_empty()).then_some(rare)
     }
 
     /// Logs a change. Whatever it displaced is logged next.
     #[inline(always)]
     pub(super) fn push(&mut self, change: Change, scope: Scope<'_>) {
-        if self.copies > 0 || self.rare.is_some() {
+        if self.copies > 0 || self.rare.get().is_some() {
             self.prepare_for(change, scope);
         }
         self.changes.push(change, scope);
@@ -116,21 +141,9 @@ impl<I, E> SequenceLog<I, E> {
         if self.copies > 0 {
             (self.changes).push(Change::Copies(mem::take(&mut self.copies)), scope);
         }
-        if self.has_records()
-            && let Some(Rare {
-                elements,
-                positions,
-                sifts,
-                ..
-            }) = self.rare.as_deref_mut()
-        {
-            let (rejected, nth) = (
-                sifts.last().map_or(&[][..], Vec::as_slice),
-                self.changes.len(),
-            );
-            change.each_move(rejected, &mut |step| {
-                Rare::<I, E>::follow(elements, positions, step, nth)
-            });
+        let nth = self.changes.len();
+        if let Some(rare) = self.with_records() {
+            rare.follow(change, nth, None);
         }
     }
 
@@ -174,48 +187,73 @@ impl<I, E> SequenceLog<I, E> {
     }
 
     /// Moves our records as the changes of `later` moved their elements.
-    fn follow_all(&mut self, later: &Self) {
-        let Some(Rare {
-            elements,
-            positions,
-            ..
-        }) = self.rare.as_deref_mut()
-        else {
+    fn follow_all(&mut self, later: &mut Self) {
+        let first = self.changes.len();
+        let Some(rare) = self.with_records() else {
             return;
         };
+        later.close_copies();
         let mut values = later.values.iter().map(|&(index, _)| index);
-        let mut sifts = later.rare.iter().flat_map(|rare| &rare.sifts);
+        let mut sifts = later.rare.get().into_iter().flat_map(|rare| &rare.sifts);
         let mut indexes = Vec::new();
-        for (nth, &change) in (self.changes.len()..).zip(later.changes.iter()) {
+        for (nth, &change) in (first..).zip(later.changes.iter()) {
             indexes.clear();
             indexes.extend(values.by_ref().take(change.values()));
             if let Change::Sifted(_) = change {
                 indexes.extend(sifts.next().into_iter().flatten());
             }
-            change.each_move(&indexes, &mut |step| {
-                Rare::<I, E>::follow(elements, positions, step, nth)
-            });
+            rare.follow(change, nth, Some(&indexes));
         }
     }
 
-    fn absorb_log(&mut self, later: &mut Self) {
+    /// Checks the elements that were written through `edit`.
+    pub(in crate::rollback) fn check(sequence: &C, log: &Self) -> Verdict {
+        (log.rare.open()).map_or(Ok(()), |(calls, _)| (calls.check)(log, sequence))
+    }
+
+    fn check_elements(&self, sequence: &C) -> Verdict {
+        let rare = self.rare.get().expect("it brought this call");
+        let with_element = |(index, record)| (record, move || sequence.element(index));
+        let records = rare.positions.iter().map(with_element);
+        (rare.elements).check(records, &|check| sequence.elements().try_for_each(check))
+    }
+}
+
+impl<C: Sequence> Log<C> for SequenceLog<C, C::Item, C::Element> {
+    const __FOREIGN: bool = false;
+
+    absorb_by_reference!(C);
+
+    fn is_empty(&self) -> bool {
+        let has_changes = self.copies > 0 || !self.changes.is_empty();
+        !has_changes && self.rare.get().is_none_or(|rare| rare.elements.is_empty())
+    }
+
+    /// Only a key can make a change fail to revert. That ends the undo, since the indexes of the
+    /// earlier changes are then off.
+    fn undo(&mut self, sequence: &mut C) -> Result<(), UndoError> {
+        self.close_copies();
+        if let Some((calls, _)) = self.rare.open() {
+            return (calls.undo)(self, sequence);
+        }
+        while let Some(change) = self.changes.pop() {
+            self.revert(change, sequence)?;
+        }
+        Ok(())
+    }
+
+    fn __absorb(&mut self, later: &mut Self) {
         // Copies alone join ours, so that they can be thinned, unless a record has to come between.
-        let clashes = |rare: &mut Box<Rare<I, E>>| {
-            later
-                .values
-                .iter()
-                .any(|&(index, _)| rare.positions.has(index))
-        };
-        if !later.changes.is_empty() || self.rare.as_mut().is_some_and(clashes) {
+        let mut copied = later.values.iter().map(|&(index, _)| index);
+        let clashes = |rare: &mut Rare<_, _>| copied.any(|index| rare.positions.has(index));
+        if !later.changes.is_empty() || self.with_records().is_some_and(clashes) {
             self.close_copies();
-            if self.has_records() {
-                later.close_copies();
-                self.follow_all(later);
-            }
+            self.follow_all(later);
         }
         let changes = self.changes.len();
         self.changes.absorb(&mut later.changes);
         self.values.absorb(&mut later.values);
+        self.spent.absorb(&mut later.spent);
         self.copies += mem::take(&mut later.copies);
         if self.copies > self.limit {
             self.thin();
@@ -225,67 +263,11 @@ impl<I, E> SequenceLog<I, E> {
         }
     }
 
-    /// Checks the elements that were written through `edit`.
-    pub(in crate::rollback) fn check<C: Sequence<Element = E>>(
-        sequence: &C,
-        log: &Self,
-    ) -> Verdict {
-        let Some(rare) = &log.rare else {
-            return Ok(());
-        };
-        let records = (rare.positions.iter())
-            .map(|(index, record)| (record, move || sequence.element(index)));
-        (rare.elements).check(records, &|check| sequence.elements().try_for_each(check))
-    }
-}
-
-impl<I, E> Rare<I, E> {
-    /// `later` has numbered its changes from zero, and they now come after `changes` of ours.
-    fn absorb(&mut self, later: &mut Self, changes: usize) {
-        self.claims.absorb(&mut later.claims);
-        self.cut.absorb(&mut later.cut);
-        append(&mut self.sifts, &mut later.sifts);
-        self.spent_items.absorb(&mut later.spent_items);
-        self.spent_values.absorb(&mut later.spent_values);
-        let how = self.elements.absorb(&mut later.elements, changes);
-        if how.later_kept {
-            mem::swap(&mut self.positions, &mut later.positions);
-        }
-        for (index, record) in later.positions.iter() {
-            self.elements.join(self.positions.entry(index), record, how);
-        }
-    }
-}
-
-impl<C: Sequence> Log<C> for SequenceLog<C::Item, C::Element> {
-    const __FOREIGN: bool = false;
-
-    absorb_by_reference!(C);
-
-    fn is_empty(&self) -> bool {
-        let has_changes = self.copies > 0 || !self.changes.is_empty();
-        !has_changes
-            && self
-                .rare
-                .as_ref()
-                .is_none_or(|rare| rare.elements.is_empty())
-    }
-
-    fn undo(&mut self, sequence: &mut C) -> Result<(), UndoError> {
-        self.undo_all(sequence)
-    }
-
-    fn __absorb(&mut self, later: &mut Self) {
-        self.absorb_log(later);
-    }
-
     fn __check_all(logs: &[&Self], sequences: Each<'_, C>) -> Verdict {
-        let all = Vec::from_iter(
-            logs.iter()
-                .flat_map(|log| &log.rare)
-                .map(|rare| &rare.elements),
-        );
-        Elements::check_all(&all, &|check| {
+        let all = logs
+            .iter()
+            .filter_map(|log| Some(&log.rare.get()?.elements));
+        Elements::check_all(all, &|check| {
             sequences(&mut |sequence| sequence.elements().try_for_each(&mut *check))
         })
     }

@@ -1,7 +1,5 @@
 //! How each change to a sequence is taken back.
 
-use std::mem;
-
 use super::change::{Change, sift};
 use super::log::{Rare, SequenceLog};
 use super::storage::Sequence;
@@ -20,29 +18,20 @@ impl<I, E> Rare<I, E> {
     }
 }
 
-impl<I, E> SequenceLog<I, E> {
-    /// Only a key can make a change fail to revert. That ends the undo, since the indexes of the
-    /// earlier changes are then off.
-    pub(super) fn undo_all<C: Sequence<Item = I, Element = E>>(
-        &mut self,
-        sequence: &mut C,
-    ) -> Outcome {
-        let mut outcome = Ok(());
-        self.close_copies();
-        if let Some(rare) = &mut self.rare {
-            rare.elements.begin_undo();
-            for (index, record) in rare.positions.take(0..usize::MAX) {
-                rare.undo_record(index, record, sequence.element_mut(index), &mut outcome);
-            }
+impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
+    pub(super) fn undo_with_rare(&mut self, sequence: &mut C) -> Outcome {
+        let (rare, mut outcome) = (self.rare(None), Ok(()));
+        rare.elements.begin_undo();
+        for (index, record) in rare.positions.take(0..usize::MAX) {
+            rare.undo_record(index, record, sequence.element_mut(index), &mut outcome);
         }
         while let Some(change) = self.changes.pop() {
-            if self.has_records() {
+            if self.with_records().is_some() {
                 self.follow_back(change);
             }
-            self.revert(change, sequence)?;
-            while let Some(rare) = &mut self.rare
-                && let Some(back) = rare.elements.returned(self.changes.len())
-            {
+            self.revert_any(change, sequence)?;
+            let (nth, rare) = (self.changes.len(), self.rare(None));
+            while let Some(back) = rare.elements.returned(nth) {
                 let element = sequence.element_mut(back.index);
                 rare.undo_record(back.index, back.record, element, &mut outcome);
             }
@@ -65,73 +54,58 @@ impl<I, E> SequenceLog<I, E> {
         }
     }
 
-    fn revert<C: Sequence<Item = I, Element = E>>(
-        &mut self,
-        change: Change,
-        sequence: &mut C,
-    ) -> Outcome {
+    fn revert_any(&mut self, change: Change, sequence: &mut C) -> Outcome {
+        let rare = self.rare(None);
+        match change {
+            Change::Cut { start, count } => sequence.paste(start, rare.cut.split_off_last(count)),
+            Change::Claimed(index) => {
+                let claimed = rare.claims.pop().expect(LOGGED).take_back();
+                sequence.paste(index, claimed.into_vec())
+            }
+            Change::Sifted(len) => {
+                let rejected = rare.sifts.pop().expect(LOGGED);
+                (sift(&rejected, len).rev()).for_each(|(a, b)| sequence.swap(a, b));
+                Ok(())
+            }
+            _ => self.revert(change, sequence),
+        }
+    }
+
+    /// Takes back a change that needs nothing rare.
+    #[inline(never)]
+    pub(super) fn revert(&mut self, change: Change, sequence: &mut C) -> Outcome {
         match change {
             Change::Inserted { start, count } => self.discard(sequence, start, count),
-            Change::Removed { index, from } => {
-                self.put_back(sequence, from)?;
+            Change::Removed { index, from } if const { !is_bulky::<I>() } => {
+                sequence.put_back(from, self.values.pop().expect(LOGGED).1)?;
                 if index != from {
                     sequence.swap(index, from);
                 }
             }
-            Change::Cut { start, count } => {
-                sequence.paste(start, self.rare(None).cut.split_off_last(count))?;
-            }
-            Change::Claimed(index) => {
-                let claimed = self.rare(None).claims.pop().expect(LOGGED);
-                sequence.paste(index, claimed.take_back().into_vec())?;
-            }
             Change::Replaced(_) | Change::Copies(_) => {
-                (0..change.values()).for_each(|_| self.exchange_back(sequence));
+                for _ in 0..change.values() {
+                    let (index, item) = self.values.last_mut().expect(LOGGED);
+                    sequence.exchange(*index, item);
+                    self.values.retire_last(&mut self.spent);
+                }
             }
             Change::Swapped(a, b) => sequence.swap(a, b),
             #[cfg(feature = "indexmap")]
             Change::Moved { from, to } => sequence.shift(to, from),
-            Change::Sifted(len) => {
-                let rejected = self.rare(None).sifts.pop().expect(LOGGED);
-                (sift(&rejected, len).rev()).for_each(|(a, b)| sequence.swap(a, b));
-            }
+            _ => unreachable!("the change comes with a `Rare`"),
         }
         Ok(())
     }
 
     /// Takes out what a failed write had put in.
-    pub(super) fn discard<C: Sequence<Item = I>>(
-        &mut self,
-        sequence: &mut C,
-        start: usize,
-        count: usize,
-    ) {
-        if const { mem::needs_drop::<I>() || is_bulky::<I>() } {
-            return append(
-                self.rare(None).spent_items.as_vec(),
-                &mut sequence.cut(start, count),
-            );
+    pub(super) fn discard(&mut self, sequence: &mut C, start: usize, count: usize) {
+        if const { is_bulky::<I>() } {
+            let spent = self.rare(None).spent_bulky.as_vec();
+            return append(spent, &mut sequence.cut(start, count));
         }
         // Several are only ever added at the back.
-        (start..start + count)
-            .rev()
-            .for_each(|index| drop(sequence.take(index)));
-    }
-
-    /// Out of line, so that only this call has room on the stack for an item. None is bulky.
-    #[inline(never)]
-    fn put_back<C: Sequence<Item = I>>(&mut self, sequence: &mut C, index: usize) -> Outcome {
-        sequence.put_back(index, self.values.pop().expect(LOGGED).1)
-    }
-
-    fn exchange_back<C: Sequence<Item = I>>(&mut self, sequence: &mut C) {
-        let (index, item) = self.values.last_mut().expect(LOGGED);
-        sequence.exchange(*index, item);
-        if const { mem::needs_drop::<I>() || is_bulky::<I>() } {
-            let rare = self.rare.get_or_insert_default();
-            self.values.retire_last(&mut rare.spent_values);
-        } else {
-            self.values.pop();
+        for index in (start..start + count).rev() {
+            self.spent.discard((index, sequence.take(index)));
         }
     }
 }

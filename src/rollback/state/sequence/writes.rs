@@ -45,31 +45,31 @@ pub fn indexes_where<T>(all: impl Iterator<Item = T>, mut f: impl FnMut(T) -> bo
     .collect()
 }
 
-impl<I, E: Clone> SequenceLog<I, E> {
+impl<C: Sequence<Item = I, Element = E>, I, E: Clone> SequenceLog<C, I, E> {
     /// Prepares for a plain `&mut` to an element, by one clone at most.
-    #[inline(never)]
     pub(in crate::rollback) fn save_once(&mut self, index: usize, element: &E, scope: Scope<'_>) {
         scope.before_write();
-        let (elements, record) = self.record_of(index, scope);
-        elements.clone_once(record, element);
+        self.rare(Some(scope)).clone_once(index, element);
     }
 }
 
-impl<T: Clone> SequenceLog<T> {
+impl<C: Sequence<Item = T, Element = T>, T: Clone> SequenceLog<C, T> {
     /// Prepares for a plain `&mut` to an element.
     #[inline(always)]
     pub(super) fn save(&mut self, index: usize, element: &T, scope: Scope<'_>) {
-        if const { is_cheap_to_log_again::<T>() } && !self.has_records() {
-            scope.before_write();
-            self.push_copy(index, element.clone(), scope);
-        } else {
-            self.save_once(index, element, scope);
+        if const { !is_cheap_to_log_again::<T>() } {
+            return self.save_once(index, element, scope);
+        }
+        scope.before_write();
+        match self.with_records() {
+            Some(rare) => rare.clone_once(index, element),
+            None => _ = self.push_copy(index, element.clone(), scope),
         }
     }
 }
 
 #[allow(private_bounds, reason = "so are all the methods")]
-impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<I, E>> {
+impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<C, I, E>> {
     /// Logs that one item has been inserted at `index`. The caller has called `before_write`.
     #[inline(always)]
     pub(in crate::rollback) fn inserted(self, start: usize) {
@@ -113,7 +113,7 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<I, E>
     pub(in crate::rollback) fn replace_at(self, index: usize, mut item: I) -> &'a I {
         self.scope.before_write();
         self.value.exchange(index, &mut item);
-        if const { is_cheap_to_log_again::<I>() } && !self.log.has_records() {
+        if const { is_cheap_to_log_again::<I>() } && self.log.with_records().is_none() {
             return self.log.push_copy(index, item, self.scope);
         }
         self.log.push(Change::Replaced(index), self.scope);
@@ -162,8 +162,9 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<I, E>
         E: Rollback<Log: Send> + 'static,
     {
         self.value.element(index)?;
-        let (elements, record) = self.log.record_of(index, self.scope);
-        Some(elements.edit(record, self.value.element_mut(index), self.scope))
+        let rare = self.log.rare(Some(self.scope));
+        let record = rare.record_of(index);
+        Some((rare.elements).edit(record, self.value.element_mut(index), self.scope))
     }
 
     pub(in crate::rollback) fn drain_range(self, range: impl RangeBounds<usize>) -> &'a [I] {
@@ -241,7 +242,7 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<I, E>
 }
 
 #[allow(private_bounds, reason = "so are all the methods")]
-impl<C: Sequence<Item = T, Element = T>, T: Clone> Edit<'_, C, SequenceLog<T>> {
+impl<C: Sequence<Item = T, Element = T>, T: Clone> Edit<'_, C, SequenceLog<C, T>> {
     /// Lets `keep` write each element, and removes those that it rejects. If it panics, every
     /// element is as it was.
     pub(super) fn retain_writing(self, mut keep: impl FnMut(&mut T) -> bool) {
@@ -255,15 +256,12 @@ impl<C: Sequence<Item = T, Element = T>, T: Clone> Edit<'_, C, SequenceLog<T>> {
         for (index, backup) in backups.into_iter().enumerate() {
             if rejected.is_err() {
                 spare.push(backup.swapped_with(self.value.element_mut(index)));
-            } else if const { is_cheap_to_log_again::<T>() } && !self.log.has_records() {
+            } else if const { is_cheap_to_log_again::<T>() } && self.log.with_records().is_none() {
                 self.log.push_copy(index, backup.into_inner(), self.scope);
             } else {
-                match self.log.record_of(index, self.scope) {
-                    (elements, record) if elements.wants_clone(record) => {
-                        elements.take_clone(record, &mut backup.into_vec());
-                    }
-                    _ => spare.push(backup),
-                }
+                let rare = self.log.rare(Some(self.scope));
+                let record = rare.record_of(index);
+                spare.extend(rare.elements.keep_first_clone(record, backup));
             }
         }
         self.remove_all(rejected.unwrap_or_else(|payload| resume_unwind(payload)));

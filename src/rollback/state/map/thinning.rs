@@ -1,0 +1,91 @@
+//! Keeping the log of a map in proportion to the map, however often its values are overwritten.
+
+use std::cmp::Ordering;
+use std::hash::{BuildHasher, Hash};
+
+use foldhash::HashMap;
+use foldhash::fast::RandomState;
+
+use super::log::{Change, MapLog};
+use super::storage::Keyed;
+use crate::rollback::machinery::{HeapList, is_cheap_to_log_again};
+
+/// The log may have this many cheap values, however small the map.
+pub(super) const COPIES_BEFORE_THINNING: usize = 2048;
+
+impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
+    /// Comes before a write in place to a map of `len` values.
+    #[inline(always)]
+    pub(super) fn stay_small(&mut self, len: usize) {
+        if const { is_cheap_to_log_again::<V>() } && self.values.len() >= self.limit {
+            self.thin(len);
+        }
+    }
+
+    /// Forgets each overwrite of a key that has an earlier change, since undoing that one is enough.
+    /// Records know changes by their numbers, so there must be none.
+    #[cold]
+    #[inline(never)]
+    fn thin(&mut self, len: usize) {
+        // Their keys are dropped once the log is whole again.
+        let mut forgotten = HeapList::default();
+        if self.values.len() >= 2 * len && !self.has_records() {
+            let (changes, values) = (&mut *self.changes, &mut *self.values);
+            let repeats = M::repeats(changes.len(), &|nth| changes[nth].key());
+            let (mut kept, mut kept_values, mut next_value) = (0, 0, 0);
+            for (nth, is_repeat) in repeats.into_iter().enumerate() {
+                let is_overwrite = matches!(changes[nth], Change::Replaced(_) | Change::Copied(_));
+                let has_value = is_overwrite || matches!(changes[nth], Change::Removed(_));
+                if !(is_overwrite && is_repeat) {
+                    changes.swap(kept, nth);
+                    kept += 1;
+                    if has_value {
+                        values.swap(kept_values, next_value);
+                        kept_values += 1;
+                    }
+                }
+                next_value += usize::from(has_value);
+            }
+            while self.changes.len() > kept {
+                self.changes.retire_last(&mut forgotten);
+                self.values.pop();
+            }
+        }
+        self.limit = COPIES_BEFORE_THINNING.max(2 * self.changes.len());
+    }
+}
+
+// Each of these says, for each of `count` keys, whether an earlier one is equal. They work through
+// trait objects, so that the hash table and the sort are compiled once for all types of key.
+
+pub type Keys<'a, 'k, K> = &'a dyn Fn(usize) -> Option<&'k K>;
+
+pub fn repeats_hashed<K: Eq + Hash>(count: usize, key: Keys<'_, '_, K>) -> Vec<bool> {
+    fn find(
+        count: usize,
+        hash: &dyn Fn(usize) -> u64,
+        eq: &dyn Fn(usize, usize) -> bool,
+    ) -> Vec<bool> {
+        let mut first_by_hash = HashMap::default();
+        Vec::from_iter((0..count).map(|nth| {
+            let first = *first_by_hash.entry(hash(nth)).or_insert(nth);
+            first < nth && eq(first, nth)
+        }))
+    }
+    let hasher = RandomState::default();
+    find(count, &|nth| hasher.hash_one(key(nth)), &|a, b| {
+        key(a) == key(b)
+    })
+}
+
+pub fn repeats_sorted<K: Ord>(count: usize, key: Keys<'_, '_, K>) -> Vec<bool> {
+    fn find(count: usize, cmp: &dyn Fn(usize, usize) -> Ordering) -> Vec<bool> {
+        let (mut sorted, mut repeats) = (Vec::from_iter(0..count), vec![false; count]);
+        sorted.sort_by(|&a, &b| cmp(a, b));
+        for pair in sorted.windows(2) {
+            repeats[pair[1]] = cmp(pair[0], pair[1]).is_eq();
+        }
+        repeats
+    }
+    find(count, &|a, b| key(a).cmp(&key(b)))
+}
