@@ -38,8 +38,10 @@ macro_rules! begin_methods {
             std::convert::identity(
                 #[inline(always)]
                 async move {
-                    let hold = self.core.queue(at).await?;
-                    Ok($guard::new(hold, self.core.guard_origin(at)))
+                    // With `?` here, the compiler copies the whole log several times.
+                    let hold = self.core.queue(at).await;
+                    let origin = self.core.guard_origin(at);
+                    hold.map(|hold| $guard::new(hold, origin))
                 },
             )
         }

@@ -106,16 +106,15 @@ impl<T, const ROOM: usize, const OWN: usize> List<T, ROOM, OWN> {
                     _ => unreachable!(),
                 };
             }
-        } else if const { !mem::needs_drop::<T>() }
-            && self.as_vec().len() < self.as_vec().capacity()
-        {
-            return self.as_vec().push_mut(entry);
+            scope.inspect(|scope| scope.note_owner());
         }
-        scope.inspect(|scope| scope.note_owner());
-        self.push_on_heap(entry)
+        if const { mem::needs_drop::<T>() } {
+            return self.push_on_heap(entry);
+        }
+        self.as_vec().push_mut(entry)
     }
 
-    /// Out of line, since a push is compiled into each write of each transaction.
+    /// A push is compiled into each write. Beside a destructor, a call costs little.
     #[inline(never)]
     fn push_on_heap(&mut self, entry: T) -> &mut T {
         self.as_vec().push_mut(entry)
