@@ -39,6 +39,12 @@ pub enum Error {
     /// another. So can a write that others are queued behind. It comes only if the cycle is real.
     #[error("{0}")]
     Deadlock(Cycle),
+    /// [`rollback_to`](crate::Transaction::rollback_to) was given a mark of another transaction, or one
+    /// that a rollback to an earlier mark has made void. Nothing was changed.
+    #[error(
+        "the mark is of another transaction, or a rollback to an earlier mark has made it void"
+    )]
+    InvalidMark,
 }
 
 impl Error {
@@ -47,7 +53,7 @@ impl Error {
     pub fn report(&self) -> Option<&Report> {
         match self {
             Self::Poisoned(report) | Self::Violated(report) => Some(report),
-            Self::WouldBlock | Self::TimedOut | Self::AlreadyHeld | Self::Deadlock(_) => None,
+            _ => None,
         }
     }
 }

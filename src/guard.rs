@@ -35,7 +35,7 @@ pub use crate::sync::tx_rwlock::{
 };
 pub use crate::sync::upgradable::RwLockUpgradableReadGuard;
 pub use crate::sync::waitable::{AfterWait, Waitable};
-pub use crate::transaction::{CellTransaction, Transactional};
+pub use crate::transaction::{BorrowedTransaction, CellTransaction, Transactional};
 
 pub mod hold {
     //! The last type parameter of a guard: which lock it has, and how.
@@ -53,5 +53,5 @@ pub mod hold {
     pub use crate::tokio::hold::{
         AsyncMutexHold, AsyncReadHold, AsyncWriteHold, MappedAsyncMutexHold, MappedAsyncWriteHold,
     };
-    pub use crate::transaction::CellHold;
+    pub use crate::transaction::{BorrowedHold, CellHold};
 }

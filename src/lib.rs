@@ -35,12 +35,12 @@ pub use poison::{Section, policy};
 pub use report::{
     Cause, Cycle, Holder, Outcome, Panic, Report, catch, install_panic_hook, observe,
 };
-pub use rollback::sets::savepoint_all;
+pub use rollback::sets::{Mark, savepoint_all};
 #[doc(inline)]
 pub use rollback::{Edit, Log, Rollback};
 pub use sync::{Condvar, Lease, Mutex, RwLock, TxMutex, TxRwLock, WaitTimeoutResult};
 pub use sync::{begin_all, transact_all};
-pub use transaction::{Prepared, Transaction, TxCell, must_commit};
+pub use transaction::{Prepared, Transaction, TxCell, begin, must_commit, transact};
 #[cfg(feature = "derive")]
 #[doc = include_str!("../docs/derive.md")]
 pub use unwound_derive::Rollback;

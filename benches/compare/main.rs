@@ -10,6 +10,7 @@ mod by_hand;
 mod cache;
 mod chart;
 mod contention;
+mod engine;
 mod instructions;
 mod locks;
 mod scale;
@@ -73,6 +74,7 @@ fn works() -> impl Iterator<Item = Work> {
         transactions::works(),
         by_hand::works(),
         cache::works(),
+        engine::works(),
         #[cfg(feature = "tokio")]
         asynchronous::works(),
         sweep::works(),

@@ -48,7 +48,7 @@ impl Default for Rare {
 
 impl Flag {
     const_unless_loom! {
-        pub(super) fn new() -> Self {
+        pub(crate) fn new() -> Self {
             Self { id: LockId::new(), rare: lazy_box() }
         }
     }

@@ -114,6 +114,12 @@ impl Origin {
         }
     }
 
+    #[inline]
+    pub(crate) fn without_lock(self) -> Self {
+        let reaction = Reaction::OnlyReport;
+        Self { reaction, ..self }
+    }
+
     /// The line that took the lock.
     #[inline]
     pub(crate) fn at(self) -> &'static Location<'static> {
@@ -177,6 +183,7 @@ impl Origin {
             Reaction::Recover | Reaction::Refuse => flag.set(&report),
             // The holder may have died before it could notify them.
             Reaction::Ignore => flag.wake_waiters(),
+            Reaction::OnlyReport => return report.without_lock(),
             Reaction::Abort => {
                 // Not `eprintln!`, which panics if stderr is closed.
                 let _ = writeln!(io::stderr(), "aborting under `policy::Abort`: {report}");

@@ -73,6 +73,8 @@ mod private {
         Refuse,
         Ignore,
         Abort,
+        /// There is no lock to poison. No policy has this.
+        OnlyReport,
     }
 }
 pub(super) use private::Reaction;

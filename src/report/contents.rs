@@ -77,9 +77,16 @@ pub(super) struct Facts {
     pub(super) message: Option<String>,
     pub(super) undo_error: Option<String>,
     pub(super) sighting: Option<Arc<Sighting>>,
+    /// Whether the state has a lock or a cell, which keeps its poison.
+    pub(super) has_lock: bool,
 }
 
 impl Report {
+    pub(crate) fn without_lock(mut self) -> Self {
+        Arc::make_mut(&mut self.0).has_lock = false;
+        self
+    }
+
     /// How the section failed.
     #[must_use]
     pub fn cause(&self) -> Cause {
@@ -209,6 +216,9 @@ impl fmt::Display for Report {
         }
         f.write_str(match self.outcome() {
             Outcome::RolledBack => "; its writes were rolled back, so the state is whole",
+            Outcome::Poisoned if !self.0.has_lock => {
+                "; the value is not whole, and has no lock to keep it from being used"
+            }
             Outcome::Poisoned => {
                 "; the lock is poisoned: call `repair`, or give it a policy such as `Reset`"
             }

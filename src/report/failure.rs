@@ -58,6 +58,7 @@ impl Failure<'_> {
             message,
             undo_error,
             sighting,
+            has_lock: true,
         }))
     }
 }

@@ -1,6 +1,7 @@
 //! The process-wide observer.
 
 use std::cell::{Cell, LazyCell};
+use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, PoisonError, RwLock};
 
@@ -75,6 +76,11 @@ impl Drop for Reports {
 #[cold]
 pub(crate) fn announce(report: &Report) {
     announce_lazily(report.outcome(), report.cause(), &|| report.clone());
+    // No lock keeps this report, and no result or panic carries it.
+    let is_untold = matches!(report.cause(), Cause::Abandoned | Cause::Requested);
+    if is_untold && !report.0.has_lock && !IS_SET.load(Ordering::Acquire) {
+        let _ = writeln!(io::stderr(), "unwound: {report}");
+    }
 }
 
 /// Like [`announce`], but builds the report only if somebody reads it.

@@ -16,11 +16,11 @@ mod state;
 mod through_shared;
 
 pub use contract::{Claim, Edit, Log, Rollback, Scope, UndoByClone, UndoError, View, Violation};
-use machinery::IterMut;
 pub use machinery::Replaceable;
+use machinery::{Drained, IterMut};
 pub use state::*;
 
-pub(crate) use contract::{Hooks, Status, Watch, check_written, sets, try_undo};
+pub(crate) use contract::{Hooks, Marks, Status, Watch, check_written, sets, try_undo};
 pub(crate) use through_shared::WrittenThroughShared;
 
 /// What the derive's output names. It may change in any release.

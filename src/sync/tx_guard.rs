@@ -81,7 +81,7 @@ impl<'a, T: Rollback, H: Hold<Target = T>, L> TxGuard<'a, T, H, L> {
     where
         T::Log: View<Value = T>,
     {
-        self.edit().into_fields()
+        Edit::into_fields(self.edit())
     }
 
     /// A plain `&mut` to the whole state, as from [`Edit::irreversible`]. A failure after this call

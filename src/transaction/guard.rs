@@ -8,7 +8,8 @@ use super::{Member, Prepared, Running};
 use crate::Error;
 use crate::poison::{Hold, MutexHold, Origin, guard_traits};
 use crate::report::Cause;
-use crate::rollback::{Edit, Rollback, View};
+use crate::rollback::sets::Mark;
+use crate::rollback::{Edit, Marks, Rollback, View};
 
 /// A transaction whose writes stay only after [`commit`](Self::commit). Any drop undoes them.
 ///
@@ -60,7 +61,7 @@ impl<'a, T: Rollback, H: Hold<Target = T>> Transaction<'a, T, H> {
     where
         T::Log: View<Value = T>,
     {
-        self.edit().into_fields()
+        Edit::into_fields(self.edit())
     }
 
     /// A plain `&mut` to the whole state, as from [`Edit::irreversible`]. A failure after this call
@@ -69,6 +70,43 @@ impl<'a, T: Rollback, H: Hold<Target = T>> Transaction<'a, T, H> {
     #[track_caller]
     pub fn irreversible(&mut self) -> &mut T {
         self.edit().into_irreversible()
+    }
+
+    /// Marks the point that the transaction has reached, for [`rollback_to`](Self::rollback_to).
+    ///
+    /// A mark is a [savepoint](Edit::savepoint) that needs no closure, so it can be stored between
+    /// calls, and can span an await. It costs what one does, and two allocations.
+    ///
+    /// ```
+    /// use unwound::{Transaction, TxMutex};
+    ///
+    /// let rows = TxMutex::new(Vec::new());
+    /// let mut tx = rows.begin()?;
+    /// tx.edit().push("kept");
+    /// let mark = Transaction::mark(&mut tx);
+    /// tx.edit().push("undone");
+    /// Transaction::rollback_to(&mut tx, &mark)?;
+    /// tx.commit()?;
+    /// assert_eq!(*rows.read()?, ["kept"]);
+    /// # Ok::<(), unwound::Error>(())
+    /// ```
+    pub fn mark(this: &mut Self) -> Mark {
+        let (root, marks) = this.running.0.root_and_marks();
+        (marks.get_or_insert_with(|| Box::new(Marks::new(&root)))).add(root)
+    }
+
+    /// Undoes what was done since `mark`, as a savepoint that fails would. That mark can be used again,
+    /// and later ones are void.
+    ///
+    /// If the writes cannot be undone, or [`must_commit`](crate::must_commit) was called since the mark,
+    /// the whole transaction is lost: its commit is refused and the lock is poisoned.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidMark`], and nothing changes, if the mark is void or of another transaction.
+    pub fn rollback_to(this: &mut Self, mark: &Mark) -> Result<(), Error> {
+        let (root, marks) = this.running.0.root_and_marks();
+        (marks.as_mut().ok_or(Error::InvalidMark)?).rollback_to(mark, root)
     }
 
     /// Runs the checks, keeps the writes and unlocks. Displaced values are dropped after that.

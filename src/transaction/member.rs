@@ -6,7 +6,7 @@ use std::mem::ManuallyDrop;
 use super::group::{AnyMember, Group};
 use crate::poison::{Flag, Hold, Origin};
 use crate::rollback::sets::Editor;
-use crate::rollback::{Edit, Log, Rollback, Status, UndoError, Violation, Watch};
+use crate::rollback::{Edit, Log, Marks, Rollback, Status, UndoError, Violation, Watch};
 use crate::rollback::{check_written, try_undo};
 
 const OPEN: &str = "a transaction has its lock and its log until it ends";
@@ -19,6 +19,7 @@ pub struct Member<T: Rollback, H> {
     /// `None` once dropped, which is after the unlock.
     log: ManuallyDrop<Option<T::Log>>,
     status: ManuallyDrop<Status>,
+    marks: ManuallyDrop<Option<Box<Marks<T>>>>,
     pub(crate) origin: Origin,
 }
 
@@ -29,6 +30,7 @@ impl<T: Rollback, H: Hold<Target = T>> Member<T, H> {
             hold: Some(hold),
             log: ManuallyDrop::new(Some(T::Log::default())),
             status: ManuallyDrop::new(Status::new(origin.wrote, Watch::of_lock_call(origin.at()))),
+            marks: ManuallyDrop::new(None),
             origin,
         }
     }
@@ -40,8 +42,17 @@ impl<T: Rollback, H: Hold<Target = T>> Member<T, H> {
 
     #[inline]
     pub(crate) fn edit(&mut self) -> Edit<'_, T> {
+        match self.root_and_marks() {
+            (root, Some(marks)) => marks.edit(root),
+            (root, None) => root,
+        }
+    }
+
+    /// The `Edit` of the transaction's own log, and the marks that stand between it and the writes.
+    #[inline]
+    pub(super) fn root_and_marks(&mut self) -> (Edit<'_, T>, &mut Option<Box<Marks<T>>>) {
         let (hold, log) = (self.hold.as_mut().zip(self.log.as_mut())).expect(OPEN);
-        self.status.scope().edit(&mut **hold, log)
+        (self.status.scope().edit(&mut **hold, log), &mut self.marks)
     }
 }
 
@@ -58,11 +69,15 @@ impl<T: Rollback, H: Hold<Target = T>> Editor for Member<T, H> {
 
 impl<T: Rollback, H: Hold<Target = T>> Group for Member<T, H> {
     fn for_each(&mut self, step: &mut dyn FnMut(&mut dyn AnyMember)) {
+        // Only the end of a transaction comes this way.
+        if let Some(marks) = self.marks.take() {
+            marks.keep_all(self.edit());
+        }
         step(self);
     }
 
     fn any_status(&self) -> Option<&Status> {
-        Some(&self.status)
+        (self.marks.as_ref()).map_or(Some(&self.status), |marks| marks.status())
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 //! A transaction commits in `Running::conclude`, in `running.rs`, and nowhere else.
 
 mod aftermath;
+mod borrowed;
 mod cell;
 mod ending;
 mod group;
@@ -14,6 +15,7 @@ mod must_commit;
 mod prepared;
 mod running;
 
+pub use borrowed::{BorrowedHold, BorrowedTransaction, begin, transact};
 pub use cell::{CellHold, CellTransaction, TxCell};
 pub use guard::Transaction;
 pub use lock_set::{Blocking, LockSet};

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::fmt::Debug;
 
-use unwound::{Edit, Rollback, TxMutex};
+use unwound::{Edit, Rollback, Transaction, TxMutex};
 
 use crate::counted::{cost, saved};
 
@@ -97,4 +97,40 @@ fn removing_a_few_elements_from_a_long_sequence() {
     }
     let deque = || VecDeque::from(state());
     assert!(cost(deque, |tx| drop(tx.drain(1000..1004))).peak_bytes < 4_000);
+}
+
+#[test]
+fn marks_that_are_dropped_give_their_room_back() {
+    let memory = allocation_counter::measure(|| {
+        let mut count = 0;
+        let mut tx = unwound::begin(&mut count);
+        let mut last = Transaction::mark(&mut tx);
+        for _ in 0..WRITES {
+            *tx.edit() += 1;
+            last = Transaction::mark(&mut tx);
+        }
+        *tx.edit() += 1;
+        Transaction::rollback_to(&mut tx, &last).unwrap();
+        assert_eq!(*tx, WRITES);
+    });
+    assert!(
+        memory.bytes_max < 4_000 && memory.bytes_current == 0,
+        "{memory:?}"
+    );
+}
+
+#[test]
+fn the_entries_that_a_cursor_passes_allocate_nothing() {
+    let mut levels =
+        BTreeMap::from_iter((0..1000).map(|price| (word(price) + &price.to_string(), vec![price])));
+    let memory = allocation_counter::measure(|| {
+        let mut tx = unwound::begin(&mut levels);
+        let mut levels = tx.edit();
+        let mut cursor = levels.cursor();
+        while let Some(level) = cursor.next() {
+            assert!(level.key().len() > level.get().len());
+        }
+        tx.commit().unwrap();
+    });
+    assert_eq!(memory.count_total, 0);
 }

@@ -24,6 +24,7 @@ mod mutex;
 mod observer;
 #[cfg(feature = "arc_lock")]
 mod owned;
+mod reach;
 mod report;
 mod rollback;
 mod rwlock;

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::{Data, DeriveInput, Error, Member, Result};
+use syn::{Data, DeriveInput, Error, Member, Result, Type};
 
 use crate::attrs::{Attrs, Mode, Place, forbid};
 
@@ -38,7 +38,10 @@ impl<'a> Input<'a> {
             }
             Data::Struct(data) => {
                 let field = |(item, member): (&'a syn::Field, _)| {
-                    let attrs = Attrs::parse(&item.attrs, Place::Field)?;
+                    let mut attrs = Attrs::parse(&item.attrs, Place::Field)?;
+                    if is_function_pointer(&item.ty) {
+                        attrs.mode.get_or_insert(Mode::Snapshot);
+                    }
                     Ok(Field {
                         item,
                         member,
@@ -134,6 +137,15 @@ fn may_mention(tokens: TokenStream, names: &[&Ident]) -> bool {
         TokenTree::Punct(punct) => punct.as_char() == '!' && !names.is_empty(),
         TokenTree::Literal(_) => false,
     })
+}
+
+/// One whose arguments borrow is a type of its own, which no impl of `Rollback` can cover.
+fn is_function_pointer(ty: &Type) -> bool {
+    match ty {
+        Type::Group(group) => is_function_pointer(&group.elem),
+        Type::Paren(paren) => is_function_pointer(&paren.elem),
+        _ => matches!(ty, Type::FnPtr(_)),
+    }
 }
 
 pub(crate) fn is_packed(item: &DeriveInput) -> bool {

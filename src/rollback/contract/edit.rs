@@ -74,9 +74,30 @@ impl<'a, T, L: View<Value = T>> Edit<'a, T, L> {
         self.log.view(self.value, self.scope)
     }
 
+    /// Like [`fields`](Self::fields), for as long as the `Edit` could have lived. With `into_edit` on a
+    /// collection, it lets one statement or a loop go down several levels.
+    ///
+    /// ```
+    /// use unwound::{Edit, Error, Rollback};
+    ///
+    /// #[derive(Default, Rollback)]
+    /// struct Tree { visits: u32, children: Vec<Tree> }
+    ///
+    /// let mut tree = Tree { visits: 0, children: vec![Tree::default()] };
+    /// let mut tx = unwound::begin(&mut tree);
+    /// let mut next = Some(tx.edit());
+    /// while let Some(node) = next {
+    ///     let mut node = Edit::into_fields(node);
+    ///     *node.visits += 1;
+    ///     next = node.children.into_edit(0);
+    /// }
+    /// tx.commit()?;
+    /// assert_eq!(tree.children[0].visits, 1);
+    /// # Ok::<(), Error>(())
+    /// ```
     #[inline]
-    pub(crate) fn into_fields(self) -> L::Fields<'a> {
-        self.log.view(self.value, self.scope)
+    pub fn into_fields(this: Self) -> L::Fields<'a> {
+        this.log.view(this.value, this.scope)
     }
 }
 

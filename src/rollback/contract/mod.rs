@@ -5,6 +5,7 @@ mod claim;
 mod edit;
 mod edit_refs;
 mod hooks;
+mod marks;
 mod savepoint;
 mod savepoint_all;
 mod scope;
@@ -22,17 +23,19 @@ pub(crate) use checks::check_written;
 pub(super) use claim::Escrow;
 pub(super) use edit::edit_page;
 pub(crate) use hooks::Hooks;
+pub(crate) use marks::Marks;
 pub(super) use status::POISON_FIELD;
 pub(crate) use status::Status;
 pub(super) use traits::absorb_by_reference;
 pub(crate) use traits::try_undo;
 pub(crate) use watch::Watch;
 
-/// Several edits at once. `lib.rs` and `multi.rs` give these their public names.
+/// Several edits at once, and marks. `lib.rs` and `multi.rs` give these their public names.
 pub(crate) mod sets {
     pub use super::edit_refs::EditRefs;
     #[cfg(feature = "tokio")]
     pub(crate) use super::edit_refs::LentBy;
     pub(crate) use super::edit_refs::{Editor, Editors, Sealed, for_each_tuple};
+    pub use super::marks::Mark;
     pub use super::savepoint_all::{EditSet, savepoint_all};
 }

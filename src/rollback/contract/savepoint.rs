@@ -10,7 +10,7 @@ const DEEPEST_ON_THE_STACK: u8 = 8;
 
 pub(in crate::rollback) struct Savepoint<L> {
     log: L,
-    status: Status,
+    pub(super) status: Status,
 }
 
 impl<L: Default> Savepoint<L> {
@@ -24,10 +24,7 @@ impl<L: Default> Savepoint<L> {
         Box::new(Self::new(scope))
     }
 
-    pub(in crate::rollback) fn edit<'a, T>(
-        &'a mut self,
-        parent: &'a mut Edit<'_, T, L>,
-    ) -> Edit<'a, T, L>
+    pub(in crate::rollback) fn edit<'a, T>(&'a mut self, parent: Edit<'a, T, L>) -> Edit<'a, T, L>
     where
         L: Log<T>,
     {
@@ -59,7 +56,7 @@ impl<L: Default> Savepoint<L> {
     where
         L: Log<T>,
     {
-        let result = attempt(|| f(&mut self.edit(parent)));
+        let result = attempt(|| f(&mut self.edit(parent.reborrow())));
         self.end(parent, matches!(result, Ok(Ok(_))));
         result.unwrap_or_else(|payload| resume_unwind(payload))
     }

@@ -76,7 +76,7 @@ impl<T, L: Log<T>> Editor for Nested<'_, '_, T, L> {
     type Lent<E> = E;
 
     fn edits(&mut self) -> Edit<'_, T, L> {
-        self.savepoint.edit(self.parent)
+        self.savepoint.edit(self.parent.reborrow())
     }
 }
 

@@ -154,6 +154,7 @@ impl<T, const ROOM: usize, const OWN: usize> List<T, ROOM, OWN> {
 
     #[cold]
     #[inline(never)]
+    #[allow(clippy::extend_with_drain, reason = "an `ArrayVec` has no other way")]
     fn spill(&mut self) {
         let mut on_heap = Vec::with_capacity(4 * Self::INLINE);
         with_entries!(&mut *self.0, entries => on_heap.extend(entries.drain(..)));

@@ -5,7 +5,7 @@ mod bulky;
 mod edit_log;
 mod elements;
 mod hashing;
-mod iter_mut;
+mod iterators;
 mod list;
 mod on_demand;
 mod parts;
@@ -15,7 +15,7 @@ mod replaceable;
 mod saved;
 mod table;
 
-pub use iter_mut::IterMut;
+pub use iterators::{Drained, IterMut};
 pub use replaceable::Replaceable;
 
 pub(super) use any_logs::CheckedLog;
@@ -23,6 +23,7 @@ pub(super) use bulky::{is_bulky, reverse, rotate_right, swap};
 pub(super) use edit_log::EditLog;
 pub(super) use elements::{Elements, NO_RECORD};
 pub(super) use hashing::{Extract, rehash, take_where};
+pub(super) use iterators::Save;
 pub(super) use list::{HeapList, List, SmallList, append};
 pub(super) use on_demand::{Calls, OnDemand};
 pub(super) use parts::Parts;

@@ -313,7 +313,7 @@ impl<T, L> fmt::Debug for Replaceable<T, L> {
 }
 
 /// # Collections and derived structs, as a whole
-impl<T, L: Log<T>> Edit<'_, T, Replaceable<T, L>> {
+impl<'a, T, L: Log<T>> Edit<'a, T, Replaceable<T, L>> {
     /// Replaces the whole value. The old one moves into the log: O(1), with no clone.
     ///
     /// A rollback brings the old value back as it was, with its `skip` and `poison` fields.
@@ -350,6 +350,11 @@ impl<T, L: Log<T>> Edit<'_, T, Replaceable<T, L>> {
     /// The same value, with the log of its pieces.
     #[inline]
     pub(in crate::rollback) fn pieces(&mut self) -> Edit<'_, T, L> {
+        self.reborrow().into_pieces()
+    }
+
+    #[inline]
+    pub(in crate::rollback) fn into_pieces(self) -> Edit<'a, T, L> {
         self.scope.edit(self.value, self.log.pieces())
     }
 }

@@ -12,7 +12,7 @@ edit_page! {
     ArrayEdit<'a, T; const N> = Edit<'a, [T; N]>;
 }
 
-impl<T, const N: usize> ArrayEdit<'_, T, N> {
+impl<'a, T, const N: usize> ArrayEdit<'a, T, N> {
     /// Gives an `Edit` of one element, which logs only what changes inside it. The first call for
     /// an element allocates its log. The element's check runs at the commit.
     pub fn edit(&mut self, index: usize) -> Option<Edit<'_, T>>
@@ -20,6 +20,14 @@ impl<T, const N: usize> ArrayEdit<'_, T, N> {
         T: Rollback<Log: Send> + 'static,
     {
         self.reborrow().edit_content(index)
+    }
+
+    /// Like [`edit`](Self::edit), for as long as this `Edit` could have lived.
+    pub fn into_edit(self, index: usize) -> Option<Edit<'a, T>>
+    where
+        T: Rollback<Log: Send> + 'static,
+    {
+        self.edit_content(index)
     }
 }
 
@@ -29,7 +37,7 @@ edit_page! {
     BoxedSliceEdit<'a, T> = Edit<'a, Box<[T]>>;
 }
 
-impl<T> BoxedSliceEdit<'_, T> {
+impl<'a, T> BoxedSliceEdit<'a, T> {
     /// Gives an `Edit` of one element, which logs only what changes inside it. The first call for
     /// an element allocates its log. The element's check runs at the commit.
     pub fn edit(&mut self, index: usize) -> Option<Edit<'_, T>>
@@ -37,5 +45,13 @@ impl<T> BoxedSliceEdit<'_, T> {
         T: Rollback<Log: Send> + 'static,
     {
         self.reborrow().edit_content(index)
+    }
+
+    /// Like [`edit`](Self::edit), for as long as this `Edit` could have lived.
+    pub fn into_edit(self, index: usize) -> Option<Edit<'a, T>>
+    where
+        T: Rollback<Log: Send> + 'static,
+    {
+        self.edit_content(index)
     }
 }

@@ -24,6 +24,12 @@ edit_page! {
     ///
     /// It is a `Buf`, so `advance` and `get_u32` work, and an `io::Write`. It is not a `BufMut`,
     /// which hands out raw memory: for `put_u32(n)`, write `put_slice(&n.to_be_bytes())`.
+    ///
+    /// | It lacks | Write instead |
+    /// |---|---|
+    /// | `&mut edit[..]` | [`range_mut`](Self::range_mut) |
+    /// | `unsplit`, `extend_from_within` | [`extend_from_slice`](Self::extend_from_slice) |
+    /// | `spare_capacity_mut`, `set_len` | [`resize`](Self::resize), then `range_mut` |
     BytesMutEdit<'a> = Edit<'a, BytesMut>;
 }
 

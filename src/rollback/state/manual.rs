@@ -5,9 +5,9 @@ use std::panic::resume_unwind;
 use std::sync::{Mutex, PoisonError};
 
 use crate::report::attempt;
-use crate::rollback::contract::edit_page;
-use crate::rollback::machinery::HeapList;
-use crate::rollback::{Edit, Log, Replaceable, UndoError};
+use crate::rollback::contract::{Escrow, edit_page};
+use crate::rollback::machinery::{HeapList, Saved};
+use crate::rollback::{Claim, Edit, Log, Replaceable, UndoError};
 
 /// The log of a `#[rollback(manual)]` field. [`ManualEdit`] has its methods.
 pub type Manual<T> = Replaceable<T, Steps<T>>;
@@ -55,6 +55,40 @@ impl<T> ManualEdit<'_, T> {
         });
         let step = log.0.push(Box::new(Mutex::new((result, undo))), scope);
         step.result().downcast_ref().expect("it was just logged")
+    }
+
+    /// Like [`apply`](Self::apply), and the result of `write` is yours after the commit. Call it as
+    /// `ManualEdit::claim(&mut edit, ..)`: a method would hide one of the field's.
+    ///
+    /// ```
+    /// # use std::collections::LinkedList;
+    /// use unwound::rollback::ManualEdit;
+    ///
+    /// #[derive(unwound::Rollback)]
+    /// struct Queue { #[rollback(manual)] jobs: LinkedList<String> }
+    ///
+    /// let queue = unwound::TxMutex::new(Queue { jobs: ["job".to_owned()].into() });
+    /// let mut job = queue.update(|tx| {
+    ///     ManualEdit::claim(&mut tx.fields().jobs, LinkedList::pop_back, |jobs, job| jobs.extend(job))
+    /// })?;
+    /// assert_eq!(job.take(), Some(Some("job".to_owned())));
+    /// # Ok::<(), unwound::Error>(())
+    /// ```
+    pub fn claim<R: Send + 'static>(
+        this: &mut Self,
+        write: impl FnOnce(&mut T) -> R,
+        undo: impl FnOnce(&mut T, R) + Send + 'static,
+    ) -> Claim<R> {
+        let (scope, mut claim) = (this.scope, None);
+        let into_escrow = |value: &mut T| {
+            let mut escrow = Escrow::new(Saved::new(write(value)), scope);
+            claim = Some(escrow.claim());
+            escrow
+        };
+        this.apply(into_escrow, |value, escrow| {
+            undo(value, escrow.take_back().into_inner())
+        });
+        claim.expect("`apply` has called the write")
     }
 }
 

@@ -34,13 +34,14 @@ pub use bytes::BytesMutEdit;
 #[cfg(feature = "indexmap")]
 pub use indexmap::{IndexMapEdit, IndexMapEntry, IndexSetEdit};
 pub use manual::{Manual, ManualEdit};
+pub use map::{BTreeMapCursor, CursorEntry, HashMapCursor};
 pub use map::{BTreeMapEdit, Entry, HashMapEdit, Map, OccupiedEntry, VacantEntry};
 pub use option_and_box::{BoxEdit, OptionEdit};
 pub use plain::{PlainEdit, Snapshot};
 pub use sequence::{VecDequeEdit, VecEdit};
 pub use set::{BTreeSetEdit, HashSetEdit};
 #[cfg(feature = "slab")]
-pub use slab::SlabEdit;
+pub use slab::{SlabEdit, SlabVacantEntry};
 pub use string::StringEdit;
 pub use unlogged::{Poison, SharedEdit, Skip};
 
@@ -62,3 +63,35 @@ macro_rules! iterate_by_reference {
     )*};
 }
 use iterate_by_reference;
+
+/// `for x in &mut edit`. `$make` makes an `IterMut` of `$inner`, whose log is `$log`.
+macro_rules! iterate_mutably {
+    (
+        impl[$($generics:tt)*] for $edit:ty, over $collection:ty {
+            type = IterMut<$life:lifetime, $inner:ty, $log:ty, $item:ty>;
+            |$this:ident| $make:expr
+        }
+    ) => {
+        /// The same as `iter_mut`.
+        impl<$life, $($generics)*> IntoIterator for &$life mut $edit {
+            type Item = $item;
+            type IntoIter = $crate::rollback::IterMut<$life, $inner, $log, $item>;
+
+            #[inline]
+            fn into_iter(self) -> Self::IntoIter {
+                let $this = self.pieces();
+                $make
+            }
+        }
+
+        impl<$($generics)*> $edit {
+            /// Keeps `tx.into_iter()` a read where `tx` is a `&mut Edit`, as it is for any other `Edit`.
+            #[doc(hidden)]
+            #[allow(clippy::should_implement_trait, clippy::wrong_self_convention)]
+            pub fn into_iter(&mut self) -> <&$collection as IntoIterator>::IntoIter {
+                self.value.iter()
+            }
+        }
+    };
+}
+use iterate_mutably;

@@ -13,7 +13,7 @@ edit_page! {
     OptionEdit<'a, T> = Edit<'a, Option<T>>;
 }
 
-impl<T> OptionEdit<'_, T> {
+impl<'a, T> OptionEdit<'a, T> {
     /// Gives an `Edit` of the content, which logs only what changes inside it. The first call
     /// allocates its log. The content's check runs at the commit.
     pub fn edit(&mut self) -> Option<Edit<'_, T>>
@@ -21,6 +21,15 @@ impl<T> OptionEdit<'_, T> {
         T: Rollback<Log: Send> + 'static,
     {
         self.reborrow().edit_content(0)
+    }
+
+    /// Like [`edit`](Self::edit), for as long as this `Edit` could have lived.
+    #[must_use]
+    pub fn into_edit(self) -> Option<Edit<'a, T>>
+    where
+        T: Rollback<Log: Send> + 'static,
+    {
+        self.edit_content(0)
     }
 
     /// Leaves `None`, so that the content is yours after the commit, as from `take`. O(1), with no
@@ -37,13 +46,23 @@ edit_page! {
     BoxEdit<'a, T> = Edit<'a, Box<T>>;
 }
 
-impl<T> BoxEdit<'_, T> {
+impl<'a, T> BoxEdit<'a, T> {
     /// Gives an `Edit` of the content, which logs only what changes inside it. The first call
     /// allocates its log. The content's check runs at the commit.
     pub fn edit(&mut self) -> Edit<'_, T>
     where
         T: Rollback<Log: Send> + 'static,
     {
-        (self.reborrow().edit_content(0)).expect("a box is never empty")
+        Edit::into_content(self.reborrow())
+    }
+
+    /// Like [`edit`](Self::edit), for as long as this `Edit` could have lived. Call it as
+    /// `Edit::into_content(edit)`: a method would hide one of the content's.
+    #[must_use]
+    pub fn into_content(this: Self) -> Edit<'a, T>
+    where
+        T: Rollback<Log: Send> + 'static,
+    {
+        this.edit_content(0).expect("a box is never empty")
     }
 }

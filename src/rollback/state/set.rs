@@ -4,12 +4,13 @@ use std::borrow::Borrow;
 use std::collections::{BTreeSet, HashSet};
 use std::hash::{BuildHasher, Hash, RandomState};
 use std::mem;
+use std::ops::Bound;
 
 use super::iterate_by_reference;
 use super::members::{Change, MemberLog, Members};
 use crate::rollback::contract::edit_page;
 use crate::rollback::machinery::{Extract, LOGGED, rehash, take_where};
-use crate::rollback::{Claim, Edit, Replaceable, Rollback, Scope, UndoError};
+use crate::rollback::{Claim, Drained, Edit, Replaceable, Rollback, Scope, UndoError};
 
 #[allow(private_bounds, reason = "so are all the methods")]
 impl<'a, S: Extract<T, (), T>, T> Edit<'a, S, MemberLog<T>> {
@@ -133,13 +134,13 @@ macro_rules! set_edit {
             }
 
             /// Moves every value into the log at once, and lends them. O(n).
-            pub fn drain(&mut self) -> impl ExactSizeIterator<Item = &T> {
-                self.pieces().remove_members(|_| true).iter()
+            pub fn drain(&mut self) -> Drained<impl ExactSizeIterator<Item = &T>> {
+                Drained(self.pieces().remove_members(|_| true).iter())
             }
 
             /// Moves every value into the log. O(n).
             pub fn clear(&mut self) {
-                drop(self.drain());
+                self.drain();
             }
         }
 
@@ -159,6 +160,12 @@ edit_page! {
     ///
     /// A *lookup* is O(1), and undoing a change costs one. A call that panics leaves none of its
     /// changes.
+    ///
+    /// | It lacks | Write instead |
+    /// |---|---|
+    /// | `extract_if` | [`claim_if`](Self::claim_if) |
+    /// | `replace` | [`take`](Self::take), then [`insert`](Self::insert) |
+    /// | `try_reserve`, `shrink_to` | [`reserve`](Self::reserve), [`shrink_to_fit`](Self::shrink_to_fit) |
     HashSetEdit<'a, T, S = RandomState> = Edit<'a, HashSet<T, S>>;
 }
 
@@ -202,6 +209,11 @@ edit_page! {
     ///
     /// A *lookup* is O(log n), and undoing a change costs one. A call that panics leaves none of its
     /// changes.
+    ///
+    /// | It lacks | Write instead |
+    /// |---|---|
+    /// | `extract_if` | [`claim_if`](Self::claim_if) |
+    /// | `replace` | [`take`](Self::take), then [`insert`](Self::insert) |
     BTreeSetEdit<'a, T> = Edit<'a, BTreeSet<T>>;
 }
 
@@ -230,6 +242,22 @@ impl<T: Ord> BTreeSetEdit<'_, T> {
     pub fn claim_last(&mut self) -> Option<Claim<T>> {
         self.pieces()
             .take_member(BTreeSet::pop_last, MemberLog::claimed)
+    }
+
+    /// Removes the values from `value` on, and returns clones of them, since the log keeps the originals.
+    /// One lookup for each.
+    pub fn split_off<Q: ?Sized + Ord>(&mut self, value: &Q) -> BTreeSet<T>
+    where
+        T: Clone + Borrow<Q>,
+    {
+        let values = self.value.range((Bound::Included(value), Bound::Unbounded));
+        let (clones, Edit { value, log, scope }) =
+            (BTreeSet::from_iter(values.cloned()), self.pieces());
+        scope.before_write();
+        for last in std::iter::from_fn(|| value.pop_last()).take(clones.len()) {
+            log.removed(last, scope);
+        }
+        clones
     }
 
     /// Moves every value of `other` here, by one `insert` each. A rollback drops them, and does not

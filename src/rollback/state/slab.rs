@@ -1,11 +1,12 @@
 //! `slab::Slab`. It reuses the key that was freed last, so undoing in reverse restores every key.
 
+use std::fmt;
 use std::ops::{Index, IndexMut};
 
 use slab::Slab;
 
-use super::iterate_by_reference;
 use super::map::{Keyed, Keys, MapLog, repeats_hashed};
+use super::{iterate_by_reference, iterate_mutably};
 use crate::rollback::contract::{Verdict, edit_page};
 use crate::rollback::machinery::{Saved, Table};
 use crate::rollback::{Claim, Edit, Replaceable, Rollback, UndoByClone, UndoError, Violation};
@@ -22,16 +23,28 @@ impl<T> Rollback for Slab<T> {
 }
 
 iterate_by_reference!(Slab<T>);
+iterate_mutably! {
+    impl[T: Clone] for SlabEdit<'_, T>, over Slab<T> {
+        type = IterMut<'r, slab::IterMut<'r, T>, MapLog<Slab<T>, usize, T>, (usize, &'r mut T)>;
+        |edit| edit.log_each(Slab::iter_mut, MapLog::save_pair)
+    }
+}
 
 edit_page! {
     /// A `Slab` in a transaction. It has the slab's method names, and lends what they would return.
     ///
     /// A rollback gives every value its old key, and the next `insert` the key that it would have
     /// had. Needs the feature `slab`.
+    ///
+    /// | It lacks | Write instead |
+    /// |---|---|
+    /// | `drain` | [`claim_if`](Self::claim_if), or [`clear`](Self::clear) |
+    /// | `get2_mut`, `get_disjoint_mut` | one [`get_mut`](Self::get_mut) or [`edit`](Self::edit) after the other |
+    /// | `compact`, `shrink_to_fit`, any other | [`to_mut`](crate::Edit::to_mut), which clones the whole slab |
     SlabEdit<'a, T> = Edit<'a, Slab<T>>;
 }
 
-impl<T> SlabEdit<'_, T> {
+impl<'a, T> SlabEdit<'a, T> {
     /// Stores a value, and returns its key. Amortised O(1), with no clone.
     pub fn insert(&mut self, value: T) -> usize {
         let Edit {
@@ -43,6 +56,11 @@ impl<T> SlabEdit<'_, T> {
         let key = slab.insert(value);
         log.inserted(key, scope);
         key
+    }
+
+    /// The place that the next value will have, for a value that holds its own key. O(1).
+    pub fn vacant_entry(&mut self) -> SlabVacantEntry<'_, T> {
+        SlabVacantEntry(self.reborrow())
     }
 
     /// Removes a value, and lends it. O(1).
@@ -68,8 +86,16 @@ impl<T> SlabEdit<'_, T> {
         self.pieces().edit_under(key)
     }
 
-    /// Gives `&mut` to one value, and clones it unless this transaction or savepoint has.
-    /// `edit[key] = ..` does the same.
+    /// Like [`edit`](Self::edit), for as long as this `Edit` could have lived.
+    pub fn into_edit(self, key: usize) -> Option<Edit<'a, T>>
+    where
+        T: Rollback<Log: Send> + 'static,
+    {
+        self.into_pieces().edit_under(key)
+    }
+
+    /// Gives `&mut` to one value, and logs a clone of it. `edit[key] = ..` does the same. A value that
+    /// owns anything is cloned only once in a transaction or savepoint.
     pub fn get_mut(&mut self, key: usize) -> Option<&mut T>
     where
         T: UndoByClone,
@@ -84,7 +110,7 @@ impl<T> SlabEdit<'_, T> {
     where
         T: UndoByClone,
     {
-        (self.pieces()).log_each(Slab::iter_mut, |key, value| (key, value))
+        IntoIterator::into_iter(self)
     }
 
     /// Removes a value, so that it is yours after the commit. O(1), with no clone.
@@ -121,6 +147,29 @@ impl<T> SlabEdit<'_, T> {
             .iter()
             .filter_map(|(key, value)| f(key, value).then_some(key)))
         .collect()
+    }
+}
+
+/// The place of a slab's next value, from [`SlabEdit::vacant_entry`].
+pub struct SlabVacantEntry<'a, T>(SlabEdit<'a, T>);
+
+impl<'a, T> SlabVacantEntry<'a, T> {
+    /// The key that the value will have.
+    #[must_use]
+    pub fn key(&self) -> usize {
+        self.0.value.vacant_key()
+    }
+
+    /// Stores the value, and gives `&mut` to it. Amortised O(1), with no clone.
+    pub fn insert(mut self, value: T) -> &'a mut T {
+        let key = self.0.insert(value);
+        &mut self.0.value[key]
+    }
+}
+
+impl<T> fmt::Debug for SlabVacantEntry<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("SlabVacantEntry").field(&self.key()).finish()
     }
 }
 

@@ -49,13 +49,13 @@ macro_rules! void {
     };
 }
 
-void!(in_a_vec: |list| vec![list], |tx| tx.edit(0).unwrap(), ());
+void!(in_a_vec: |list| vec![list], |tx| tx.edit(0).unwrap(), tx.on_commit(|| ()));
 void!(in_a_vec_that_moves_it: |list| vec![list, vec![]], |tx| tx.edit(0).unwrap(), tx.swap(0, 1));
 void!(in_a_vec_that_removes_it: |list| vec![list, vec![]], |tx| tx.edit(0).unwrap(), tx.swap_remove(0));
 void!(in_a_deque: |list| VecDeque::from([list]), |tx| tx.edit(0).unwrap(), tx.push_front(vec![]));
 void!(in_a_hash_map: |list| HashMap::from([(0, list)]), |tx| tx.edit(&0).unwrap(), tx.remove(&0));
 void!(in_a_tree: |list| BTreeMap::from([(0, list)]), |tx| tx.edit(&0).unwrap(), tx.insert(0, vec![]));
-void!(in_an_option: Some, |tx| tx.edit().unwrap(), ());
+void!(in_an_option: Some, |tx| tx.edit().unwrap(), tx.on_commit(|| ()));
 void!(in_a_tuple: |list| (list, 0), |tx| tx.fields().0, *tx.fields().1 += 1);
 void!(two_deep: |list| vec![vec![list]], |tx| tx.edit(0).unwrap().edit(0).unwrap(), tx.clear());
 

@@ -22,6 +22,7 @@ subject! {
     [c.push(unique(op, a))]
     [c.pop()]
     [c.peek_mut().map(|top| top.1)]
+    [c.peek_mut().map(|top| unwound::rollback::PeekMut::pop(top).1)] => [c.pop().map(|top| top.1)]
     [c.peek_mut().map(|mut top| { top.0.bump(); top.1 = unique::<u8>(op, 0).1; top.0.number() })]
     [held(c.claim_top())] => [owed(c.pop())]
     [held(c.claim_if(|e| e.0.is_in(a * 31 + b)))]

@@ -74,6 +74,9 @@ map! {
     Tree<E>, btree_map, |c, a, b|
     [c.pop_first()]
     [c.pop_last()]
+    [c.first_entry().map(|mut first| first.get_mut().bump())]
+    [c.last_entry().map(|last| last.remove().number())]
+    [c.split_off(&E::new(a)).len()]
     [held(c.claim_first())] => [owed(c.pop_first())]
     [held(c.claim_last())] => [owed(c.pop_last())]
     [{ let mut other = Self::build(b); c.append(&mut other); other.len() }]

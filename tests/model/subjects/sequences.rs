@@ -47,6 +47,9 @@ macro_rules! sequence {
             [{ let mut other = Self::build(b); $c.append(&mut other); other.len() }]
             [$c.retain_mut(|e| { e.bump(); e.is_in($a * 31 + b) })]
             [$c.shrink_to_fit()]
+            [in_order(&$c.split_off($i))]
+            [$c.resize_with($i, || t(b))]
+            [IntoIterator::into_iter(&mut *$c).nth($i).map(E::bump)]
             $($more)*
         }
     };
@@ -61,6 +64,10 @@ sequence! {
     [c.first_mut().map(E::bump)]
     [c.last_mut().map(E::bump)]
     [in_order(&c[i..])]
+    [c.reverse()]
+    [c.sort()]
+    [c.sort_by_key(|e| e.is_in(a * 31))]
+    [c.dedup()]
 }
 
 sequence! {

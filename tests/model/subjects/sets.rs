@@ -40,6 +40,7 @@ set! {
     Sorted<E>, |c|
     [c.pop_first()]
     [c.pop_last()]
+    [c.split_off(&E::new(2)).len()]
     [held(c.claim_first())] => [owed(c.pop_first())]
     [held(c.claim_last())] => [owed(c.pop_last())]
     [{ let mut other = Self::build(5); c.append(&mut other); other.len() }]

@@ -31,6 +31,7 @@ subject! {
     [c.insert(t(a))]
     [c.remove(i)]
     [c.try_remove(i)]
+    [{ let entry = c.vacant_entry(); let key = entry.key(); entry.insert(t(1)).bump(); key }]
     [c.edit(i).map(|mut e| e.bump())] => [c.get_mut(i).map(E::bump)]
     [c.get_mut(i).map(E::bump)]
     [c[i] = t(b)]

@@ -12,7 +12,7 @@ use super::members::MemberLog;
 use crate::report::{attempt, contain};
 use crate::rollback::contract::edit_page;
 use crate::rollback::machinery::Saved;
-use crate::rollback::{Claim, Edit, Replaceable, Rollback, UndoByClone, UndoError};
+use crate::rollback::{Claim, Drained, Edit, Replaceable, Rollback, UndoByClone, UndoError};
 
 impl<T: Ord> Rollback for BinaryHeap<T> {
     type Log = Replaceable<Self, MemberLog<T>>;
@@ -29,6 +29,11 @@ edit_page! {
     /// rollback poisons instead of guessing. A sequence number in each element avoids that.
     ///
     /// A panic in `Ord` leaves a heap out of order, so it poisons too, even if you catch it.
+    ///
+    /// | It lacks | Write instead |
+    /// |---|---|
+    /// | `try_reserve`, `reserve_exact`, `shrink_to` | [`reserve`](Self::reserve), [`shrink_to_fit`](Self::shrink_to_fit) |
+    /// | `into_sorted_vec` | [`pop`](Self::pop) in a loop, or [`claim_replace`](Edit::claim_replace) |
     BinaryHeapEdit<'a, T> = Edit<'a, BinaryHeap<T>>;
 }
 
@@ -81,17 +86,17 @@ impl<T: Ord> BinaryHeapEdit<'_, T> {
     }
 
     /// Moves every element into the log at once, and lends them in no particular order. O(n).
-    pub fn drain(&mut self) -> impl ExactSizeIterator<Item = &T> {
+    pub fn drain(&mut self) -> Drained<impl ExactSizeIterator<Item = &T>> {
         let Edit { value, log, scope } = self.pieces();
         scope.before_write();
         let start = log.values.len();
         value.drain().for_each(|item| _ = log.removed(item, scope));
-        log.values[start..].iter()
+        Drained(log.values[start..].iter())
     }
 
     /// Moves every element into the log. O(n).
     pub fn clear(&mut self) {
-        drop(self.drain());
+        self.drain();
     }
 
     /// Moves every element of `other` here, by one `push` each. A rollback drops them, and does not
@@ -174,6 +179,15 @@ pub struct PeekMut<'a, T: Ord + Clone> {
 }
 
 const PEEKED: &str = "the heap was not empty, and is borrowed";
+
+impl<T: Ord + Clone> PeekMut<'_, T> {
+    /// Removes the element, and returns a clone of it, with any writes. The log keeps the original.
+    pub fn pop(mut this: Self) -> T {
+        let clone = this.written.take().unwrap_or_else(|| T::clone(&this));
+        this.heap.reborrow().pop_item();
+        clone
+    }
+}
 
 impl<T: Ord + Clone> Deref for PeekMut<'_, T> {
     type Target = T;

@@ -1,18 +1,19 @@
 //! The `Edit` of an `IndexMap`.
 
 use std::hash::{BuildHasher, Hash, RandomState};
+use std::iter::Enumerate;
 use std::mem;
 use std::ops::RangeBounds;
 
-use indexmap::{Equivalent, IndexMap};
+use indexmap::{Equivalent, IndexMap, map};
 
 use super::IndexMapEntry;
 use super::common::{methods_by_index, moves_by_index};
 use crate::rollback::contract::edit_page;
-use crate::rollback::state::iterate_by_reference;
 use crate::rollback::state::sequence::{Sequence, SequenceLog, indexes_where};
+use crate::rollback::state::{iterate_by_reference, iterate_mutably};
 use crate::rollback::{
-    Claim, Edit, IterMut, Replaceable, Rollback, UndoByClone, UndoError, Violation,
+    Claim, Drained, Edit, IterMut, Replaceable, Rollback, UndoByClone, UndoError, Violation,
 };
 
 pub(super) type Pieces<'a, K, V, S> =
@@ -28,6 +29,20 @@ impl<K: Eq + Hash, V, S: BuildHasher> Rollback for IndexMap<K, V, S> {
 }
 
 iterate_by_reference!(IndexMap<K, V, S>);
+iterate_mutably! {
+    impl[K: Eq + Hash, V: Clone, S: BuildHasher] for IndexMapEdit<'_, K, V, S>, over IndexMap<K, V, S> {
+        type = IterMut<'r, Enumerate<map::IterMut<'r, K, V>>, SequenceLog<IndexMap<K, V, S>, (K, V), V>, (&'r K, &'r mut V)>;
+        |edit| IterMut {
+            inner: edit.value.iter_mut().enumerate(),
+            log: edit.log,
+            scope: edit.scope,
+            save: |log, (index, (key, value)), scope| {
+                log.save_once(index, value, scope);
+                (key, value)
+            },
+        }
+    }
+}
 
 edit_page! {
     /// An `IndexMap` in a transaction. It has the map's method names, and lends what they would
@@ -35,6 +50,13 @@ edit_page! {
     ///
     /// A rollback restores the order too, at the cost of the change itself. No method clones a key,
     /// and a call that panics leaves none of its changes. Needs the feature `indexmap`.
+    ///
+    /// | It lacks | Write instead |
+    /// |---|---|
+    /// | `first_mut`, `last_mut` | [`get_index_mut`](Self::get_index_mut) |
+    /// | `shift_insert`, `insert_before`, `insert_sorted` | [`insert_full`](Self::insert_full), then [`move_index`](Self::move_index) |
+    /// | `split_off`, `extract_if` | [`drain`](Self::drain), or [`claim_if`](Self::claim_if) |
+    /// | `sort_keys`, `reverse`, any other | [`to_mut`](crate::Edit::to_mut), which clones the whole map |
     IndexMapEdit<'a, K, V, S = RandomState> = Edit<'a, IndexMap<K, V, S>>;
 }
 
@@ -68,7 +90,7 @@ impl<'a, K: Eq + Hash, V, S: BuildHasher> Pieces<'a, K, V, S> {
     }
 }
 
-impl<K: Eq + Hash, V, S: BuildHasher> IndexMapEdit<'_, K, V, S> {
+impl<'a, K: Eq + Hash, V, S: BuildHasher> IndexMapEdit<'a, K, V, S> {
     methods_by_index!((K, V));
 
     /// Appends a pair, or replaces the value of a key in its place and lends the old one. O(1).
@@ -93,6 +115,15 @@ impl<K: Eq + Hash, V, S: BuildHasher> IndexMapEdit<'_, K, V, S> {
         V: Rollback<Log: Send> + 'static,
     {
         self.edit_index(self.value.get_index_of(key)?)
+    }
+
+    /// Like [`edit`](Self::edit), for as long as this `Edit` could have lived.
+    pub fn into_edit<Q: ?Sized + Hash + Equivalent<K>>(self, key: &Q) -> Option<Edit<'a, V>>
+    where
+        V: Rollback<Log: Send> + 'static,
+    {
+        let index = self.value.get_index_of(key)?;
+        self.into_pieces().edit_at(index)
     }
 
     /// Like [`edit`](Self::edit), by index.
@@ -124,14 +155,7 @@ impl<K: Eq + Hash, V, S: BuildHasher> IndexMapEdit<'_, K, V, S> {
     where
         V: UndoByClone,
     {
-        let Edit { value, log, scope } = self.pieces();
-        IterMut::new(
-            value.iter_mut().enumerate(),
-            move |(index, (key, value))| {
-                log.save_once(index, value, scope);
-                (key, value)
-            },
-        )
+        IntoIterator::into_iter(self)
     }
 
     /// Like [`iter_mut`](Self::iter_mut), for the values alone.
@@ -140,10 +164,15 @@ impl<K: Eq + Hash, V, S: BuildHasher> IndexMapEdit<'_, K, V, S> {
         V: UndoByClone,
     {
         let Edit { value, log, scope } = self.pieces();
-        IterMut::new(value.values_mut().enumerate(), move |(index, value)| {
-            log.save_once(index, value, scope);
-            value
-        })
+        IterMut {
+            inner: value.values_mut().enumerate(),
+            log,
+            scope,
+            save: |log, (index, value), scope| {
+                log.save_once(index, value, scope);
+                value
+            },
+        }
     }
 
     /// Removes a key, puts the last pair in its place, and lends its value. O(1).
@@ -202,8 +231,8 @@ impl<K: Eq + Hash, V, S: BuildHasher> IndexMapEdit<'_, K, V, S> {
     pub fn drain(
         &mut self,
         range: impl RangeBounds<usize>,
-    ) -> impl DoubleEndedIterator<Item = (&K, &V)> + ExactSizeIterator {
-        self.pieces().drain_range(range).iter().map(pair)
+    ) -> Drained<impl DoubleEndedIterator<Item = (&K, &V)> + ExactSizeIterator> {
+        Drained(self.pieces().drain_range(range).iter().map(pair))
     }
 
     /// Moves every pair of `other` here, by one `insert` each. A rollback drops them, and does not

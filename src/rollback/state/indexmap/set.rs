@@ -9,7 +9,7 @@ use super::common::{methods_by_index, moves_by_index};
 use crate::rollback::contract::edit_page;
 use crate::rollback::state::iterate_by_reference;
 use crate::rollback::state::sequence::{Sequence, SequenceLog, indexes_where};
-use crate::rollback::{Claim, Edit, Replaceable, Rollback, UndoError};
+use crate::rollback::{Claim, Drained, Edit, Replaceable, Rollback, UndoError};
 
 impl<T: Eq + Hash, S: BuildHasher> Rollback for IndexSet<T, S> {
     type Log = Replaceable<Self, SequenceLog<Self, T, ()>>;
@@ -24,6 +24,12 @@ edit_page! {
     ///
     /// A rollback restores the order too, at the cost of the change itself. No method clones a
     /// value, and a call that panics leaves none of its changes. Needs the feature `indexmap`.
+    ///
+    /// | It lacks | Write instead |
+    /// |---|---|
+    /// | `shift_insert`, `insert_before`, `insert_sorted` | [`insert_full`](Self::insert_full), then [`move_index`](Self::move_index) |
+    /// | `split_off`, `extract_if` | [`drain`](Self::drain), or [`claim_if`](Self::claim_if) |
+    /// | `sort`, `replace`, any other | [`to_mut`](crate::Edit::to_mut), which clones the whole set |
     IndexSetEdit<'a, T, S = RandomState> = Edit<'a, IndexSet<T, S>>;
 }
 
@@ -100,8 +106,8 @@ impl<T: Eq + Hash, S: BuildHasher> IndexSetEdit<'_, T, S> {
     pub fn drain(
         &mut self,
         range: impl RangeBounds<usize>,
-    ) -> impl DoubleEndedIterator<Item = &T> + ExactSizeIterator {
-        self.pieces().drain_range(range).iter()
+    ) -> Drained<impl DoubleEndedIterator<Item = &T> + ExactSizeIterator> {
+        Drained(self.pieces().drain_range(range).iter())
     }
 
     /// Moves every value of `other` here, by one `insert` each. A rollback drops them, and does not

@@ -3,8 +3,9 @@
 use std::borrow::Borrow;
 use std::collections::BTreeMap;
 use std::mem;
-use std::ops::RangeBounds;
+use std::ops::{Bound, RangeBounds};
 
+use super::OccupiedEntry;
 use super::common::map_edit;
 use super::log::MapLog;
 use crate::rollback::contract::edit_page;
@@ -16,10 +17,15 @@ edit_page! {
     /// A *lookup* is O(log n), and undoing a change costs one. The log needs its own copy of each
     /// key that stays in the map, so those methods clone the key; `Arc<str>` makes that cheap. A
     /// call that panics leaves none of its changes.
+    ///
+    /// | It lacks | Write instead |
+    /// |---|---|
+    /// | `extract_if` | [`claim_if`](Self::claim_if) |
+    /// | a `retain` that writes | a [`cursor`](Self::cursor), then [`retain`](Self::retain) |
     BTreeMapEdit<'a, K, V> = Edit<'a, BTreeMap<K, V>>;
 }
 
-map_edit!(BTreeMapEdit, BTreeMap<K: [Ord], V>, DoubleEndedIterator);
+map_edit!(BTreeMapEdit, btree_map::BTreeMap<K: [Ord], V>, DoubleEndedIterator);
 
 fn first<K, V>(map: &BTreeMap<K, V>) -> Option<&K> {
     map.keys().next()
@@ -30,6 +36,49 @@ fn last<K, V>(map: &BTreeMap<K, V>) -> Option<&K> {
 }
 
 impl<K: Ord, V> BTreeMapEdit<'_, K, V> {
+    /// The entry with the least key. It clones that key.
+    pub fn first_entry(&mut self) -> Option<OccupiedEntry<'_, BTreeMap<K, V>, K, V>>
+    where
+        K: Clone,
+    {
+        let key = first(self.value)?.clone();
+        Some(OccupiedEntry {
+            map: self.pieces(),
+            key,
+        })
+    }
+
+    /// The entry with the greatest key. It clones that key.
+    pub fn last_entry(&mut self) -> Option<OccupiedEntry<'_, BTreeMap<K, V>, K, V>>
+    where
+        K: Clone,
+    {
+        let key = last(self.value)?.clone();
+        Some(OccupiedEntry {
+            map: self.pieces(),
+            key,
+        })
+    }
+
+    /// Removes the pairs from `key` on, and returns clones of them, since the log keeps the originals.
+    /// One lookup for each.
+    pub fn split_off<Q: ?Sized + Ord>(&mut self, key: &Q) -> BTreeMap<K, V>
+    where
+        K: Clone + Borrow<Q>,
+        V: UndoByClone,
+    {
+        let pairs = self.value.range((Bound::Included(key), Bound::Unbounded));
+        // `from_iter` would leak them if `Ord` panicked.
+        let mut clones = BTreeMap::new();
+        clones.extend(pairs.map(|(key, value)| (key.clone(), value.clone())));
+        self.pieces().all_or_none(|map| {
+            for _ in 0..clones.len() {
+                (map.reborrow()).take_by(last, BTreeMap::pop_last, MapLog::removed);
+            }
+        });
+        clones
+    }
+
     /// Removes the pair with the least key, and lends it. One lookup.
     pub fn pop_first(&mut self) -> Option<(&K, &V)> {
         (self.pieces()).take_by(first, BTreeMap::pop_first, MapLog::removed)
@@ -72,6 +121,6 @@ impl<K: Ord, V> BTreeMapEdit<'_, K, V> {
         K: Clone + Borrow<Q>,
         V: UndoByClone,
     {
-        (self.pieces()).log_each(|map| map.range_mut(range), |key, value| (key, value))
+        (self.pieces()).log_each(|map| map.range_mut(range), MapLog::save_pair)
     }
 }

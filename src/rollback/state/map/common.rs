@@ -4,14 +4,16 @@
 /// what the map asks of a key, and of a borrowed one. `$both_ends` is a further trait of its
 /// iterators.
 macro_rules! map_edit {
-    ($edit:ident, $map:ident<K: [$($key:tt)*], V $(, $s:ident: $hasher:path)?> $(, $both_ends:ident)?) => {
+    ($edit:ident, $module:ident::$map:ident<K: [$($key:tt)*], V $(, $s:ident: $hasher:path)?> $(, $both_ends:ident)?) => {
         const _: () = {
             use std::borrow::Borrow;
+            use std::collections::$module;
             use std::fmt::Debug;
 
             use super::Entry;
             use super::log::MapLog;
-            use crate::rollback::{UndoByClone, Claim, Edit, Replaceable, Rollback, Violation};
+            use crate::rollback::state::{iterate_by_reference, iterate_mutably};
+            use crate::rollback::{UndoByClone, Claim, Drained, Edit, Replaceable, Rollback, Violation};
 
             impl<K: $($key)*, V $(, $s: $hasher)?> Rollback for $map<K, V $(, $s)?> {
                 type Log = Replaceable<Self, MapLog<Self, K, V>>;
@@ -22,9 +24,15 @@ macro_rules! map_edit {
                 }
             }
 
-            crate::rollback::state::iterate_by_reference!($map<K, V $(, $s)?>);
+            iterate_by_reference!($map<K, V $(, $s)?>);
+            iterate_mutably! {
+                impl[K: Clone + $($key)*, V: Clone $(, $s: $hasher)?] for $edit<'_, K, V $(, $s)?>, over $map<K, V $(, $s)?> {
+                    type = IterMut<'r, $module::IterMut<'r, K, V>, MapLog<$map<K, V $(, $s)?>, K, V>, (&'r K, &'r mut V)>;
+                    |edit| edit.log_each(|map| map.iter_mut(), MapLog::save_pair)
+                }
+            }
 
-            impl<K: $($key)*, V $(, $s: $hasher)?> $edit<'_, K, V $(, $s)?> {
+            impl<'a, K: $($key)*, V $(, $s: $hasher)?> $edit<'a, K, V $(, $s)?> {
                 /// Inserts a pair, and lends the value that it displaced. One lookup and one key
                 /// clone. If the key was present, the spare clone is dropped under the lock.
                 #[inline(always)]
@@ -66,12 +74,23 @@ macro_rules! map_edit {
                     K: Clone + Borrow<Q>,
                     V: Rollback<Log: Send> + 'static,
                 {
-                    let key = self.value.get_key_value(key)?.0.clone();
-                    self.pieces().edit_under(key)
+                    self.reborrow().into_edit(key)
                 }
 
-                /// Gives `&mut` to one value, and clones it unless this transaction or savepoint has.
-                /// Two lookups and one key clone. [`edit`](Self::edit) does not clone the value.
+                /// Like [`edit`](Self::edit), for as long as this `Edit` could have lived.
+                #[inline(always)]
+                pub fn into_edit<Q: ?Sized + $($key)*>(self, key: &Q) -> Option<Edit<'a, V>>
+                where
+                    K: Clone + Borrow<Q>,
+                    V: Rollback<Log: Send> + 'static,
+                {
+                    let key = self.value.get_key_value(key)?.0.clone();
+                    self.into_pieces().edit_under(key)
+                }
+
+                /// Gives `&mut` to one value, and logs a clone of it. Two lookups and one key clone. A
+                /// value that owns anything is cloned only once in a transaction or savepoint.
+                /// [`edit`](Self::edit) does not clone the value.
                 #[inline(always)]
                 pub fn get_mut<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<&mut V>
                 where
@@ -88,13 +107,14 @@ macro_rules! map_edit {
                     Entry::new(self.pieces(), key)
                 }
 
-                /// Iterates with `&mut`, and clones each key and value as `get_mut` would.
+                /// Iterates with `&mut`, and clones each key and value as `get_mut` would. To write only
+                /// some of them, use a [`cursor`](Self::cursor).
                 pub fn iter_mut(&mut self) -> impl ExactSizeIterator<Item = (&K, &mut V)> $(+ $both_ends)? + Debug
                 where
                     K: Clone,
                     V: UndoByClone,
                 {
-                    self.pieces().log_each(|map| map.iter_mut(), |key, value| (key, value))
+                    IntoIterator::into_iter(self)
                 }
 
                 /// Like [`iter_mut`](Self::iter_mut), for the values alone.
@@ -103,7 +123,7 @@ macro_rules! map_edit {
                     K: Clone,
                     V: UndoByClone,
                 {
-                    self.pieces().log_each(|map| map.iter_mut(), |_, value| value)
+                    self.pieces().log_each(|map| map.iter_mut(), |log, pair, scope| log.save_pair(pair, scope).1)
                 }
 
                 /// Removes a key, so that its value is yours after the commit. One lookup and an
@@ -132,13 +152,13 @@ macro_rules! map_edit {
                 }
 
                 /// Moves every pair into the log at once, and lends them. O(n).
-                pub fn drain(&mut self) -> impl ExactSizeIterator<Item = (&K, &V)> {
-                    self.pieces().remove_where(|_, _| true)
+                pub fn drain(&mut self) -> Drained<impl ExactSizeIterator<Item = (&K, &V)>> {
+                    Drained(self.pieces().remove_where(|_, _| true))
                 }
 
                 /// Moves every pair into the log. O(n).
                 pub fn clear(&mut self) {
-                    drop(self.drain());
+                    self.drain();
                 }
             }
 

@@ -21,8 +21,8 @@ pub enum Entry<'a, M, K, V> {
 
 /// An [`Entry`] whose key is in the map. Each method costs one lookup.
 pub struct OccupiedEntry<'a, M, K, V> {
-    map: Edit<'a, M, MapLog<M, K, V>>,
-    key: K,
+    pub(super) map: Edit<'a, M, MapLog<M, K, V>>,
+    pub(super) key: K,
 }
 
 /// An [`Entry`] whose key is not in the map.

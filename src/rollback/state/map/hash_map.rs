@@ -13,10 +13,17 @@ edit_page! {
     /// A *lookup* is O(1), and undoing a change costs one. The log needs its own copy of each key
     /// that stays in the map, so those methods clone the key; `Arc<str>` makes that cheap. A call
     /// that panics leaves none of its changes.
+    ///
+    /// | It lacks | Write instead |
+    /// |---|---|
+    /// | `extract_if` | [`claim_if`](Self::claim_if) |
+    /// | a `retain` that writes | a [`cursor`](Self::cursor), then [`retain`](Self::retain) |
+    /// | `get_disjoint_mut` | one [`get_mut`](Self::get_mut) or [`edit`](Self::edit) after the other |
+    /// | `try_reserve`, `shrink_to` | [`reserve`](Self::reserve), [`shrink_to_fit`](Self::shrink_to_fit) |
     HashMapEdit<'a, K, V, S = RandomState> = crate::Edit<'a, HashMap<K, V, S>>;
 }
 
-map_edit!(HashMapEdit, HashMap<K: [Eq + Hash], V, S: BuildHasher>);
+map_edit!(HashMapEdit, hash_map::HashMap<K: [Eq + Hash], V, S: BuildHasher>);
 
 impl<K: Eq + Hash, V, S: BuildHasher> HashMapEdit<'_, K, V, S> {
     /// Makes room for `more` pairs, at std's cost. A rollback keeps the room.

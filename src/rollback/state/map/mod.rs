@@ -2,6 +2,7 @@
 
 mod btree_map;
 mod common;
+mod cursor;
 mod entry;
 mod hash_map;
 mod log;
@@ -11,6 +12,7 @@ mod undo;
 mod writes;
 
 pub use btree_map::BTreeMapEdit;
+pub use cursor::{BTreeMapCursor, CursorEntry, HashMapCursor};
 pub use entry::{Entry, OccupiedEntry, VacantEntry};
 pub use hash_map::HashMapEdit;
 pub use storage::Map;

@@ -6,7 +6,7 @@ use super::log::{Change, MapLog};
 use super::storage::{Keyed, Map};
 use crate::rollback::contract::Escrow;
 use crate::rollback::machinery::{
-    LOGGED, Saved, is_bulky, is_cheap_to_log_again, swap, take_where,
+    LOGGED, Save, Saved, is_bulky, is_cheap_to_log_again, swap, take_where,
 };
 use crate::rollback::{Claim, Edit, IterMut, Rollback, Scope};
 
@@ -50,6 +50,29 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
             .expect("it has records, or was just made");
         let record = rare.record_of::<M>(key);
         rare.elements.clone_once(record, value);
+    }
+
+    pub(in crate::rollback) fn save_pair<'v, Q: Borrow<K>>(
+        &mut self,
+        (key, value): (Q, &'v mut V),
+        scope: Scope<'_>,
+    ) -> (Q, &'v mut V)
+    where
+        K: Clone,
+        V: Clone,
+    {
+        self.save(key.borrow().clone(), value, scope);
+        (key, value)
+    }
+
+    #[inline]
+    pub(super) fn edit<'a>(&'a mut self, key: K, value: &'a mut V, scope: Scope<'a>) -> Edit<'a, V>
+    where
+        V: Rollback<Log: Send> + 'static,
+    {
+        let rare = self.rare(Some(scope));
+        let record = rare.record_of::<M>(key);
+        rare.elements.edit(record, value, scope)
     }
 
     /// Writes to the new value need no log, since the undo takes it out whatever it has become.
@@ -187,21 +210,21 @@ impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<M, K, V>> {
         Some(value)
     }
 
-    /// Iterates over `pairs`, and logs each value that is yielded.
-    pub(in crate::rollback) fn log_each<I: Iterator<Item = (Q, &'a mut V)>, Q: Borrow<K>, R>(
+    /// Iterates over `pairs`, and has `save` log each that is yielded.
+    pub(in crate::rollback) fn log_each<I: Iterator, R>(
         self,
         pairs: impl FnOnce(&'a mut M) -> I,
-        item: impl Fn(Q, &'a mut V) -> R,
-    ) -> IterMut<I, impl FnMut(I::Item) -> R>
-    where
-        K: Clone,
-        V: Clone,
-    {
-        self.log.stay_small(self.value.number_of_pairs());
-        IterMut::new(pairs(self.value), move |(key, value): I::Item| {
-            self.log.save(key.borrow().clone(), value, self.scope);
-            item(key, value)
-        })
+        save: Save<MapLog<M, K, V>, I::Item, R>,
+    ) -> IterMut<'a, I, MapLog<M, K, V>, R> {
+        let Edit { value, log, scope } = self;
+        log.stay_small(value.number_of_pairs());
+        let inner = pairs(value);
+        IterMut {
+            inner,
+            log,
+            scope,
+            save,
+        }
     }
 
     #[inline]
@@ -210,9 +233,7 @@ impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<M, K, V>> {
         V: Rollback<Log: Send> + 'static,
     {
         let value = self.value.find_mut(&key)?;
-        let rare = self.log.rare(Some(self.scope));
-        let record = rare.record_of::<M>(key);
-        Some(rare.elements.edit(record, value, self.scope))
+        Some(self.log.edit(key, value, self.scope))
     }
 }
 

@@ -2,16 +2,18 @@
 
 /// Implements `Rollback` for `$collection`, and the shared methods and traits for its `$edit`.
 macro_rules! sequence_edit {
-    ($edit:ident, $collection:ident) => {
+    ($edit:ident, $collection:ident, $iter_mut:ty) => {
         const _: () = {
             use std::io;
+            use std::iter::Enumerate;
             use std::ops::{Index, IndexMut, RangeBounds};
 
             use super::log::SequenceLog;
             use super::writes::{indexes_where, insert};
             use crate::rollback::machinery::is_bulky;
+            use crate::rollback::state::{iterate_by_reference, iterate_mutably};
             use crate::rollback::{
-                Claim, Edit, IterMut, Replaceable, Rollback, UndoByClone, Violation,
+                Claim, Drained, Edit, IterMut, Replaceable, Rollback, UndoByClone, Violation,
             };
 
             impl<T> Rollback for $collection<T> {
@@ -23,9 +25,23 @@ macro_rules! sequence_edit {
                 }
             }
 
-            crate::rollback::state::iterate_by_reference!($collection<T>);
+            iterate_by_reference!($collection<T>);
+            iterate_mutably! {
+                impl[T: Clone] for $edit<'_, T>, over $collection<T> {
+                    type = IterMut<'r, Enumerate<$iter_mut>, SequenceLog<$collection<T>, T>, &'r mut T>;
+                    |edit| IterMut {
+                        inner: edit.value.iter_mut().enumerate(),
+                        log: edit.log,
+                        scope: edit.scope,
+                        save: |log, (index, element), scope| {
+                            log.save(index, element, scope);
+                            element
+                        },
+                    }
+                }
+            }
 
-            impl<T> $edit<'_, T> {
+            impl<'a, T> $edit<'a, T> {
                 /// Inserts `value` at `index`. Costs what std's `insert` does, and so does its undo.
                 ///
                 /// # Panics
@@ -68,8 +84,18 @@ macro_rules! sequence_edit {
                     self.pieces().edit_at(index)
                 }
 
-                /// Gives `&mut` to one element, and clones it unless this transaction or savepoint
-                /// has. `edit[index] = ..` does the same. [`edit`](Self::edit) clones nothing.
+                /// Like [`edit`](Self::edit), for as long as this `Edit` could have lived.
+                #[inline(always)]
+                pub fn into_edit(self, index: usize) -> Option<Edit<'a, T>>
+                where
+                    T: Rollback<Log: Send> + 'static,
+                {
+                    self.into_pieces().edit_at(index)
+                }
+
+                /// Gives `&mut` to one element, and logs a clone of it. `edit[index] = ..` does the
+                /// same. A value that owns anything is cloned only once in a transaction or savepoint.
+                /// [`edit`](Self::edit) clones nothing.
                 #[inline(always)]
                 pub fn get_mut(&mut self, index: usize) -> Option<&mut T>
                 where
@@ -85,11 +111,7 @@ macro_rules! sequence_edit {
                 where
                     T: UndoByClone,
                 {
-                    let Edit { value, log, scope } = self.pieces();
-                    IterMut::new(value.iter_mut().enumerate(), move |(index, element)| {
-                        log.save(index, element, scope);
-                        element
-                    })
+                    IntoIterator::into_iter(self)
                 }
 
                 /// Removes an element, so that it is yours after the commit. Costs what `remove`
@@ -137,13 +159,30 @@ macro_rules! sequence_edit {
                 pub fn drain(
                     &mut self,
                     range: impl RangeBounds<usize>,
-                ) -> impl DoubleEndedIterator<Item = &T> + ExactSizeIterator {
-                    self.pieces().drain_range(range).iter()
+                ) -> Drained<impl DoubleEndedIterator<Item = &T> + ExactSizeIterator> {
+                    Drained(self.pieces().drain_range(range).iter())
                 }
 
                 /// Keeps the first `len` elements. Linear in those removed, which move into the log.
                 pub fn truncate(&mut self, len: usize) {
                     self.pieces().truncate_to(len);
+                }
+
+                /// Removes the elements from `at` on, and returns clones of them, since the log keeps
+                /// the originals. [`drain`](Self::drain) lends them instead.
+                ///
+                /// # Panics
+                ///
+                /// If `at` is greater than the length.
+                #[must_use = "`truncate` removes them and clones nothing"]
+                pub fn split_off(&mut self, at: usize) -> $collection<T>
+                where
+                    T: UndoByClone,
+                {
+                    assert!(at <= self.value.len(), "the index {at} is out of range");
+                    let clones = self.value.iter().skip(at).cloned().collect();
+                    self.truncate(at);
+                    clones
                 }
 
                 /// Moves every element into the log. O(n).
@@ -168,6 +207,14 @@ macro_rules! sequence_edit {
                         self.pieces().append_by(|all| all.resize(len, value));
                     } else {
                         drop(value);
+                    }
+                    self.truncate(len);
+                }
+
+                /// Truncates to `len`, or pads with what `make` returns. Linear in the difference.
+                pub fn resize_with(&mut self, len: usize, make: impl FnMut() -> T) {
+                    if len > self.value.len() {
+                        self.pieces().append_by(|all| all.resize_with(len, make));
                     }
                     self.truncate(len);
                 }

@@ -1,7 +1,9 @@
 //! The `Edit` of a `Vec`.
 
+use std::cmp::Ordering;
+
 use super::common::sequence_edit;
-use super::writes::insert;
+use super::writes::{indexes_where, insert};
 use crate::rollback::UndoByClone;
 use crate::rollback::contract::edit_page;
 
@@ -9,7 +11,18 @@ edit_page! {
     /// A `Vec` in a transaction. It has std's method names, and lends what std would return.
     ///
     /// Indexes out of range behave as in std, and a call that panics leaves none of its changes.
-    /// For a method that is missing, such as `sort`, see [`to_mut`](crate::Edit::to_mut).
+    ///
+    /// | It lacks | Write instead |
+    /// |---|---|
+    /// | `extract_if` | [`claim_if`](Self::claim_if), or [`retain`](Self::retain) |
+    /// | `splice` | [`drain`](Self::drain), then [`insert`](Self::insert) or `extend` |
+    /// | `pop_if` | `last`, then [`pop`](Self::pop) |
+    /// | `sort_unstable` and its kin | [`sort`](Self::sort) and its kin |
+    /// | `dedup_by`, `dedup_by_key` | `retain`, with the last key in a variable |
+    /// | `fill`, `copy_from_slice`, `&mut edit[a..b]` | [`iter_mut`](Self::iter_mut), with `skip` and `take` |
+    /// | `extend_from_within` | `to_vec` of the range, then `extend` |
+    /// | `try_reserve`, `reserve_exact`, `shrink_to` | [`reserve`](Self::reserve), [`shrink_to_fit`](Self::shrink_to_fit) |
+    /// | `rotate_left`, `chunks_mut`, any other | [`to_mut`](crate::Edit::to_mut), which clones the whole `Vec` |
     VecEdit<'a, T> = crate::Edit<'a, Vec<T>>;
 }
 
@@ -55,6 +68,46 @@ impl<T> VecEdit<'_, T> {
         self.pieces().append_by(|vec| vec.extend_from_slice(values));
     }
 
+    /// Removes each element that is equal to the one before it. O(n), and so is its undo.
+    pub fn dedup(&mut self)
+    where
+        T: PartialEq,
+    {
+        let mut kept = None;
+        let repeats = indexes_where(self.value.iter(), |element| {
+            let is_repeat = kept.is_some_and(|kept| element == kept);
+            kept = kept.filter(|_| is_repeat).or(Some(element));
+            is_repeat
+        });
+        self.pieces().remove_all(repeats);
+    }
+
+    /// Reverses the elements. O(n), and so is its undo.
+    pub fn reverse(&mut self) {
+        let order = Vec::from_iter((0..self.value.len()).rev());
+        self.pieces().rearrange(order);
+    }
+
+    /// Sorts the elements, stably and with no clone. It logs one swap for each that moves.
+    pub fn sort(&mut self)
+    where
+        T: Ord,
+    {
+        self.sort_by(T::cmp);
+    }
+
+    /// Like [`sort`](Self::sort), by a comparison.
+    pub fn sort_by(&mut self, mut compare: impl FnMut(&T, &T) -> Ordering) {
+        let mut order = Vec::from_iter(0..self.value.len());
+        order.sort_by(|&a, &b| compare(&self.value[a], &self.value[b]));
+        self.pieces().rearrange(order);
+    }
+
+    /// Like [`sort`](Self::sort), by a key.
+    pub fn sort_by_key<K: Ord>(&mut self, mut key: impl FnMut(&T) -> K) {
+        self.sort_by(|a, b| key(a).cmp(&key(b)));
+    }
+
     /// Like [`get_mut`](Self::get_mut), for the first element.
     pub fn first_mut(&mut self) -> Option<&mut T>
     where
@@ -72,4 +125,4 @@ impl<T> VecEdit<'_, T> {
     }
 }
 
-sequence_edit!(VecEdit, Vec);
+sequence_edit!(VecEdit, Vec, std::slice::IterMut<'r, T>);

@@ -1,6 +1,6 @@
 //! The `Edit` of a `VecDeque`.
 
-use std::collections::VecDeque;
+use std::collections::{VecDeque, vec_deque};
 
 use super::common::sequence_edit;
 use super::storage::Sequence;
@@ -14,7 +14,14 @@ edit_page! {
     /// A `VecDeque` in a transaction. It has std's method names, and lends what std would return.
     ///
     /// Indexes out of range behave as in std, and a call that panics leaves none of its changes.
-    /// For a method that is missing, such as `rotate_left`, see [`to_mut`](crate::Edit::to_mut).
+    ///
+    /// | It lacks | Write instead |
+    /// |---|---|
+    /// | `pop_front_if`, `pop_back_if` | `front` or `back`, then [`pop_front`](Self::pop_front) or [`pop_back`](Self::pop_back) |
+    /// | `rotate_left`, `rotate_right` | for one step, pop at one end and push a clone at the other |
+    /// | `range_mut` | [`iter_mut`](Self::iter_mut), with `skip` and `take` |
+    /// | `try_reserve`, `reserve_exact`, `shrink_to` | [`reserve`](Self::reserve), [`shrink_to_fit`](Self::shrink_to_fit) |
+    /// | `make_contiguous`, `as_mut_slices`, any other | [`to_mut`](crate::Edit::to_mut), which clones the whole deque |
     VecDequeEdit<'a, T> = crate::Edit<'a, VecDeque<T>>;
 }
 
@@ -81,4 +88,4 @@ impl<T> VecDequeEdit<'_, T> {
     }
 }
 
-sequence_edit!(VecDequeEdit, VecDeque);
+sequence_edit!(VecDequeEdit, VecDeque, vec_deque::IterMut<'r, T>);

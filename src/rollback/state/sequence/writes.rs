@@ -1,5 +1,6 @@
 //! The logged writes that the methods of every sequence are made of.
 
+use std::mem;
 use std::ops::{Bound, RangeBounds};
 use std::panic::resume_unwind;
 
@@ -136,6 +137,22 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<C, I,
         self.scope.before_write();
         self.value.swap(a, b);
         self.log.push(Change::Swapped(a, b), self.scope);
+    }
+
+    /// Puts at each index the item that `order` names there.
+    pub(super) fn rearrange(self, mut order: Vec<usize>) {
+        self.scope.before_write();
+        for start in 0..order.len() {
+            // Along one cycle, each swap puts one item in its place, and carries the first on.
+            let mut index = start;
+            while order[index] != start {
+                let source = mem::replace(&mut order[index], index);
+                self.value.swap(index, source);
+                self.log.push(Change::Swapped(index, source), self.scope);
+                index = source;
+            }
+            order[index] = index;
+        }
     }
 
     #[cfg(feature = "indexmap")]

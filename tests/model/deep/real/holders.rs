@@ -24,7 +24,7 @@ macro_rules! holder {
     (
         $type:ty, $least:literal..=$most:literal, build: |$parts:ident| $build:expr,
         parts: |$this:ident| $as_slice:expr, $as_mut_slice:expr,
-        edit: |$tx:ident, $at:pat_param| $edit:expr $(, claim: $claim:expr)?
+        edit: |$tx:ident, $at:pat_param| $edit:expr, $into_edit:expr $(, claim: $claim:expr)?
     ) => {
         impl<T: Part> Part for $type {
             fn shape() -> Shape {
@@ -44,7 +44,14 @@ macro_rules! holder {
             fn enter($tx: &mut Edit<'_, Self>, run: &mut Run<'_>, at: u8, _: Option<New>, steps: &[Step]) {
                 let $this: &Self = $tx;
                 if let Some($at) = wrap(at, $as_slice.len()) {
-                    run.steps(&mut $edit, steps);
+                    run.descend($edit, steps);
+                }
+            }
+
+            fn enter_for_good($tx: Edit<'_, Self>, run: &mut Run<'_>, at: u8, steps: &[Step]) {
+                let $this: &Self = &$tx;
+                if let Some($at) = wrap(at, $as_slice.len()) {
+                    run.descend($into_edit, steps);
                 }
             }
 
@@ -63,31 +70,31 @@ macro_rules! holder {
 holder! {
     Option<T>, 0..=1, build: |parts| parts.next(),
     parts: |this| this.as_slice(), this.as_mut_slice(),
-    edit: |tx, _| tx.edit().unwrap(), claim: tx.claim()
+    edit: |tx, _| tx.edit().unwrap(), tx.into_edit().unwrap(), claim: tx.claim()
 }
 
 holder! {
     Box<T>, 1..=1, build: |parts| Box::new(parts.next().unwrap()),
     parts: |this| slice::from_ref(&**this), slice::from_mut(this),
-    edit: |tx, _| tx.edit()
+    edit: |tx, _| tx.edit(), Edit::into_content(tx)
 }
 
 holder! {
     [T; 2], 2..=2, build: |parts| [(); 2].map(|()| parts.next().unwrap()),
     parts: |this| this, this,
-    edit: |tx, at| tx.edit(at).unwrap()
+    edit: |tx, at| tx.edit(at).unwrap(), tx.into_edit(at).unwrap()
 }
 
 holder! {
     Box<[T]>, 0..=3, build: |parts| parts.collect(),
     parts: |this| this, this,
-    edit: |tx, at| tx.edit(at).unwrap()
+    edit: |tx, at| tx.edit(at).unwrap(), tx.into_edit(at).unwrap()
 }
 
 holder! {
     (u8, T), 1..=1, build: |parts| (0, parts.next().unwrap()),
     parts: |this| slice::from_ref(&this.1), slice::from_mut(&mut this.1),
-    edit: |tx, _| tx.fields().1
+    edit: |tx, _| tx.fields().1, Edit::into_fields(tx).1
 }
 
 /// Two fields of one type, whose values can change places.

@@ -20,7 +20,7 @@ pub type Indexed<T> = indexmap::IndexMap<u8, T, BuildHasherDefault<DefaultHasher
 
 /// Takes the arms of the calls that differ.
 macro_rules! map {
-    ($type:ident, |$tx:ident, $run:ident| $($own:tt)*) => {
+    ($type:ident $(by $cursor:ident $next:ident)?, |$tx:ident, $run:ident| $($own:tt)*) => {
         impl<T: Part> Part for $type<T> {
             fn shape() -> Shape {
                 Shape { kind: Kind::Map, parts: vec![T::shape()] }
@@ -36,12 +36,27 @@ macro_rules! map {
             }
 
             fn enter(tx: &mut Edit<'_, Self>, run: &mut Run<'_>, key: u8, or_new: Option<New>, steps: &[Step]) {
+                $(if or_new.is_none() && run.takes_other_way() {
+                    let mut cursor = tx.$cursor();
+                    while let Some(mut entry) = cursor.$next() {
+                        if *entry.key() == key {
+                            run.descend(entry.edit(), steps);
+                        }
+                    }
+                    return;
+                })?
                 let value = match or_new {
                     Some(new) => Some(tx.entry(key).edit_or_insert_with(|| run.make(new))),
                     None => tx.edit(&key),
                 };
-                if let Some(mut value) = value {
-                    run.steps(&mut value, steps);
+                if let Some(value) = value {
+                    run.descend(value, steps);
+                }
+            }
+
+            fn enter_for_good(tx: Edit<'_, Self>, run: &mut Run<'_>, key: u8, steps: &[Step]) {
+                if let Some(value) = tx.into_edit(&key) {
+                    run.descend(value, steps);
                 }
             }
 
@@ -57,6 +72,14 @@ macro_rules! map {
                     Extend(first, new) => {
                         $tx.extend((*first..first + GROWTH).map(|key| (key, $run.make::<T>(*new))));
                     }
+                    $(GetMut(key, plain) if $run.takes_other_way() => {
+                        let mut cursor = $tx.$cursor();
+                        while let Some(mut entry) = cursor.$next() {
+                            if entry.key() == key {
+                                $run.plain(entry.get_mut(), plain);
+                            }
+                        }
+                    })?
                     GetMut(key, plain) => {
                         if let Some(value) = $tx.get_mut(key) {
                             $run.plain(value, plain);
@@ -93,9 +116,9 @@ macro_rules! map {
 }
 
 macro_rules! std_map {
-    ($type:ident) => {
+    ($type:ident, $next:ident) => {
         map! {
-            $type, |tx, run|
+            $type by cursor $next, |tx, run|
             Remove(key) => _ = tx.remove(key),
             RemoveByEntry(key) => {
                 if let Entry::Occupied(entry) = tx.entry(*key) {
@@ -108,8 +131,8 @@ macro_rules! std_map {
     };
 }
 
-std_map!(Table);
-std_map!(Tree);
+std_map!(Table, next);
+std_map!(Tree, next_back);
 
 // The oracle knows no order here. The elements move so that their logs have to follow them.
 #[cfg(feature = "indexmap")]

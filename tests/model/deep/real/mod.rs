@@ -7,11 +7,11 @@ mod sequences;
 pub mod structs;
 
 use std::any::Any;
-use std::mem;
+use std::{mem, slice};
 
 use unwound::policy::Policy;
 use unwound::rollback::Claim;
-use unwound::{Edit, Error, Rollback, TxMutex};
+use unwound::{Edit, Error, Mark, Rollback, Transaction, TxMutex};
 
 use super::program::{EMPTY, New, Op, Plain, Step, wrap};
 use super::tree::{Factory, Node, Shape};
@@ -35,6 +35,10 @@ pub trait Part: Rollback<Log: Send> + Clone + Send + Sync + 'static {
         or_new: Option<New>,
         steps: &[Step],
     );
+    /// The same, by giving up the handle.
+    fn enter_for_good(mut tx: Edit<'_, Self>, run: &mut Run<'_>, at: u8, steps: &[Step]) {
+        Self::enter(&mut tx, run, at, None, steps);
+    }
     fn op(tx: &mut Edit<'_, Self>, run: &mut Run<'_>, op: &Op);
     /// Does what is particular to this type. Call it through [`Run::plain`].
     fn plain(&mut self, run: &mut Run<'_>, plain: &Plain);
@@ -94,10 +98,16 @@ impl<'f> Run<'f> {
     ) -> Outcome {
         let mut ending = Ending::Left;
         succeeds(|| {
-            let result = form.run(lock, |tx| {
-                self.steps(tx, steps);
-                exit.take()
-            });
+            let result = if form == Form::Guard && steps.len() % 2 == 1 {
+                let mut tx = lock.begin()?;
+                self.steps_with_marks(&mut tx, steps, &mut Vec::new());
+                exit.take().and_then(|()| tx.commit())
+            } else {
+                form.run(lock, |tx| {
+                    self.steps(tx, steps);
+                    exit.take()
+                })
+            };
             ending = match result {
                 Ok(()) => Ending::Committed,
                 Err(Error::Violated(_)) => Ending::Violated,
@@ -115,6 +125,51 @@ impl<'f> Run<'f> {
             is_last: self.irreversible > 0 && ending != Ending::Committed,
             claims: self.claims.iter_mut().map(|take| take()).collect(),
             state: lock.read().unwrap().seen(),
+        }
+    }
+
+    /// Runs `steps` on a handle that nothing else needs.
+    fn descend<T: Part>(&mut self, mut tx: Edit<'_, T>, steps: &[Step]) {
+        match steps {
+            [Step::Enter(at, steps)] if self.takes_other_way() => {
+                T::enter_for_good(tx, self, *at, steps)
+            }
+            _ => self.steps(&mut tx, steps),
+        }
+    }
+
+    /// Chooses between two calls that must do the same.
+    fn takes_other_way(&self) -> bool {
+        self.trace.len() % 2 == 1
+    }
+
+    /// Like `steps`, with marks in place of the outer savepoints.
+    fn steps_with_marks<T: Part>(
+        &mut self,
+        tx: &mut Transaction<'_, T>,
+        steps: &[Step],
+        kept: &mut Vec<Mark>,
+    ) {
+        for step in steps {
+            let Step::Savepoint(inner, exit) = step else {
+                self.steps(&mut tx.edit(), slice::from_ref(step));
+                if self.halted { break } else { continue }
+            };
+            let (mark, irreversible, earlier) =
+                (Transaction::mark(tx), self.irreversible, kept.len());
+            self.steps_with_marks(tx, inner, kept);
+            if *exit != Exit::Commit {
+                Transaction::rollback_to(tx, &mark).unwrap();
+                for void in kept.drain(earlier..) {
+                    assert_eq!(Transaction::rollback_to(tx, &void), Err(Error::InvalidMark));
+                }
+                self.halted |= self.irreversible > irreversible;
+            }
+            kept.extend(self.takes_other_way().then_some(mark));
+            if self.halted {
+                break;
+            }
+            self.trace.push(T::seen(tx));
         }
     }
 

@@ -29,7 +29,13 @@ macro_rules! sequence {
 
             fn enter(tx: &mut Edit<'_, Self>, run: &mut Run<'_>, at: u8, _: Option<New>, steps: &[Step]) {
                 if let Some(at) = wrap(at, tx.len()) {
-                    run.steps(&mut tx.edit(at).unwrap(), steps);
+                    run.descend(tx.edit(at).unwrap(), steps);
+                }
+            }
+
+            fn enter_for_good(tx: Edit<'_, Self>, run: &mut Run<'_>, at: u8, steps: &[Step]) {
+                if let Some(at) = wrap(at, tx.len()) {
+                    run.descend(tx.into_edit(at).unwrap(), steps);
                 }
             }
 

@@ -67,7 +67,14 @@ macro_rules! part {
 
             fn enter(tx: &mut Edit<'_, Self>, run: &mut Run<'_>, at: u8, _: Option<New>, steps: &[Step]) {
                 $(if field(Self::FIELDS, at) == stringify!($field) {
-                    run.steps(&mut tx.fields().$field, steps);
+                    run.descend(tx.fields().$field, steps);
+                })*
+            }
+
+            fn enter_for_good(tx: Edit<'_, Self>, run: &mut Run<'_>, at: u8, steps: &[Step]) {
+                let fields = Edit::into_fields(tx);
+                $(if field(Self::FIELDS, at) == stringify!($field) {
+                    run.descend(fields.$field, steps);
                 })*
             }
 

@@ -1,0 +1,97 @@
+//! Marks: savepoints that the transaction keeps, so that they need no closure.
+
+use std::sync::Arc;
+
+use super::savepoint::Savepoint;
+use super::{Edit, Rollback, Status};
+use crate::Error;
+use crate::report::contain;
+
+/// A point in a transaction, which it can [go back to](crate::Transaction::rollback_to).
+///
+/// It borrows nothing, so it can be stored, or held across an await. Dropping it keeps the writes that
+/// followed it, and lets the transaction reuse its room.
+#[derive(Clone, Debug)]
+#[must_use = "a mark does nothing until it is given to `rollback_to`"]
+pub struct Mark(Arc<()>);
+
+/// The savepoints of one transaction's marks, oldest first. Writes go to the last.
+pub(crate) struct Marks<T: Rollback> {
+    open: Vec<(Mark, Box<Savepoint<T::Log>>)>,
+    /// A pointer, so that only a state that has marks compiles the merging of its logs.
+    keep_all: fn(Box<Self>, Edit<'_, T>),
+}
+
+/// Each method takes the `Edit` of the transaction's own log, as `root`.
+impl<T: Rollback> Marks<T> {
+    pub(crate) fn new(root: &Edit<'_, T>) -> Self {
+        root.scope.note_owner();
+        // So that even a commit with no checks goes the long way, which calls `keep_all`.
+        root.scope.note_check();
+        Self {
+            open: Vec::new(),
+            keep_all: |mut marks, mut root| marks.keep_from(0, &mut root),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn edit<'a>(&'a mut self, root: Edit<'a, T>) -> Edit<'a, T> {
+        self.edit_before(self.open.len(), root)
+    }
+
+    /// The `Edit` that encloses the savepoint at `position`.
+    #[inline]
+    fn edit_before<'a>(&'a mut self, position: usize, root: Edit<'a, T>) -> Edit<'a, T> {
+        match self.open[..position].last_mut() {
+            Some((_, savepoint)) => savepoint.edit(root),
+            None => root,
+        }
+    }
+
+    pub(crate) fn status(&self) -> Option<&Status> {
+        self.open.last().map(|(_, savepoint)| &savepoint.status)
+    }
+
+    pub(crate) fn add(&mut self, mut root: Edit<'_, T>) -> Mark {
+        // A loop drops each mark either before it makes the next, or just after.
+        let is_dropped = |(mark, _): &(Mark, _)| Arc::strong_count(&mark.0) == 1;
+        while let Some(back) = self.open.iter().rev().take(2).position(is_dropped) {
+            self.end(self.open.len() - 1 - back, true, &mut root);
+        }
+        let mark = Mark(Arc::new(()));
+        self.open.push((mark.clone(), Savepoint::boxed(root.scope)));
+        mark
+    }
+
+    pub(crate) fn rollback_to(&mut self, mark: &Mark, mut root: Edit<'_, T>) -> Result<(), Error> {
+        let is_it = |(ours, _): &(Mark, _)| Arc::ptr_eq(&ours.0, &mark.0);
+        let position = self
+            .open
+            .iter()
+            .rposition(is_it)
+            .ok_or(Error::InvalidMark)?;
+        self.keep_from(position + 1, &mut root);
+        self.end(position, false, &mut root);
+        self.open.push((mark.clone(), Savepoint::boxed(root.scope)));
+        Ok(())
+    }
+
+    /// Leaves everything in the transaction's own log. Never panics.
+    pub(crate) fn keep_all(self: Box<Self>, root: Edit<'_, T>) {
+        (self.keep_all)(self, root);
+    }
+
+    fn keep_from(&mut self, position: usize, root: &mut Edit<'_, T>) {
+        for last in (position..self.open.len()).rev() {
+            self.end(last, true, root);
+        }
+    }
+
+    /// Only the last savepoint can fail. Any can succeed, since that only joins two logs.
+    fn end(&mut self, position: usize, succeeded: bool, root: &mut Edit<'_, T>) {
+        let (_, mut savepoint) = self.open.remove(position);
+        savepoint.end(&mut self.edit_before(position, root.reborrow()), succeeded);
+        // It is empty, unless the merge panicked.
+        contain(|| drop(savepoint));
+    }
+}
