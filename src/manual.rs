@@ -11,6 +11,7 @@ pages! {
     readme: "../README.md",
     architecture: "../docs/architecture.md",
     choosing: "../docs/choosing.md",
+    deadlocks: "../docs/deadlocks.md",
     effects: "../docs/effects.md",
     guarantees: "../docs/guarantees.md",
     migration: "../docs/migration.md",
