@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::report::{Cycle, Report};
+use crate::report::{Report, WaitCycle};
 
 /// Why a lock call or a commit failed.
 ///
@@ -37,8 +37,11 @@ pub enum Error {
     ///
     /// Any call that waits for a blocking lock with no time limit can give this, if its thread holds
     /// another. So can a write that others are queued behind. It comes only if the cycle is real.
+    ///
+    /// A `?` on it undoes an enclosing `transact` or `begin`. An enclosing `lock`, `write` or `update`
+    /// keeps its writes, as after any other `?`, so a retry would make them again.
     #[error("{0}")]
-    Deadlock(Cycle),
+    Deadlock(WaitCycle),
     /// [`rollback_to`](crate::Transaction::rollback_to) was given a mark of another transaction, or one
     /// that a rollback to an earlier mark has made void. Nothing was changed.
     #[error(

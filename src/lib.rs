@@ -33,7 +33,7 @@ pub use guard::{MutexGuard, RwLockReadGuard, RwLockUpgradableReadGuard, RwLockWr
 pub use guard::{TxMutexGuard, TxRwLockWriteGuard};
 pub use poison::{Section, policy};
 pub use report::{
-    Cause, Cycle, Holder, Outcome, Panic, Report, catch, install_panic_hook, observe,
+    Cause, Holder, Outcome, Panic, Report, WaitCycle, catch, install_panic_hook, observe,
 };
 pub use rollback::sets::{Mark, savepoint_all};
 #[doc(inline)]

@@ -1,4 +1,4 @@
-//! [`Cycle`], and the sentence that it prints.
+//! [`WaitCycle`], and the sentence that it prints.
 
 use std::fmt;
 use std::panic::Location;
@@ -11,7 +11,7 @@ use super::contents::ThreadName;
 /// Both `Display` and `Debug` print a sentence. Starting with the thread that was refused, it names
 /// each thread, the state that it waits for, the line that waits, and the line that took that lock.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Cycle(Arc<Links>);
+pub struct WaitCycle(Arc<Links>);
 
 /// Behind one word, so that an `Error` is two.
 #[derive(PartialEq, Eq)]
@@ -26,7 +26,7 @@ pub(crate) struct Link {
     pub(crate) taken_at: &'static Location<'static>,
 }
 
-impl Cycle {
+impl WaitCycle {
     pub(crate) fn new(links: impl Iterator<Item = Link>) -> Self {
         Self(Arc::new(Links(links.collect())))
     }
@@ -38,7 +38,7 @@ impl Cycle {
     }
 }
 
-impl fmt::Display for Cycle {
+impl fmt::Display for WaitCycle {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Links(links) = &*self.0;
         f.write_str("a deadlock was broken by refusing this call: ")?;
@@ -56,7 +56,7 @@ impl fmt::Display for Cycle {
     }
 }
 
-impl fmt::Debug for Cycle {
+impl fmt::Debug for WaitCycle {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
     }

@@ -15,7 +15,7 @@ pub(crate) mod plan;
 mod trace;
 
 pub use contents::{Cause, Outcome, Report};
-pub use cycle::Cycle;
+pub use cycle::WaitCycle;
 pub use holder::Holder;
 pub use hook::install_panic_hook;
 pub use observer::observe;

@@ -30,6 +30,7 @@ use crate::transaction::{Blocking, LockSet, MultiTransaction, Running, Take, hol
 ///
 /// The error of `f`; [`Error::Violated`] if any check refused the commit; [`Error::Poisoned`] if any
 /// lock is; or [`Error::AlreadyHeld`] if a lock is named twice, or this thread has a guard of it.
+/// [`Error::Deadlock`] if the wait would never end.
 ///
 /// # Examples
 ///
@@ -68,6 +69,7 @@ pub fn transact_all<S: LockSet, R, E: From<Error>>(
 ///
 /// [`Error::Poisoned`] if any lock is, or [`Error::AlreadyHeld`] if a lock is named twice, or this
 /// thread has a guard of it.
+/// [`Error::Deadlock`] if the wait would never end.
 ///
 /// # Examples
 ///

@@ -98,6 +98,7 @@ macro_rules! section_methods {
             /// # Errors
             ///
             /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
+            /// [`Error::Deadlock`] if the wait would never end.
             fn begin / try_begin / try_begin_for / try_begin_until [](lock: &Self, call)
                 -> Result<$section<'_, T>, Error>
             {
@@ -113,6 +114,7 @@ macro_rules! section_methods {
             /// # Errors
             ///
             /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
+            /// [`Error::Deadlock`] if the wait would never end.
             ///
             /// # Panics
             ///
@@ -149,6 +151,7 @@ macro_rules! transaction_methods {
             ///
             /// The error of `f`; [`Error::Violated`] if a check refused the commit;
             /// [`Error::Poisoned`]; or [`Error::AlreadyHeld`] if this thread holds the lock.
+            /// [`Error::Deadlock`] if the wait would never end.
             ///
             /// # Panics
             ///
@@ -167,6 +170,7 @@ macro_rules! transaction_methods {
             /// # Errors
             ///
             /// [`Error::Violated`], [`Error::Poisoned`] or [`Error::AlreadyHeld`].
+            /// [`Error::Deadlock`] if the wait would never end.
             fn update / try_update / try_update_for / try_update_until [R]
                 (lock: &Self, call, f: impl FnOnce(&mut Edit<'_, T>) -> R) -> Result<R, Error>
             {
@@ -178,6 +182,7 @@ macro_rules! transaction_methods {
             /// # Errors
             ///
             /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
+            /// [`Error::Deadlock`] if the wait would never end.
             fn begin / try_begin / try_begin_for / try_begin_until [](lock: &Self, call)
                 -> Result<$transaction<'_, T>, Error>
             {
@@ -261,6 +266,7 @@ macro_rules! transaction_methods {
         /// # Errors
         ///
         /// [`Error::AlreadyHeld`] if this thread holds the lock.
+        /// [`Error::Deadlock`] if the wait would never end.
         #[track_caller]
         pub fn lock_ignoring_poison(&self) -> Result<$transaction<'_, T>, Error> {
             let hold = self
@@ -295,6 +301,7 @@ macro_rules! common_methods {
         ///
         /// The error of `f`, or [`Error::AlreadyHeld`] if this thread holds the lock. After an error
         /// or a panic in `f`, the poison stays, with its first report.
+        /// [`Error::Deadlock`] if the wait would never end.
         #[track_caller]
         pub fn repair<E: From<Error>>(
             &self,
@@ -324,6 +331,7 @@ macro_rules! shared_read_methods {
             ///
             /// [`Error::Poisoned`]. [`Error::AlreadyHeld`] if this thread holds the write lock, or
             /// has a read guard that keeps the policy from repairing the lock.
+            /// [`Error::Deadlock`] if the wait would never end.
             fn read / try_read / try_read_for / try_read_until [](lock: &Self, call)
                 -> Result<RwLockReadGuard<'_, T>, Error>
             {
@@ -337,6 +345,7 @@ macro_rules! shared_read_methods {
             ///
             /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if it would have to wait while this
             /// thread has any guard of the lock.
+            /// [`Error::Deadlock`] if the wait would never end.
             fn upgradable_read / try_upgradable_read / try_upgradable_read_for
                 / try_upgradable_read_until [](lock: &Self, call)
                 -> Result<$upgradable<'_, T>, Error>

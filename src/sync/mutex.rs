@@ -67,6 +67,7 @@ impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
         /// # Errors
         ///
         /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
+        /// [`Error::Deadlock`] if the wait would never end.
         fn lock / try_lock / try_lock_for / try_lock_until [](lock: &Self, call)
             -> Result<MutexGuard<'_, T, P>, Error>
         {
@@ -89,6 +90,7 @@ impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
     /// # Errors
     ///
     /// [`Error::AlreadyHeld`] if this thread holds the lock.
+    /// [`Error::Deadlock`] if the wait would never end.
     #[track_caller]
     pub fn lock_ignoring_poison(&self) -> Result<MutexGuard<'_, T, P>, Error> {
         let hold = self.core.hold_ignoring_poison(Call::forever())?;

@@ -61,6 +61,7 @@ impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
         /// # Errors
         ///
         /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread has any guard of the lock.
+        /// [`Error::Deadlock`] if the wait would never end.
         fn write / try_write / try_write_for / try_write_until [](lock: &Self, call)
             -> Result<RwLockWriteGuard<'_, T>, Error>
         {
@@ -83,6 +84,7 @@ impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
     /// # Errors
     ///
     /// [`Error::AlreadyHeld`] if this thread has any guard of the lock.
+    /// [`Error::Deadlock`] if the wait would never end.
     #[track_caller]
     pub fn lock_ignoring_poison(&self) -> Result<RwLockWriteGuard<'_, T>, Error> {
         let hold = self.core.hold_ignoring_poison(Call::forever())?;

@@ -70,6 +70,7 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
         /// # Errors
         ///
         /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
+        /// [`Error::Deadlock`] if the wait would never end.
         fn lock / try_lock / try_lock_for / try_lock_until [](lock: &Self, call)
             -> Result<TxMutexGuard<'_, T, P>, Error>
         {
@@ -81,6 +82,7 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
         /// # Errors
         ///
         /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
+        /// [`Error::Deadlock`] if the wait would never end.
         fn read / try_read / try_read_for / try_read_until [](lock: &Self, call)
             -> Result<MutexReadGuard<'_, T>, Error>
         {
@@ -110,6 +112,7 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
     /// # Errors
     ///
     /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
+    /// [`Error::Deadlock`] if the wait would never end.
     ///
     /// # Examples
     ///

@@ -61,6 +61,7 @@ impl<T: Rollback, P: Policy<T>> TxRwLock<T, P> {
         /// # Errors
         ///
         /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread has any guard of the lock.
+        /// [`Error::Deadlock`] if the wait would never end.
         fn write / try_write / try_write_for / try_write_until [](lock: &Self, call)
             -> Result<TxRwLockWriteGuard<'_, T, P>, Error>
         {

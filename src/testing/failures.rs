@@ -10,7 +10,7 @@ use crate::report::plan::{Plan, Point, is_injected};
 use crate::report::{Step, attempt, catch};
 
 /// Runs `scenario` once with no failure, and then once for each point at which the code inside
-/// [`Faults::during`] can fail. Returns the number of those points.
+/// [`Faults::during`] can fail. Returns the number of failures that it injected.
 ///
 /// The scenario builds your own types, runs an operation in `during`, and asserts what its user
 /// would care about. It must do the same each time. The points are those of every lock of this crate
@@ -49,17 +49,17 @@ pub fn check_failures(mut scenario: impl FnMut(&Faults)) -> Result<usize, Counte
         let ended = catch(|| scenario(&faults));
         let reached = faults.0.reached().clone();
         match ended {
-            Ok(()) => Ok(reached),
+            Ok(()) => Ok((reached, faults.0.has_failed())),
             Err(panic) => Err(Counterexample {
                 circumstance: describe(if faults.0.has_failed() { &reached } else { &[] }),
                 panic: panic.to_string(),
             }),
         }
     };
-    let points = run(None)?;
+    let (points, _) = run(None)?;
     let gives_way = |nth: &usize| (points.get(nth + 1)).is_some_and(|p| p.step == Step::MustCommit);
     let mut targets = (0..points.len()).filter(|nth| !gives_way(nth));
-    targets.try_fold(0, |tried, nth| run(Some(nth)).map(|_| tried + 1))
+    targets.try_fold(0, |tried, nth| Ok(tried + usize::from(run(Some(nth))?.1)))
 }
 
 /// Says where one run of a scenario of [`check_failures`] may fail.

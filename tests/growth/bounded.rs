@@ -1,7 +1,9 @@
 //! A log's memory is in proportion to the state or to what it removes, however often it is written.
 
+use std::cell::Cell;
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::fmt::Debug;
+use std::hash::{Hash, Hasher};
 
 use unwound::{Edit, Rollback, Transaction, TxMutex};
 
@@ -80,6 +82,24 @@ fn counting_in_a_map() {
 }
 
 #[test]
+fn overwriting_beside_an_element_that_was_edited() {
+    is_bounded(
+        || Vec::from_iter(0..10_usize),
+        |tx, n| match n {
+            0 | 9_000 => *tx.edit(n % 7).unwrap() += 1,
+            _ => _ = tx.replace(n % 9 + 1, n),
+        },
+    );
+    is_bounded(
+        || HashMap::<_, _>::from_iter((0..10).zip(0..)),
+        |tx, n| match n {
+            0 | 1_000 => *tx.edit(&(n % 7)).unwrap() += 1,
+            _ => _ = tx.insert(n % 9 + 1, n),
+        },
+    );
+}
+
+#[test]
 fn removing_a_few_elements_from_a_long_sequence() {
     let state = || {
         let mut bytes = vec![0_u8; 1 << 20];
@@ -104,13 +124,14 @@ fn marks_that_are_dropped_give_their_room_back() {
     let memory = allocation_counter::measure(|| {
         let mut count = 0;
         let mut tx = unwound::begin(&mut count);
-        let mut last = Transaction::mark(&mut tx);
+        let mut recent = VecDeque::from([(); 3].map(|()| Transaction::mark(&mut tx)));
         for _ in 0..WRITES {
             *tx.edit() += 1;
-            last = Transaction::mark(&mut tx);
+            recent.pop_front();
+            recent.push_back(Transaction::mark(&mut tx));
         }
         *tx.edit() += 1;
-        Transaction::rollback_to(&mut tx, &last).unwrap();
+        Transaction::rollback_to(&mut tx, &recent[2]).unwrap();
         assert_eq!(*tx, WRITES);
     });
     assert!(
@@ -133,4 +154,31 @@ fn the_entries_that_a_cursor_passes_allocate_nothing() {
         tx.commit().unwrap();
     });
     assert_eq!(memory.count_total, 0);
+}
+
+#[test]
+fn ending_many_marks_compares_keys_a_linear_number_of_times() {
+    thread_local!(static COMPARED: Cell<usize> = const { Cell::new(0) });
+    #[derive(Clone, Eq)]
+    struct Key(usize);
+    impl PartialEq for Key {
+        fn eq(&self, other: &Self) -> bool {
+            COMPARED.set(COMPARED.get() + 1);
+            self.0 == other.0
+        }
+    }
+    impl Hash for Key {
+        fn hash<H: Hasher>(&self, hasher: &mut H) {
+            self.0.hash(hasher);
+        }
+    }
+    let mut map = HashMap::from([(Key(0), 0)]);
+    let mut tx = unwound::begin(&mut map);
+    let _marks = Vec::from_iter((1..=2000).map(|n| {
+        *tx.edit().edit(&Key(0)).unwrap() += 1;
+        tx.edit().insert(Key(n), 0);
+        Transaction::mark(&mut tx)
+    }));
+    tx.commit().unwrap();
+    assert!(COMPARED.get() < 40_000, "{}", COMPARED.get());
 }

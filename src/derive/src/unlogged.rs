@@ -3,12 +3,12 @@
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Attribute, Field};
+use syn::{Attribute, Field, Type};
 
 use crate::input::{Input, Shape};
 use crate::spans::generated;
 
-/// A statement that warns of each of `fields` whose type calls for it, and never fails a build.
+/// A statement that warns of each of `fields` whose type calls for it.
 pub(crate) fn warnings<'a>(
     input: &Input<'_>,
     fields: impl Iterator<Item = &'a Field>,
@@ -22,7 +22,7 @@ pub(crate) fn warnings<'a>(
         Shape::Snapshot => "UNLOGGED_PART",
     };
     let probes = fields
-        .filter(|field| !is_silenced(&field.attrs))
+        .filter(|field| !is_silenced(&field.attrs) && !is_plainly_safe(&field.ty))
         .map(|field| {
             // The lint skips a derive's own tokens, so these have a span of the user's.
             let at = field.ident.as_ref().map_or(field.ty.span(), Ident::span);
@@ -31,6 +31,10 @@ pub(crate) fn warnings<'a>(
             let probe = quote_spanned!(at=> <#field>::#constant);
             quote!(let () = #probe;)
         });
+    let probes = Vec::from_iter(probes);
+    if probes.is_empty() {
+        return TokenStream::new();
+    }
     quote! {
         #[warn(warnings, deprecated_in_future)]
         {
@@ -38,6 +42,17 @@ pub(crate) fn warnings<'a>(
             #(#probes)*
         }
     }
+}
+
+/// A `forbid` of either lint objects to the `warn` above, so types that cannot need it go without.
+fn is_plainly_safe(ty: &Type) -> bool {
+    const NAMES: &str = "bool char f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize \
+                         String Vec VecDeque BinaryHeap HashMap HashSet BTreeMap BTreeSet";
+    let Type::Path(path) = ty else {
+        return matches!(ty, Type::Array(_) | Type::Tuple(_) | Type::FnPtr(_));
+    };
+    let last = path.path.segments.last();
+    last.is_some_and(|last| NAMES.split(' ').any(|name| last.ident == name))
 }
 
 /// Whether `#[allow(deprecated)]` is among `attrs`, or the lint's exact name.

@@ -9,7 +9,7 @@ use super::waiters::{Readers, Waiter, Want};
 use crate::Error;
 use crate::raw::Wait;
 use crate::raw::backend::IS_MODEL;
-use crate::report::Cycle;
+use crate::report::WaitCycle;
 
 /// How long a thread waits before it suspects a deadlock.
 const PATIENCE: Duration = Duration::from_millis(1);
@@ -144,7 +144,7 @@ fn take_soon<G>(take: &mut impl FnMut(Wait) -> Option<G>) -> Option<G> {
 }
 
 #[cold]
-fn refuse(cycle: Cycle) -> Error {
+fn refuse(cycle: WaitCycle) -> Error {
     cycle.announce();
     Error::Deadlock(cycle)
 }

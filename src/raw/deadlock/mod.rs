@@ -25,6 +25,9 @@
 //! Every thread of a cycle comes to the list in the end, and by 2 no step appears between those that
 //! are on it. So the last to come sees the whole cycle. It stays off the list, so no other does.
 //!
+//! The exception is a reader that waits to repair a poisoned lock. It looks for a cycle but is never
+//! listed, since its wait ends if anybody clears the poison. So two of them do not see each other.
+//!
 //! A reader that only waits its turn behind a writer is not excluded by anything, and so closes no
 //! cycle. It looks from time to time whether its patience is all that keeps others waiting for it,
 //! and then goes ahead of the writer.

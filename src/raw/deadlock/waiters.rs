@@ -6,7 +6,7 @@ use std::panic::Location;
 use super::local::{self, Waiters};
 use super::record::{Access, Record};
 use crate::raw::thread_token;
-use crate::report::{Cycle, Link, thread_name};
+use crate::report::{Link, WaitCycle, thread_name};
 
 /// What a thread waits for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -77,7 +77,7 @@ impl Waiter {
     }
 
     /// The shortest cycle through this thread, if there is one among those that are `listed`.
-    fn find_cycle(&self, listed: &[Self], readers: Readers) -> Option<Cycle> {
+    fn find_cycle(&self, listed: &[Self], readers: Readers) -> Option<WaitCycle> {
         let others = listed.iter().filter(|other| other.token != self.token);
         let mut unvisited = Vec::from_iter(others);
         let mut paths = VecDeque::from([vec![self]]);
@@ -94,12 +94,12 @@ impl Waiter {
     }
 
     /// Looks for a cycle, and stays off the list.
-    pub(super) fn look(&self, readers: Readers) -> Option<Cycle> {
+    pub(super) fn look(&self, readers: Readers) -> Option<WaitCycle> {
         local::waiters().with(|listed| self.find_cycle(listed, readers))
     }
 
     /// Joins the list, unless that would close a cycle.
-    pub(super) fn join(&self) -> Result<Listed, Cycle> {
+    pub(super) fn join(&self) -> Result<Listed, WaitCycle> {
         let (waiters, token) = (local::waiters(), self.token);
         waiters.with(
             |listed| match self.find_cycle(listed, Readers::MayOvertake) {
@@ -114,9 +114,9 @@ impl Waiter {
     }
 }
 
-fn describe(cycle: &[&Waiter], readers: Readers) -> Cycle {
+fn describe(cycle: &[&Waiter], readers: Readers) -> WaitCycle {
     let links = cycle.iter().zip(cycle.iter().cycle().skip(1));
-    Cycle::new(links.map(|(waiter, next)| Link {
+    WaitCycle::new(links.map(|(waiter, next)| Link {
         thread_name: waiter.thread_name.clone(),
         state: waiter.state,
         waits_at: waiter.at,

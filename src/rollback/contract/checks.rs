@@ -11,7 +11,7 @@ pub type Verdict = Result<(), Violation>;
 /// Calls its argument on each of some values, until one fails. Nothing is visited unless it has a check.
 pub type Each<'a, T> = &'a dyn Fn(&mut dyn FnMut(&T) -> Verdict) -> Verdict;
 
-/// How a value was last written as a whole.
+/// How a value was written as a whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Whole {
     /// It was not.
@@ -32,17 +32,17 @@ pub(crate) fn check_written<T: Rollback>(value: &T, log: &T::Log) -> Verdict {
 }
 
 /// For neighbours of one type: fields of a struct or a tuple, or elements of a collection. What was
-/// edited inside one that was lent may now be in any that was written whole, as after `mem::swap`.
+/// edited inside one that was lent may now be in any that was written, as after `mem::swap`.
 pub fn check_exchanges<'a, T: 'a, L: Log<T> + 'a>(
     neighbours: impl IntoIterator<Item = (&'a T, &'a L), IntoIter: Clone>,
 ) -> Verdict {
-    let written = (neighbours.into_iter()).filter(|(_, log)| log.__whole() != Whole::Untouched);
-    if written.clone().count() < 2 {
+    let neighbours = neighbours.into_iter();
+    let lent = (neighbours.clone().map(|(_, log)| log)).filter(|log| log.__whole() == Whole::Lent);
+    let written = neighbours.filter(|(_, log)| !log.is_empty());
+    if lent.clone().next().is_none() || written.clone().nth(1).is_none() {
         return Ok(());
     }
-    let logs = written.clone().map(|(_, log)| log);
-    let lent = Vec::from_iter(logs.filter(|log| log.__whole() == Whole::Lent));
-    L::__check_all(&lent, &|check| {
+    L::__check_all(&Vec::from_iter(lent), &|check| {
         written.clone().try_for_each(|(value, _)| check(value))
     })
 }

@@ -18,6 +18,8 @@ pub struct Mark(Arc<()>);
 /// The savepoints of one transaction's marks, oldest first. Writes go to the last.
 pub(crate) struct Marks<T: Rollback> {
     open: Vec<(Mark, Box<Savepoint<T::Log>>)>,
+    /// At how many the savepoints of dropped marks are next ended.
+    sweep_at: usize,
     /// A pointer, so that only a state that has marks compiles the merging of its logs.
     keep_all: fn(Box<Self>, Edit<'_, T>),
 }
@@ -30,19 +32,14 @@ impl<T: Rollback> Marks<T> {
         root.scope.note_check();
         Self {
             open: Vec::new(),
-            keep_all: |mut marks, mut root| marks.keep_from(0, &mut root),
+            sweep_at: 1,
+            keep_all: |mut marks, mut root| marks.keep(0, |_| true, &mut root),
         }
     }
 
     #[inline]
     pub(crate) fn edit<'a>(&'a mut self, root: Edit<'a, T>) -> Edit<'a, T> {
-        self.edit_before(self.open.len(), root)
-    }
-
-    /// The `Edit` that encloses the savepoint at `position`.
-    #[inline]
-    fn edit_before<'a>(&'a mut self, position: usize, root: Edit<'a, T>) -> Edit<'a, T> {
-        match self.open[..position].last_mut() {
+        match self.open.last_mut() {
             Some((_, savepoint)) => savepoint.edit(root),
             None => root,
         }
@@ -53,10 +50,9 @@ impl<T: Rollback> Marks<T> {
     }
 
     pub(crate) fn add(&mut self, mut root: Edit<'_, T>) -> Mark {
-        // A loop drops each mark either before it makes the next, or just after.
-        let is_dropped = |(mark, _): &(Mark, _)| Arc::strong_count(&mark.0) == 1;
-        while let Some(back) = self.open.iter().rev().take(2).position(is_dropped) {
-            self.end(self.open.len() - 1 - back, true, &mut root);
+        if self.open.len() >= self.sweep_at {
+            self.keep(0, |mark| Arc::strong_count(&mark.0) == 1, &mut root);
+            self.sweep_at = 2 * self.open.len() + 1;
         }
         let mark = Mark(Arc::new(()));
         self.open.push((mark.clone(), Savepoint::boxed(root.scope)));
@@ -70,8 +66,9 @@ impl<T: Rollback> Marks<T> {
             .iter()
             .rposition(is_it)
             .ok_or(Error::InvalidMark)?;
-        self.keep_from(position + 1, &mut root);
-        self.end(position, false, &mut root);
+        self.keep(position + 1, |_| true, &mut root);
+        let (_, savepoint) = self.open.remove(position);
+        self.end(savepoint, false, &mut root);
         self.open.push((mark.clone(), Savepoint::boxed(root.scope)));
         Ok(())
     }
@@ -81,16 +78,26 @@ impl<T: Rollback> Marks<T> {
         (self.keep_all)(self, root);
     }
 
-    fn keep_from(&mut self, position: usize, root: &mut Edit<'_, T>) {
-        for last in (position..self.open.len()).rev() {
-            self.end(last, true, root);
+    /// Ends as successes the savepoints from `start` on whose marks are `wanted`. Oldest first, since a
+    /// merge costs the length of the later log.
+    fn keep(&mut self, start: usize, wanted: fn(&Mark) -> bool, root: &mut Edit<'_, T>) {
+        for (mark, savepoint) in self.open.split_off(start) {
+            if wanted(&mark) {
+                self.end(savepoint, true, root);
+            } else {
+                self.open.push((mark, savepoint));
+            }
         }
     }
 
-    /// Only the last savepoint can fail. Any can succeed, since that only joins two logs.
-    fn end(&mut self, position: usize, succeeded: bool, root: &mut Edit<'_, T>) {
-        let (_, mut savepoint) = self.open.remove(position);
-        savepoint.end(&mut self.edit_before(position, root.reborrow()), succeeded);
+    /// Ends the savepoint that followed the last in `open`.
+    fn end(
+        &mut self,
+        mut savepoint: Box<Savepoint<T::Log>>,
+        succeeded: bool,
+        root: &mut Edit<'_, T>,
+    ) {
+        savepoint.end(&mut self.edit(root.reborrow()), succeeded);
         // It is empty, unless the merge panicked.
         contain(|| drop(savepoint));
     }

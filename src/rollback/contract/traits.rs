@@ -92,7 +92,7 @@ pub trait Log<T>: Default {
         self.absorb(std::mem::take(later));
     }
 
-    /// How the value was last written as a whole.
+    /// How the value was written as a whole.
     #[doc(hidden)]
     fn __whole(&self) -> Whole {
         Whole::Untouched

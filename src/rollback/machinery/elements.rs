@@ -134,6 +134,12 @@ impl<T> Elements<T> {
         None
     }
 
+    /// How many of the log's first changes must keep their numbers.
+    pub fn numbered_changes(&self) -> usize {
+        let after = self.departures.iter().map(|departure| departure.change + 1);
+        after.max().unwrap_or(0)
+    }
+
     /// Notes that change number `change` took the element away, or else logged a copy of it.
     pub fn depart(&mut self, record: usize, change: usize, index: usize, is_copy: bool) {
         let departing = &mut self.records[record];

@@ -53,6 +53,7 @@ impl Positions {
         self.table.entry_hashed(index.wrapping_add(self.offset))
     }
 
+    #[inline(never)]
     pub fn has(&mut self, index: usize) -> bool {
         (self.table.get_hashed(&index.wrapping_add(self.offset))).is_some()
     }

@@ -33,6 +33,8 @@ pub struct WholeWrites<T, L> {
     /// `check_all`, if a plain `&mut` was given out since the last `set`, so that elements may
     /// have moved. A pointer, so that only a type that is lent compiles it.
     lent: Option<CheckAll<T, L>>,
+    /// Whether one ever was, so that they may have moved to a neighbour.
+    was_lent: bool,
 }
 
 type Restore<T, L> = fn(&mut WholeWrites<T, L>, &mut L, &mut T);
@@ -88,6 +90,12 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
         (past.flat_map(|history| history.since.iter().chain([&history.before]))).chain([pieces])
     }
 
+    #[inline]
+    fn lend(&mut self) {
+        self.lent = Some(Self::check_all);
+        self.was_lent = true;
+    }
+
     fn check_all(&self, pieces: &L, value: &T) -> Verdict {
         L::__check_all(&Vec::from_iter(self.all_logs(pieces)), &|check| {
             check(value)
@@ -124,11 +132,12 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
         mem::swap(&mut history.before, pieces);
         history.discarded_logs.keep(mem::take(&mut history.before));
         history.discarded_logs.absorb(&mut history.since);
-        self.lent = None;
+        (self.lent, self.was_lent) = (None, false);
     }
 
     /// The caller goes on to absorb the pieces of `later`.
     fn absorb(&mut self, pieces: &mut L, later: &mut Self) {
+        self.was_lent |= later.was_lent;
         if later.is_replaced() {
             self.lent = later.lent;
         }
@@ -157,6 +166,7 @@ impl<T, L: Log<T>> Replaceable<T, L> {
                 history: OnDemand::default(),
                 is_abandoned: false,
                 lent: None,
+                was_lent: false,
             };
             // Not an assignment, which would call the drop glue of `Unused`.
             mem::forget(mem::replace(self, Self::Used(L::default(), whole)));
@@ -216,7 +226,7 @@ impl<T, L: Log<T>> Replaceable<T, L> {
         if !self.is_replaced() {
             self.displace(Displaced::Saved(clone()), scope);
         }
-        self.used().1.lent = Some(WholeWrites::check_all);
+        self.used().1.lend();
     }
 }
 
@@ -270,13 +280,13 @@ impl<T, L: Log<T>> Log<T> for Replaceable<T, L> {
     fn __abandon(&mut self) -> bool {
         let (_, whole) = self.used();
         whole.is_abandoned = !whole.has_original();
-        whole.lent = Some(WholeWrites::check_all);
+        whole.lend();
         true
     }
 
     fn __whole(&self) -> Whole {
         match self {
-            Self::Used(_, whole) if whole.lent.is_some() => Whole::Lent,
+            Self::Used(_, whole) if whole.was_lent => Whole::Lent,
             _ if self.is_replaced() => Whole::Set,
             _ => Whole::Untouched,
         }

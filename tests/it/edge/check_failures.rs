@@ -197,3 +197,13 @@ fn a_future_is_also_dropped_at_each_await() {
     });
     assert_eq!(section.unwrap(), 3);
 }
+
+#[test]
+fn a_point_that_a_later_run_does_not_reach_is_not_counted() {
+    let mut is_first = true;
+    let injected = unwound::testing::check_failures(|faults| {
+        let lock = unwound::TxMutex::new(0);
+        faults.during(|| std::mem::take(&mut is_first).then(|| lock.update(|tx| **tx += 1)));
+    });
+    assert_eq!(injected.unwrap(), 0);
+}

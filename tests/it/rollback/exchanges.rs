@@ -58,6 +58,17 @@ fn fields_of_a_struct() {
         lists.next.set(mem::take(lists.current.irreversible()));
     });
     is_checked(lists, |tx, number| {
+        let mut lists = tx.fields();
+        put(&mut lists.current, number);
+        mem::swap(lists.current.to_mut(), lists.next.to_mut());
+        lists.current.set(Vec::new());
+    });
+    is_checked(lists, |tx, number| {
+        let mut lists = tx.fields();
+        put(&mut lists.current, number);
+        lists.next.append(lists.current.to_mut());
+    });
+    is_checked(lists, |tx, number| {
         put(&mut tx.fields().current, number);
         let lists = tx.irreversible();
         mem::swap(&mut lists.current, &mut lists.next);

@@ -34,3 +34,16 @@ fn the_derive_passes_forbidden_lints() {
         strict::NeverInATransaction(1).0
     );
 }
+
+#[forbid(deprecated_in_future)]
+mod plain_fields {
+    #[derive(Default, unwound::Rollback)]
+    struct Plain(u8, Vec<String>);
+
+    #[test]
+    fn need_no_lint_turned_on() {
+        let mut plain = Plain::default();
+        *unwound::begin(&mut plain).fields().0 = 1;
+        assert_eq!(plain.0, 0);
+    }
+}

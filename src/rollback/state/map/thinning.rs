@@ -23,20 +23,20 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
     }
 
     /// Forgets each overwrite of a key that has an earlier change, since undoing that one is enough.
-    /// Records know changes by their numbers, so there must be none.
     #[cold]
     #[inline(never)]
     fn thin(&mut self, len: usize) {
         // Their keys are dropped once the log is whole again.
         let mut forgotten = HeapList::default();
-        if self.values.len() >= 2 * len && !self.has_records() {
+        if self.values.len() >= 2 * len {
+            let numbered = (self.rare.get()).map_or(0, |rare| rare.elements.numbered_changes());
             let (changes, values) = (&mut *self.changes, &mut *self.values);
             let repeats = M::repeats(changes.len(), &|nth| changes[nth].key());
             let (mut kept, mut kept_values, mut next_value) = (0, 0, 0);
             for (nth, is_repeat) in repeats.into_iter().enumerate() {
                 let is_overwrite = matches!(changes[nth], Change::Replaced(_) | Change::Copied(_));
                 let has_value = is_overwrite || matches!(changes[nth], Change::Removed(_));
-                if !(is_overwrite && is_repeat) {
+                if !(is_overwrite && is_repeat && nth >= numbered) {
                     changes.swap(kept, nth);
                     kept += 1;
                     if has_value {

@@ -127,6 +127,13 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
         (!rare.positions.is_empty()).then_some(rare)
     }
 
+    /// The rare part, if the element at `index` has a record.
+    #[inline]
+    pub(super) fn with_record_of(&mut self, index: usize) -> Option<&mut Rare<I, E>> {
+        let rare = self.rare.get_mut()?;
+        rare.positions.has(index).then_some(rare)
+    }
+
     /// Logs a change. Whatever it displaced is logged next.
     #[inline(always)]
     pub(super) fn push(&mut self, change: Change, scope: Scope<'_>) {
@@ -147,8 +154,8 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
         }
     }
 
-    /// Logs a copy of a value that has no destructor. No element may have a record, since that is
-    /// undone first.
+    /// Logs a copy of a value that has no destructor. It must have no record, since that is undone
+    /// first.
     #[inline(always)]
     pub(super) fn push_copy(&mut self, index: usize, copy: I, scope: Scope<'_>) -> &mut I {
         if self.copies >= self.limit {

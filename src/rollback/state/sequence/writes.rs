@@ -62,7 +62,7 @@ impl<C: Sequence<Item = T, Element = T>, T: Clone> SequenceLog<C, T> {
             return self.save_once(index, element, scope);
         }
         scope.before_write();
-        match self.with_records() {
+        match self.with_record_of(index) {
             Some(rare) => rare.clone_once(index, element),
             None => _ = self.push_copy(index, element.clone(), scope),
         }
@@ -114,7 +114,7 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<C, I,
     pub(in crate::rollback) fn replace_at(self, index: usize, mut item: I) -> &'a I {
         self.scope.before_write();
         self.value.exchange(index, &mut item);
-        if const { is_cheap_to_log_again::<I>() } && self.log.with_records().is_none() {
+        if const { is_cheap_to_log_again::<I>() } && self.log.with_record_of(index).is_none() {
             return self.log.push_copy(index, item, self.scope);
         }
         self.log.push(Change::Replaced(index), self.scope);
@@ -273,7 +273,9 @@ impl<C: Sequence<Item = T, Element = T>, T: Clone> Edit<'_, C, SequenceLog<C, T>
         for (index, backup) in backups.into_iter().enumerate() {
             if rejected.is_err() {
                 spare.push(backup.swapped_with(self.value.element_mut(index)));
-            } else if const { is_cheap_to_log_again::<T>() } && self.log.with_records().is_none() {
+            } else if const { is_cheap_to_log_again::<T>() }
+                && self.log.with_record_of(index).is_none()
+            {
                 self.log.push_copy(index, backup.into_inner(), self.scope);
             } else {
                 let rare = self.log.rare(Some(self.scope));
