@@ -52,7 +52,10 @@ impl<'a, T: Rollback, H: Hold<Target = T>> Transaction<'a, T, H> {
     /// The [`Edit`] of the whole state.
     #[inline]
     pub fn edit(&mut self) -> Edit<'_, T> {
-        self.running.0.edit()
+        match self.running.0.root_and_marks() {
+            (root, Some(marks)) => marks.edit(root),
+            (root, None) => root,
+        }
     }
 
     /// One [`Edit`] for each field of a derived struct, borrowed apart.

@@ -40,12 +40,10 @@ impl<T: Rollback, H: Hold<Target = T>> Member<T, H> {
         self.hold.as_ref().expect(OPEN)
     }
 
+    /// For any form but a `Transaction`, which alone can have marks.
     #[inline]
     pub(crate) fn edit(&mut self) -> Edit<'_, T> {
-        match self.root_and_marks() {
-            (root, Some(marks)) => marks.edit(root),
-            (root, None) => root,
-        }
+        self.root_and_marks().0
     }
 
     /// The `Edit` of the transaction's own log, and the marks that stand between it and the writes.
@@ -70,8 +68,9 @@ impl<T: Rollback, H: Hold<Target = T>> Editor for Member<T, H> {
 impl<T: Rollback, H: Hold<Target = T>> Group for Member<T, H> {
     fn for_each(&mut self, step: &mut dyn FnMut(&mut dyn AnyMember)) {
         // Only the end of a transaction comes this way.
-        if let Some(marks) = self.marks.take() {
-            marks.keep_all(self.edit());
+        if self.marks.is_some() {
+            let (root, marks) = self.root_and_marks();
+            Marks::keep_all(marks, root);
         }
         step(self);
     }

@@ -20,8 +20,8 @@ pub(crate) struct Marks<T: Rollback> {
     open: Vec<(Mark, Box<Savepoint<T::Log>>)>,
     /// At how many the savepoints of dropped marks are next ended.
     sweep_at: usize,
-    /// A pointer, so that only a state that has marks compiles the merging of its logs.
-    keep_all: fn(Box<Self>, Edit<'_, T>),
+    /// A pointer, so that only a state that has marks compiles the code that ends them.
+    keep_all: fn(&mut Option<Box<Self>>, Edit<'_, T>),
 }
 
 /// Each method takes the `Edit` of the transaction's own log, as `root`.
@@ -33,7 +33,11 @@ impl<T: Rollback> Marks<T> {
         Self {
             open: Vec::new(),
             sweep_at: 1,
-            keep_all: |mut marks, mut root| marks.keep(0, |_| true, &mut root),
+            keep_all: |marks, mut root| {
+                if let Some(mut marks) = marks.take() {
+                    marks.keep(0, |_| true, &mut root);
+                }
+            },
         }
     }
 
@@ -74,8 +78,10 @@ impl<T: Rollback> Marks<T> {
     }
 
     /// Leaves everything in the transaction's own log. Never panics.
-    pub(crate) fn keep_all(self: Box<Self>, root: Edit<'_, T>) {
-        (self.keep_all)(self, root);
+    pub(crate) fn keep_all(marks: &mut Option<Box<Self>>, root: Edit<'_, T>) {
+        if let Some(keep_all) = marks.as_ref().map(|marks| marks.keep_all) {
+            keep_all(marks, root);
+        }
     }
 
     /// Ends as successes the savepoints from `start` on whose marks are `wanted`. Oldest first, since a

@@ -7,8 +7,6 @@ use std::any::Any;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use smallvec::SmallVec;
-
 use crate::rollback::contract::{Each, Verdict, Whole, check_exchanges, try_undo};
 use crate::rollback::{Log, UndoError};
 
@@ -41,8 +39,30 @@ pub trait AnyLogs<T>: Send + Sync + UnwindSafe + RefUnwindSafe {
 #[derive(Default)]
 pub struct Logs<L>(Mutex<Slots<L>>);
 
-/// A slot is `None` once its log has been joined to another.
-type Slots<L> = SmallVec<[Option<L>; 1]>;
+/// A slot is `None` once its log has been joined to another. A `SmallVec` would build each log on the
+/// stack and copy it, which doubles the cost of an `edit`.
+#[derive(Default)]
+struct Slots<L> {
+    first: Option<L>,
+    rest: Vec<Option<L>>,
+}
+
+impl<L> Slots<L> {
+    fn get(&self, slot: usize) -> &L {
+        let slot = slot
+            .checked_sub(1)
+            .map_or(&self.first, |nth| &self.rest[nth]);
+        slot.as_ref().expect(IN_USE)
+    }
+
+    fn get_two(&mut self, a: usize, b: usize) -> [&mut Option<L>; 2] {
+        match (a, b) {
+            (0, b) => [&mut self.first, &mut self.rest[b - 1]],
+            (a, 0) => [&mut self.rest[a - 1], &mut self.first],
+            (a, b) => (self.rest.get_disjoint_mut([a - 1, b - 1])).expect(IN_USE),
+        }
+    }
+}
 
 impl<L: Default + 'static> Logs<L> {
     #[inline]
@@ -62,13 +82,20 @@ impl<L: Default + 'static> Logs<L> {
 
     #[inline]
     pub fn add(&mut self) -> usize {
-        self.slots().push(Some(L::default()));
-        self.slots().len() - 1
+        let Slots { first, rest } = self.slots();
+        if first.is_none() && rest.is_empty() {
+            first.get_or_insert_default();
+        } else {
+            rest.resize_with(rest.len() + 1, || Some(L::default()));
+        }
+        rest.len()
     }
 
     #[inline]
     pub fn get_mut(&mut self, slot: usize) -> &mut L {
-        self.slots()[slot].as_mut().expect(IN_USE)
+        let Slots { first, rest } = self.slots();
+        let slot = slot.checked_sub(1).map_or(first, |nth| &mut rest[nth]);
+        slot.as_mut().expect(IN_USE)
     }
 }
 
@@ -83,27 +110,26 @@ impl<T, L: CheckedLog<T>> AnyLogs<T> for Logs<L> {
 
     fn are_empty(&self, slots: &mut dyn Iterator<Item = usize>) -> bool {
         let logs = Self::lock(self);
-        slots.flat_map(|slot| &logs[slot]).all(L::is_empty)
+        slots.map(|slot| logs.get(slot)).all(L::is_empty)
     }
 
     fn is_lent(&self, slot: usize) -> bool {
-        Self::lock(self)[slot].as_ref().expect(IN_USE).__whole() == Whole::Lent
+        Self::lock(self).get(slot).__whole() == Whole::Lent
     }
 
     fn check(&self, written: &[(&T, usize)]) -> Verdict {
         let logs = Self::lock(self);
-        let log = |slot: usize| logs[slot].as_ref().expect(IN_USE);
         for &(value, slot) in written {
-            log(slot).check(value)?;
+            logs.get(slot).check(value)?;
         }
-        check_exchanges(written.iter().map(|&(value, slot)| (value, log(slot))))
+        check_exchanges(written.iter().map(|&(value, slot)| (value, logs.get(slot))))
     }
 
     fn check_all(&self, all: &[(&dyn AnyLogs<T>, Vec<usize>)], values: Each<'_, T>) -> Verdict {
         let locked = Vec::from_iter(all.iter().map(|(logs, _)| Self::lock(logs.as_any())));
         let mut in_use = Vec::new();
         for (logs, (_, slots)) in locked.iter().zip(all) {
-            in_use.extend(slots.iter().flat_map(|&slot| &logs[slot]));
+            in_use.extend(slots.iter().map(|&slot| logs.get(slot)));
         }
         L::__check_all(&in_use, values)
     }
@@ -113,22 +139,21 @@ impl<T, L: CheckedLog<T>> AnyLogs<T> for Logs<L> {
     }
 
     fn append(&mut self, other: &mut dyn AnyLogs<T>) -> usize {
-        let slots = self.slots();
-        let shift = slots.len();
-        slots.append(Self::of(other).slots());
+        let (ours, theirs) = (self.slots(), Self::of(other).slots());
+        let shift = 1 + ours.rest.len();
+        ours.rest.push(theirs.first.take());
+        ours.rest.append(&mut theirs.rest);
         shift
     }
 
     fn join(&mut self, earlier: usize, later: usize) {
-        let Ok([Some(earlier), slot]) = self.slots().get_disjoint_mut([earlier, later]) else {
-            unreachable!("{IN_USE}")
-        };
-        earlier.__absorb(slot.as_mut().expect(IN_USE));
-        empty(slot);
-        let slots = self.slots();
-        slots.truncate(
-            slots
-                .iter()
+        let [earlier, later] = self.slots().get_two(earlier, later);
+        let (ours, theirs) = earlier.as_mut().zip(later.as_mut()).expect(IN_USE);
+        ours.__absorb(theirs);
+        empty(later);
+        let rest = &mut self.slots().rest;
+        rest.truncate(
+            rest.iter()
                 .rposition(Option::is_some)
                 .map_or(0, |last| last + 1),
         );

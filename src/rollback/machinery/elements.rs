@@ -135,6 +135,7 @@ impl<T> Elements<T> {
     }
 
     /// How many of the log's first changes must keep their numbers.
+    #[inline(never)]
     pub fn numbered_changes(&self) -> usize {
         let after = self.departures.iter().map(|departure| departure.change + 1);
         after.max().unwrap_or(0)
