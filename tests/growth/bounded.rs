@@ -78,6 +78,10 @@ fn counting_in_a_map() {
         || BTreeMap::from([(0, 0), (1, 1)]),
         |tx, _| tx.values_mut().for_each(|count| *count += 1),
     );
+    is_bounded(
+        || BTreeMap::from([(0, 0)]),
+        |tx, _| *tx.cursor().next().unwrap().get_mut() += 1,
+    );
     is_bounded(HashSet::new, |tx, n| _ = tx.insert(word(n)));
 }
 

@@ -97,3 +97,8 @@ fn eight_small_changes_to_a_sequence_allocate_nothing() {
     });
     assert_eq!(memory.count_total, 0);
 }
+
+#[test]
+fn the_log_of_a_part_is_freed_even_if_nothing_else_owns_anything() {
+    assert!(cost(|| Some(0_u8), |tx| *tx.edit().unwrap() += 1).peak_bytes > 0);
+}

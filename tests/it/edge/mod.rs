@@ -6,6 +6,8 @@ mod must_commit;
 #[cfg(feature = "testing")]
 mod patterns;
 mod shared;
+#[cfg(feature = "testing")]
+mod write_points;
 
 use unwound::{Error, Rollback, TxMutex};
 

@@ -169,3 +169,24 @@ fn a_reply_that_never_comes_poisons_and_a_refusal_does_not() {
     assert_eq!(cancel_after(1, both), None);
     assert_eq!(poison_of(b.try_read()).cause(), Cause::Cancelled);
 }
+
+#[test]
+fn it_takes_a_shared_field_and_references_to_an_edit() {
+    #[derive(Default, unwound::Rollback)]
+    struct Wired(#[rollback(shared)] std::cell::Cell<u8>);
+    let calls: [fn(&mut unwound::Edit<'_, Wired>); 3] = [
+        |tx| must_commit(&tx.fields().0),
+        |tx| must_commit(&tx),
+        |tx| must_commit(&&*tx),
+    ];
+    for call in calls {
+        let result =
+            unwound::transact(&mut Wired::default(), |tx| fail().inspect_err(|_| call(tx)));
+        assert!(
+            poison_of(result)
+                .undo_error()
+                .unwrap()
+                .contains("`must_commit`")
+        );
+    }
+}

@@ -16,6 +16,7 @@ mod hooks;
 mod irreversible;
 mod large;
 mod lints;
+mod mixed_writes;
 mod no_change;
 mod set_aside;
 mod torn;

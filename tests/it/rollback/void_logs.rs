@@ -72,3 +72,16 @@ fn the_neighbours_are_still_undone() {
     });
     assert_eq!(left, [vec![2, 1], vec![7]]);
 }
+
+#[test]
+fn a_void_element_is_followed_back_through_a_retain() {
+    let left = left_by(vec![vec![0], vec![1], vec![5]], |tx| {
+        tx.edit(1).unwrap().push(2);
+        _ = tx.savepoint(|tx| {
+            tx.retain(|list| list[0] != 0);
+            tx.edit(0).unwrap().irreversible().reverse();
+            fail()
+        });
+    });
+    assert_eq!(left, [vec![0], vec![2, 1], vec![5]]);
+}
