@@ -26,7 +26,8 @@ pub trait AnyLogs<T>: Send + Sync + UnwindSafe + RefUnwindSafe {
     fn are_empty(&self, slots: &mut dyn Iterator<Item = usize>) -> bool;
     fn is_lent(&self, slot: usize) -> bool;
     fn check(&self, written: &[(&T, usize)]) -> Verdict;
-    /// `Log::__check_all`, for some slots of each of several lists.
+    /// `Log::__check_all`, for some slots of each of several lists. It locks each, so none may be
+    /// named twice.
     fn check_all(&self, all: &[(&dyn AnyLogs<T>, Vec<usize>)], values: Each<'_, T>) -> Verdict;
     /// Never panics.
     fn undo(&mut self, slot: usize, value: &mut T) -> Result<(), UndoError>;

@@ -5,6 +5,7 @@
 //! record follows its element, and is undone first, wherever that is by then. If the element leaves,
 //! its record waits for the change that puts it back.
 
+use std::collections::BTreeSet;
 use std::{mem, slice};
 
 use smallvec::SmallVec;
@@ -42,6 +43,11 @@ struct Record {
 impl Record {
     fn logs(self) -> impl Iterator<Item = usize> {
         self.log.into_iter().chain(self.log_since_clone)
+    }
+
+    /// Whether the element was given out as `&mut`.
+    fn is_lent(self, log_is_lent: &dyn Fn(usize) -> bool) -> bool {
+        self.clone.is_some() || self.logs().any(log_is_lent)
     }
 }
 
@@ -183,26 +189,34 @@ impl<T> Elements<T> {
         if self.has_lost_one {
             return Self::check_all([self], all);
         }
-        let (mut edited, mut cloned, mut is_lost) = (Vec::new(), Vec::new(), false);
+        let (mut edited, mut cloned) = (Vec::new(), Vec::new());
         for (record, find) in records {
             let record = self.records[record];
-            let is_written = !logs.are_empty(&mut record.logs());
             if record.has_left {
                 continue;
             } else if record.clone.is_some() {
                 cloned.extend(find());
-                is_lost |= is_written;
-            } else if is_written {
+            } else if !logs.are_empty(&mut record.logs()) {
                 edited.extend(find().zip(record.log));
             }
         }
         logs.check(&edited)?;
-        // What was edited inside an element that was given out as `&mut` may be in any other such.
-        if cloned.is_empty() || !(is_lost || edited.iter().any(|&(_, slot)| logs.is_lent(slot))) {
+        // What was edited inside an element that was given out as `&mut` may be in any that was
+        // written. The check above has seen to that, unless one of the two was cloned or has left.
+        let is_lent = |slot| logs.is_lent(slot);
+        let mut slots = lent_and_left(&self.records, &self.departures, &is_lent);
+        if !cloned.is_empty() {
+            let present = self.records.iter().filter(|record| !record.has_left);
+            let lent = present.filter(|record| record.is_lent(&is_lent));
+            slots.extend(lent.flat_map(|record| record.logs()));
+        }
+        if slots.is_empty() {
             return Ok(());
         }
         cloned.extend(edited.iter().map(|&(element, _)| element));
-        Self::check_all([self], &|check| cloned.iter().copied().try_for_each(check))
+        logs.check_all(&[(logs, slots)], &|check| {
+            cloned.iter().copied().try_for_each(check)
+        })
     }
 
     /// See `Log::__check_all`.
@@ -215,6 +229,20 @@ impl<T> Elements<T> {
         let all = Vec::from_iter(in_use);
         (all.first()).map_or(Ok(()), |(any, _)| any.check_all(&all, elements))
     }
+}
+
+/// The logs of the elements that were given out as `&mut` and then left. One such element can have a
+/// record from a savepoint and another from its parent, which left from one place by one change.
+fn lent_and_left(
+    records: &[Record],
+    departures: &[Departure],
+    log_is_lent: &dyn Fn(usize) -> bool,
+) -> Vec<usize> {
+    let left = (departures.iter()).map(|left| ((left.change, left.index), records[left.record]));
+    let lent = (left.clone()).filter(|(_, record)| record.is_lent(log_is_lent));
+    let places = BTreeSet::from_iter(lent.map(|(place, _)| place));
+    let alike = left.filter(|(place, _)| places.contains(place));
+    alike.flat_map(|(_, record)| record.logs()).collect()
 }
 
 // Undoing and merging.

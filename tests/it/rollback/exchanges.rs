@@ -105,3 +105,37 @@ fn elements_of_a_collection() {
         },
     );
 }
+
+#[test]
+fn an_element_that_was_emptied_and_then_removed() {
+    let lists = || vec![one(), Vec::new()];
+    is_checked(lists, |tx, number| {
+        put(&mut tx.edit(0).unwrap(), number);
+        tx[1] = mem::take(&mut tx[0]);
+        tx.remove(0);
+    });
+    is_checked(lists, |tx, number| {
+        put(&mut tx.edit(0).unwrap(), number);
+        let moved = mem::take(tx.edit(0).unwrap().to_mut());
+        tx.edit(1).unwrap().set(moved);
+        tx.swap_remove(0);
+    });
+    is_checked(lists, |tx, number| {
+        put(&mut tx.edit(0).unwrap(), number);
+        let moved = tx.savepoint(|tx| {
+            tx[1] = mem::take(&mut tx[0]);
+            tx.remove(0);
+            Ok::<_, ()>(())
+        });
+        moved.unwrap();
+    });
+    is_checked(
+        || HashMap::from([(0, one()), (1, Vec::new())]),
+        |tx, number| {
+            put(&mut tx.edit(&0).unwrap(), number);
+            let moved = mem::take(tx.edit(&0).unwrap().irreversible());
+            *tx.edit(&1).unwrap().irreversible() = moved;
+            tx.insert(0, Vec::new());
+        },
+    );
+}

@@ -70,11 +70,10 @@ impl<'f> Oracle<'f> {
             };
         if !finished || refused {
             state = self.undo(before, 0);
-            state.visit(&mut |node| {
-                if node.unknown {
-                    (node.versions, node.children) = (self.versions_of(node.id), Vec::new());
-                }
-            });
+            for version in &mut self.versions {
+                version.visit(&mut |node| node.loose = [None; 2]);
+            }
+            self.list_versions(&mut state);
         }
         let ending = match (finished, refused) {
             (false, _) => Ending::Left,
@@ -95,15 +94,22 @@ impl<'f> Oracle<'f> {
         }
     }
 
-    fn versions_of(&mut self, id: Id) -> Vec<Node> {
-        let mut found = Vec::new();
+    /// Gives each unknown value its versions. An unknown value inside one has its own.
+    fn list_versions(&mut self, node: &mut Node) {
+        node.unknown = self.unknown.contains(&node.id);
+        if !node.unknown {
+            return (node.children.iter_mut()).for_each(|child| self.list_versions(child));
+        }
+        node.children.clear();
         for version in &mut self.versions {
-            version.visit(&mut |node| node.loose = [None; 2]);
-            version.visit(&mut |node| {
-                found.extend((node.id == id && !node.unknown).then(|| node.clone()))
+            version.visit(&mut |seen| {
+                if seen.id == node.id && !seen.unknown && !node.versions.contains(seen) {
+                    node.versions.push(seen.clone());
+                }
             });
         }
-        found
+        let children = node.versions.iter_mut().flat_map(|one| &mut one.children);
+        children.for_each(|child| self.list_versions(child));
     }
 
     /// Undoes the events from `start` on, and returns what becomes of the value `before` them.
