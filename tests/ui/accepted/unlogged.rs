@@ -7,7 +7,7 @@ pub struct State { pub count: u32, pub items: Vec<u32> }
 pub fn field(tx: &mut Edit<'_, State>) { *tx.fields().count += 1; }
 pub fn whole(tx: &mut Edit<'_, State>) -> Vec<u32> { std::mem::take(&mut tx.to_mut().items) }
 pub fn guard(tx: &mut Transaction<'_, Vec<u32>>) { tx.edit().push(1); }
-pub fn slice(tx: &mut Edit<'_, Vec<u32>>) { tx.to_mut().sort(); }
+pub fn slice(tx: &mut Edit<'_, Vec<u32>>) { tx.to_mut().fill(0); }
 pub fn range(tx: &mut Edit<'_, Vec<u32>>) { tx.to_mut()[..2].fill(0); }
 pub fn map(tx: &mut Edit<'_, HashMap<u32, u32>>) { let _: &mut HashMap<_, _> = tx.to_mut(); }
 pub fn set(tx: &mut Edit<'_, HashSet<u32>>) { tx.set(HashSet::new()); }
