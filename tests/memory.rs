@@ -211,11 +211,21 @@ fn no_single_change_leaks_its_allocation() {
 
 #[test]
 fn a_thread_that_has_exited_leaves_its_record_to_the_next() {
-    let lock = RwLock::new(0);
-    let first_lock = || measure(|| drop((lock.read(), lock.read()))).count_total;
+    struct LocksLate;
+    impl Drop for LocksLate {
+        fn drop(&mut self) {
+            drop(LOCK.read());
+        }
+    }
+    static LOCK: RwLock<u8> = RwLock::new(0);
+    thread_local!(static LATE: LocksLate = const { LocksLate });
+
+    let first_lock = || measure(|| drop((LOCK.read(), LOCK.read()))).count_total;
     // Far more than the records that come with the program.
     for _ in 0..500 {
-        let allocations = std::thread::scope(|scope| scope.spawn(first_lock).join());
-        assert_eq!(allocations.unwrap(), 0);
+        assert_eq!(std::thread::spawn(first_lock).join().unwrap(), 0);
+        // Made before the first lock, and so destroyed after the thread has given its record back.
+        let locks_late = || (LATE.with(|_| ()), drop(LOCK.read()));
+        std::thread::spawn(locks_late).join().unwrap();
     }
 }

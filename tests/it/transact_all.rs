@@ -145,3 +145,13 @@ fn a_refusal_tells_of_poison_though_an_earlier_lock_ignores_its_own() {
     }));
     assert!(strict.is_poisoned());
 }
+
+#[test]
+fn the_checks_stop_at_the_first_refusal() {
+    let locks = [0, 0].map(|n| TxMutex::new(Even(n)));
+    let refused = transact_all((&locks[0], &locks[1]), |(first, second)| {
+        (*first.fields().0, *second.fields().0) = (1, 3);
+        Ok(())
+    });
+    assert_eq!(violation_of(refused).message(), Some("1 is odd"));
+}

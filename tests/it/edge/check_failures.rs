@@ -80,6 +80,11 @@ fn every_form_has_an_entry_its_writes_and_an_end() {
         drop(Condvar::new().wait_timeout(lock.lock().unwrap(), std::time::Duration::ZERO));
     };
     assert_eq!(points(wait), 4);
+    let wait_in_a_transaction = || {
+        let lock = TxMutex::new(0);
+        drop(Condvar::new().wait_timeout(lock.lock().unwrap(), std::time::Duration::ZERO));
+    };
+    assert_eq!(points(wait_in_a_transaction), 4);
 }
 
 #[test]

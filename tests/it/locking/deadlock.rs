@@ -202,6 +202,31 @@ fn the_relock_after_a_wait_is_covered_and_the_sleep_is_no_edge() {
 }
 
 #[test]
+fn a_wait_that_has_ended_is_no_edge() {
+    let waits: [fn(&RwLock<u8>); 2] = [|b| drop(b.write().unwrap()), |b| drop(b.read().unwrap())];
+    for wait in waits {
+        let (a, b, both) = (Mutex::new(0), RwLock::new(0), Barrier::new(2));
+        let first = b.write().unwrap();
+        thread::scope(|scope| {
+            scope.spawn(|| {
+                let _a = a.lock().unwrap();
+                both.wait();
+                wait(&b);
+                both.wait();
+                thread::sleep(10 * SHORT);
+            });
+            both.wait();
+            // Long enough for the wait to be listed.
+            thread::sleep(10 * SHORT);
+            drop(first);
+            both.wait();
+            let _b = b.write().unwrap();
+            assert!(a.lock().is_ok());
+        });
+    }
+}
+
+#[test]
 fn a_timed_wait_is_no_edge() {
     let (a, b) = (Mutex::new(0), Mutex::new(0));
     let errors = errors_of(&[
