@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::sync::mpsc::{Receiver, channel};
 use std::thread;
 
-use unwound::{Error, Panic, Report, Rollback};
+use unwound::{Edit, Error, Panic, Report, Rollback, TxMutex};
 
 use crate::child::{STARTED, child};
 
@@ -39,6 +39,19 @@ pub fn boom() {
 /// An `Err` for a transaction to fail with.
 pub fn fail() -> Result<(), Error> {
     Err(Error::TimedOut)
+}
+
+/// Writes in a savepoint that succeeds.
+pub fn saved<T: Rollback>(tx: &mut Edit<'_, T>, write: impl FnOnce(&mut Edit<'_, T>)) {
+    let saved = tx.savepoint(|tx| {
+        write(tx);
+        Ok::<_, ()>(())
+    });
+    saved.unwrap();
+}
+
+pub fn is_refused<T: Rollback>(state: T, write: impl FnOnce(&mut Edit<'_, T>)) -> bool {
+    matches!(TxMutex::new(state).update(write), Err(Error::Violated(_)))
 }
 
 pub fn on_another_thread<R: Send>(f: impl FnOnce() -> R + Send) -> R {

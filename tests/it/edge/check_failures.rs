@@ -41,7 +41,7 @@ fn it_finds_a_captured_cursor_that_parts_from_the_state() {
 }
 
 /// How many points `operation` has. Each must unwind out of it.
-fn points<R>(operation: impl Fn() -> R) -> usize {
+pub(super) fn points<R>(operation: impl Fn() -> R) -> usize {
     let mut stopped = 0;
     let tried =
         check_failures(|faults| stopped += usize::from(faults.during(&operation).is_none()));

@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap, LinkedList};
 
-use unwound::testing::check_failures;
 use unwound::{Edit, Rollback, TxMutex};
 
+use super::check_failures::points;
 use crate::support::Connection;
 
 type Write<T> = fn(&mut Edit<'_, T>);
@@ -13,10 +13,8 @@ type Write<T> = fn(&mut Edit<'_, T>);
 #[track_caller]
 fn each_is_one_point<T: Rollback + Clone>(state: T, writes: &[Write<T>]) {
     for (nth, write) in writes.iter().enumerate() {
-        let points = check_failures(|faults| {
-            faults.during(|| TxMutex::new(state.clone()).update(write));
-        });
-        assert_eq!(points.unwrap(), 3, "write {nth}");
+        let update = || TxMutex::new(state.clone()).update(write);
+        assert_eq!(points(update), 3, "write {nth}");
     }
 }
 

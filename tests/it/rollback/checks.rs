@@ -1,12 +1,8 @@
 use std::collections::{BTreeMap, HashMap, VecDeque};
 
-use unwound::{Edit, Error, Rollback, TxMutex};
+use unwound::{Edit, Rollback, TxMutex};
 
-use crate::support::{Even, panics, poison_of, violation_of};
-
-fn is_refused<T: Rollback>(state: T, write: impl FnOnce(&mut Edit<'_, T>)) -> bool {
-    matches!(TxMutex::new(state).update(write), Err(Error::Violated(_)))
-}
+use crate::support::{Even, is_refused, panics, poison_of, violation_of};
 
 fn spoil(even: Option<Edit<'_, Even>>) {
     *even.unwrap().fields().0 += 1;

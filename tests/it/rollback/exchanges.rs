@@ -5,7 +5,7 @@ use std::mem;
 
 use unwound::{Cause, Edit, Error, Rollback, TxMutex};
 
-use crate::support::Even;
+use crate::support::{Even, saved};
 
 #[derive(Clone, Rollback)]
 struct Lists {
@@ -122,12 +122,10 @@ fn an_element_that_was_emptied_and_then_removed() {
     });
     is_checked(lists, |tx, number| {
         put(&mut tx.edit(0).unwrap(), number);
-        let moved = tx.savepoint(|tx| {
+        saved(tx, |tx| {
             tx[1] = mem::take(&mut tx[0]);
             tx.remove(0);
-            Ok::<_, ()>(())
         });
-        moved.unwrap();
     });
     is_checked(
         || HashMap::from([(0, one()), (1, Vec::new())]),

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use unwound::{Cause, Edit, Rollback, TxMutex};
 
-use crate::support::Even;
+use crate::support::{Even, saved};
 
 type Queues = BTreeMap<u8, VecDeque<Even>>;
 type Grid = Vec<Vec<Even>>;
@@ -16,14 +16,6 @@ fn is_refused<T: Rollback>(state: T, write: impl FnOnce(&mut Edit<'_, T>)) -> bo
 
 fn spoil(mut even: Edit<'_, Even>) {
     *even.fields().0 += 1;
-}
-
-fn saved<T: Rollback>(tx: &mut Edit<'_, T>, write: impl FnOnce(&mut Edit<'_, T>)) {
-    let saved = tx.savepoint(|tx| {
-        write(tx);
-        Ok::<_, ()>(())
-    });
-    saved.unwrap();
 }
 
 #[test]

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::mem;
 
-use unwound::{Edit, Error, Rollback};
+use unwound::{Edit, Rollback};
 
-use crate::support::{Even, fail, violation_of};
+use crate::support::{Even, fail, is_refused, saved};
 
 #[track_caller]
 fn is_undone<T: Rollback + Clone + Debug + PartialEq>(
@@ -16,18 +16,6 @@ fn is_undone<T: Rollback + Clone + Debug + PartialEq>(
     let mut value = state.clone();
     let result = unwound::transact(&mut value, |tx| fail().inspect_err(|_| write(tx)));
     assert_eq!((result, value), (fail(), state));
-}
-
-#[track_caller]
-fn is_refused<T: Rollback>(mut state: T, write: impl FnOnce(&mut Edit<'_, T>)) {
-    violation_of(unwound::transact(&mut state, |tx| {
-        Ok(()).inspect(|()| write(tx))
-    }));
-}
-
-fn saved<T: Rollback>(tx: &mut Edit<'_, T>, write: impl FnOnce(&mut Edit<'_, T>)) {
-    tx.savepoint(|tx| Ok::<_, Error>(()).inspect(|()| write(tx)))
-        .unwrap();
 }
 
 #[test]
@@ -104,36 +92,36 @@ fn keys_that_are_first_written_late_survive_the_thinning() {
 
 #[test]
 fn a_small_element_that_was_edited_is_checked_after_a_savepoint_copies_it() {
-    is_refused(vec![Even(0)], |tx| {
+    assert!(is_refused(vec![Even(0)], |tx| {
         *tx.edit(0).unwrap().fields().0 = 1;
         saved(tx, |tx| tx[0].0 += 2);
-    });
-    is_refused(BTreeMap::from([(0, Even(0))]), |tx| {
+    }));
+    assert!(is_refused(BTreeMap::from([(0, Even(0))]), |tx| {
         saved(tx, |tx| {
             *tx.edit(&0).unwrap().fields().0 = 1;
             saved(tx, |tx| tx.get_mut(&0).unwrap().0 += 2);
         });
-    });
+    }));
 }
 
 #[test]
 fn an_edited_element_is_checked_after_it_moves_between_two_ways_of_lending() {
-    is_refused(vec![vec![Even(0)], Vec::new()], |tx| {
+    assert!(is_refused(vec![vec![Even(0)], Vec::new()], |tx| {
         *tx.edit(0).unwrap().edit(0).unwrap().fields().0 = 1;
         tx[1] = mem::take(tx.edit(0).unwrap().to_mut());
-    });
-    is_refused(vec![vec![Even(0)], Vec::new()], |tx| {
+    }));
+    assert!(is_refused(vec![vec![Even(0)], Vec::new()], |tx| {
         *tx.edit(0).unwrap().edit(0).unwrap().fields().0 = 1;
         let moved = mem::take(&mut tx[0]);
         tx.edit(1).unwrap().set(moved);
-    });
-    is_refused((vec![Even(0)], Vec::new()), |tx| {
+    }));
+    assert!(is_refused((vec![Even(0)], Vec::new()), |tx| {
         *tx.fields().0.edit(0).unwrap().fields().0 = 1;
         saved(tx, |tx| {
             let (mut first, mut second) = tx.fields();
             mem::swap(first.to_mut(), second.to_mut());
         });
-    });
+    }));
 }
 
 #[test]
