@@ -26,5 +26,5 @@ pub(crate) use failure::{Failure, thread_name};
 pub(crate) use fault::{Step, reach, reach_or_unwind};
 pub(crate) use hook::Epoch;
 pub(crate) use observer::{News, announce, announce_lazily};
-pub(crate) use panic::{contain, repeat_despite_panics};
+pub(crate) use panic::{Catcher, contain, repeat_despite_panics};
 pub(crate) use payload::{Payload, attempt};

@@ -53,17 +53,30 @@ pub(crate) fn repeat_despite_panics(step: &mut dyn FnMut() -> bool) {
 /// assert!(matches!(parsed, Err(SyntaxError(7))));
 /// ```
 pub fn catch<R>(f: impl FnOnce() -> R) -> Result<R, Panic> {
-    let outer = hook::last_sighting();
-    attempt(f).map_err(|payload| {
+    let catcher = Catcher::new();
+    attempt(f).map_err(|payload| catcher.stop(payload))
+}
+
+/// The two halves of [`catch`], for a caller that has to keep its stack frame small. It remembers the
+/// panic that was under way when it was made, if there was one.
+pub(crate) struct Catcher(Option<Arc<hook::Sighting>>);
+
+impl Catcher {
+    pub(crate) fn new() -> Self {
+        Self(hook::last_sighting())
+    }
+
+    #[cold]
+    pub(crate) fn stop(self, payload: Payload) -> Panic {
         // This panic is over, so no guard may report it in place of the one it interrupted.
         let sighting = hook::last_sighting().filter(|seen| seen.matches(&*payload));
-        hook::set_last_sighting(outer);
+        hook::set_last_sighting(self.0);
         Panic {
             message: text_of(&*payload).map(str::to_owned),
             sighting,
             payload: Mutex::new(payload),
         }
-    })
+    }
 }
 
 /// A panic that [`catch`] stopped, as a `Send + Sync` error.

@@ -11,13 +11,15 @@ mod savepoint_all;
 mod scope;
 mod status;
 mod traits;
+mod undo;
 mod watch;
 
 pub use checks::{Each, Verdict, Whole, check_all_in_fields, check_exchanges};
 pub use claim::Claim;
 pub use edit::Edit;
 pub use scope::Scope;
-pub use traits::{Log, Rollback, UndoByClone, UndoError, View, Violation, undo_part};
+pub use traits::{Log, Rollback, UndoByClone, UndoError, View, Violation};
+pub use undo::undo_part;
 
 pub(crate) use checks::check_written;
 pub(super) use claim::Escrow;
@@ -26,8 +28,9 @@ pub(crate) use hooks::Hooks;
 pub(crate) use marks::Marks;
 pub(super) use status::POISON_FIELD;
 pub(crate) use status::Status;
-pub(super) use traits::absorb_by_reference;
-pub(crate) use traits::try_undo;
+pub(super) use traits::{absorb_by_reference, may_own_destructors};
+pub(crate) use undo::try_undo;
+pub(super) use undo::{Undo, undo_any};
 pub(crate) use watch::Watch;
 
 /// Several edits at once, and marks. `lib.rs` and `multi.rs` give these their public names.

@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::fmt::Display;
 
 use super::{Each, Scope, Verdict, Whole};
-use crate::report::{attempt, catch};
 
 /// State that a transaction can write and undo.
 ///
@@ -107,6 +106,11 @@ pub trait Log<T>: Default {
     }
 }
 
+/// Whether a log that will never be undone must still be kept until the unlock.
+pub(in crate::rollback) const fn may_own_destructors<T, L: Log<T>>() -> bool {
+    std::mem::needs_drop::<T>() || L::__FOREIGN
+}
+
 /// Gives one of our logs its `absorb`, by way of its `__absorb`.
 macro_rules! absorb_by_reference {
     ($value:ty) => {
@@ -179,45 +183,4 @@ impl Violation {
     pub fn new(text: impl Display) -> Self {
         Self(text.to_string().into())
     }
-}
-
-/// A log with its value, so that catching their panics is compiled once for all types.
-trait Undo {
-    fn is_known_to_be_empty(&self) -> bool;
-    fn undo(&mut self) -> Result<(), UndoError>;
-}
-
-impl<T, L: Log<T>> Undo for (&mut L, &mut T) {
-    fn is_known_to_be_empty(&self) -> bool {
-        !L::__FOREIGN && self.0.is_empty()
-    }
-
-    fn undo(&mut self) -> Result<(), UndoError> {
-        self.0.undo(self.1)
-    }
-}
-
-fn undo_unless_empty(part: &mut dyn Undo, outcome: &mut Result<(), UndoError>) {
-    if !attempt(|| part.is_known_to_be_empty()).unwrap_or(false) {
-        let undone = catch(|| part.undo())
-            .unwrap_or_else(|panic| Err(UndoError::new(format!("the rollback {panic}"))));
-        if outcome.is_ok() {
-            *outcome = undone;
-        }
-    }
-}
-
-/// Undoes one part of a value. Its error or panic goes to `outcome`, unless an earlier one is
-/// there, so that the caller can go on to the other parts.
-#[inline]
-pub fn undo_part<T, L: Log<T>>(log: &mut L, value: &mut T, outcome: &mut Result<(), UndoError>) {
-    undo_unless_empty(&mut (log, value), outcome);
-}
-
-/// Undoes a log that may panic, as any that calls `Hash`, `Eq` or `Ord` may.
-#[inline]
-pub(crate) fn try_undo<T>(log: &mut impl Log<T>, value: &mut T) -> Result<(), UndoError> {
-    let mut outcome = Ok(());
-    undo_part(log, value, &mut outcome);
-    outcome
 }

@@ -4,10 +4,11 @@
 //! trait object. Hence `edit` needs `T: 'static` and `T::Log: Send`.
 
 use std::any::Any;
+use std::mem;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::rollback::contract::{Each, Verdict, Whole, check_exchanges, try_undo};
+use crate::rollback::contract::{Each, Undo, Verdict, Whole, check_exchanges, may_own_destructors};
 use crate::rollback::{Log, UndoError};
 
 const ONE_TYPE: &str = "one place has one type of log";
@@ -29,11 +30,23 @@ pub trait AnyLogs<T>: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// `Log::__check_all`, for some slots of each of several lists. It locks each, so none may be
     /// named twice.
     fn check_all(&self, all: &[(&dyn AnyLogs<T>, Vec<usize>)], values: Each<'_, T>) -> Verdict;
-    /// Never panics.
     fn undo(&mut self, slot: usize, value: &mut T) -> Result<(), UndoError>;
     /// Returns what to add to the slots of `other`.
     fn append(&mut self, other: &mut dyn AnyLogs<T>) -> usize;
+    /// Takes the logs of `other` after its undo, only so that what they own is dropped after the unlock.
+    fn retire(&mut self, other: &mut dyn AnyLogs<T>);
     fn join(&mut self, earlier: usize, later: usize);
+}
+
+/// The log in one slot, with its value.
+impl<T> Undo for (&mut Box<dyn AnyLogs<T>>, usize, &mut T) {
+    fn is_known_to_be_empty(&self) -> bool {
+        false
+    }
+
+    fn undo(&mut self) -> Result<(), UndoError> {
+        self.0.undo(self.1, self.2)
+    }
 }
 
 /// The mutex makes a `Send` log `Sync`. Writes do not lock it, and nor does a commit with no check.
@@ -46,6 +59,8 @@ pub struct Logs<L>(Mutex<Slots<L>>);
 struct Slots<L> {
     first: Option<L>,
     rest: Vec<Option<L>>,
+    /// The logs of failed savepoints, which may own discarded values. They have no slot numbers.
+    spent: Vec<Option<L>>,
 }
 
 impl<L> Slots<L> {
@@ -62,6 +77,36 @@ impl<L> Slots<L> {
             (a, 0) => [&mut self.rest[a - 1], &mut self.first],
             (a, b) => (self.rest.get_disjoint_mut([a - 1, b - 1])).expect(IN_USE),
         }
+    }
+
+    /// Keeps what the log in `slot` owns. Empty logs are merged, so that a loop of failed savepoints
+    /// takes memory only for what they discarded.
+    fn keep_spent<T>(&mut self, slot: &mut Option<L>)
+    where
+        L: Log<T>,
+    {
+        let Some(log) = slot else { return };
+        match (self.spent.last_mut(), log.is_empty()) {
+            (Some(Some(last)), true) => last.__absorb(log),
+            (_, is_empty) if is_empty || may_own_destructors::<T, L>() => {
+                move_to(&mut self.spent, slot);
+            }
+            _ => {}
+        }
+        empty(slot);
+    }
+
+    fn take_spent<T>(&mut self, other: &mut Self)
+    where
+        L: Log<T>,
+    {
+        if other.spent.len() > self.spent.len() {
+            mem::swap(&mut self.spent, &mut other.spent);
+        }
+        for slot in &mut other.spent {
+            self.keep_spent(slot);
+        }
+        other.spent.clear();
     }
 }
 
@@ -83,7 +128,7 @@ impl<L: Default + 'static> Logs<L> {
 
     #[inline]
     pub fn add(&mut self) -> usize {
-        let Slots { first, rest } = self.slots();
+        let Slots { first, rest, .. } = self.slots();
         if first.is_none() && rest.is_empty() {
             first.get_or_insert_default();
         } else {
@@ -94,7 +139,7 @@ impl<L: Default + 'static> Logs<L> {
 
     #[inline]
     pub fn get_mut(&mut self, slot: usize) -> &mut L {
-        let Slots { first, rest } = self.slots();
+        let Slots { first, rest, .. } = self.slots();
         let slot = slot.checked_sub(1).map_or(first, |nth| &mut rest[nth]);
         slot.as_mut().expect(IN_USE)
     }
@@ -136,15 +181,25 @@ impl<T, L: CheckedLog<T>> AnyLogs<T> for Logs<L> {
     }
 
     fn undo(&mut self, slot: usize, value: &mut T) -> Result<(), UndoError> {
-        try_undo(self.get_mut(slot), value)
+        self.get_mut(slot).undo(value)
     }
 
     fn append(&mut self, other: &mut dyn AnyLogs<T>) -> usize {
         let (ours, theirs) = (self.slots(), Self::of(other).slots());
         let shift = 1 + ours.rest.len();
-        ours.rest.push(theirs.first.take());
+        move_to(&mut ours.rest, &mut theirs.first);
         ours.rest.append(&mut theirs.rest);
+        ours.take_spent(theirs);
         shift
+    }
+
+    fn retire(&mut self, other: &mut dyn AnyLogs<T>) {
+        let (ours, theirs) = (self.slots(), Self::of(other).slots());
+        ours.take_spent(theirs);
+        ours.keep_spent(&mut theirs.first);
+        for slot in &mut theirs.rest {
+            ours.keep_spent(slot);
+        }
     }
 
     fn join(&mut self, earlier: usize, later: usize) {
@@ -161,8 +216,14 @@ impl<T, L: CheckedLog<T>> AnyLogs<T> for Logs<L> {
     }
 }
 
-/// Out of line, since `join` recurses, and a debug build builds the `None` on the stack.
+// These two are out of line, since their callers recurse, and a debug build puts the log on the stack.
+
 #[inline(never)]
 fn empty<L>(slot: &mut Option<L>) {
     *slot = None;
+}
+
+#[inline(never)]
+fn move_to<L>(list: &mut Vec<Option<L>>, slot: &mut Option<L>) {
+    list.push(slot.take());
 }

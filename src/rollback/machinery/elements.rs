@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use super::any_logs::{AnyLogs, Logs};
 use super::{EditLog, HeapList, Saved, append, swap};
-use crate::rollback::contract::{Each, Verdict};
+use crate::rollback::contract::{Each, Verdict, undo_any};
 use crate::rollback::{Edit, Rollback, Scope, UndoError};
 
 /// What a new entry of a [`Table`](super::Table) holds.
@@ -21,6 +21,8 @@ pub const NO_RECORD: usize = usize::MAX;
 pub struct Elements<T> {
     records: SmallVec<[Record; 2]>,
     clones: HeapList<T>,
+    /// What a rollback discarded.
+    spent: HeapList<T>,
     logs: Option<Box<dyn AnyLogs<T>>>,
     departures: Vec<Departure>,
     /// An edited element was given out as `&mut` by a savepoint that kept no record of it.
@@ -67,6 +69,7 @@ impl<T> Default for Elements<T> {
         Self {
             records: SmallVec::new(),
             clones: HeapList::default(),
+            spent: HeapList::default(),
             logs: None,
             departures: Vec::new(),
             has_lost_one: false,
@@ -177,7 +180,7 @@ impl<T> Elements<T> {
     /// `all` has every element of the collection.
     pub fn check<'v, F: FnOnce() -> Option<&'v T>>(
         &self,
-        records: impl Iterator<Item = (usize, F)>,
+        records: &mut impl Iterator<Item = (usize, F)>,
         all: Each<'_, T>,
     ) -> Verdict
     where
@@ -189,6 +192,19 @@ impl<T> Elements<T> {
         if self.has_lost_one {
             return Self::check_all([self], all);
         }
+        // Only this call recurses as a rule, so the others are kept out of its stack frame.
+        let (edited, cloned) = self.written(logs, records);
+        logs.check(&edited)?;
+        self.check_exchanged(logs, &edited, cloned)
+    }
+
+    /// The elements that were edited, each with its slot, and those that were cloned.
+    #[inline(never)]
+    fn written<'v, F: FnOnce() -> Option<&'v T>>(
+        &self,
+        logs: &dyn AnyLogs<T>,
+        records: &mut impl Iterator<Item = (usize, F)>,
+    ) -> (Vec<(&'v T, usize)>, Vec<&'v T>) {
         let (mut edited, mut cloned) = (Vec::new(), Vec::new());
         for (record, find) in records {
             let record = self.records[record];
@@ -200,9 +216,18 @@ impl<T> Elements<T> {
                 edited.extend(find().zip(record.log));
             }
         }
-        logs.check(&edited)?;
+        (edited, cloned)
+    }
+
+    #[inline(never)]
+    fn check_exchanged<'v>(
+        &self,
+        logs: &dyn AnyLogs<T>,
+        edited: &[(&'v T, usize)],
+        mut cloned: Vec<&'v T>,
+    ) -> Verdict {
         // What was edited inside an element that was given out as `&mut` may be in any that was
-        // written. The check above has seen to that, unless one of the two was cloned or has left.
+        // written. The check of `edited` has seen to that, unless one of the two was cloned or has left.
         let is_lent = |slot| logs.is_lent(slot);
         let mut slots = lent_and_left(&self.records, &self.departures, &is_lent);
         if !cloned.is_empty() {
@@ -254,6 +279,12 @@ impl<T> Elements<T> {
         self.departures.sort_by_key(|departure| departure.change);
     }
 
+    /// Must follow an undo that succeeded. The caller forgets the numbers of all the records.
+    pub fn end_undo(&mut self) {
+        self.records.clear();
+        self.spent.discard_all(mem::take(self.clones.as_vec()));
+    }
+
     /// After change number `change` is undone: the next element that it put back.
     pub fn returned(&mut self, change: usize) -> Option<Departure> {
         self.departures.pop_if(|last| last.change == change)
@@ -275,20 +306,34 @@ impl<T> Elements<T> {
         element: &mut T,
         outcome: &mut Result<(), UndoError>,
     ) -> Option<usize> {
+        let slot = self.restore_clone(record, failed, element)?;
+        if undo_any(&mut (self.logs.as_mut()?, slot, element), outcome) {
+            return None;
+        }
+        self.records[record].log = Some(slot);
+        Some(record)
+    }
+
+    /// The first step of [`undo`](Self::undo). It empties the record, and returns the slot to undo next.
+    #[inline(never)]
+    fn restore_clone(
+        &mut self,
+        record: usize,
+        failed: Option<usize>,
+        element: &mut T,
+    ) -> Option<usize> {
         failed.inspect(|&later| self.merge(record, later));
         let Record { log, clone, .. } = mem::take(&mut self.records[record]);
         if let Some(clone) = clone {
             swap(&mut self.clones[clone], element);
         }
-        let error = self.logs.as_mut()?.undo(log?, element).err()?;
-        self.records[record].log = log;
-        *outcome = outcome.clone().and(Err(error));
-        Some(record)
+        log
     }
 
     /// Takes over from `later`, whose changes are numbered from `changes`. The side with more records
     /// keeps its numbers and its allocations. The caller goes on to [`join`](Self::join) those that
     /// are of one element.
+    #[inline(never)]
     pub fn absorb(&mut self, later: &mut Self, changes: usize) -> Renumbering {
         // So that a loop of savepoints on the same elements does not grow.
         while self.records.last().is_some_and(|last| last.was_joined) {
@@ -296,6 +341,7 @@ impl<T> Elements<T> {
         }
         (later.departures.iter_mut()).for_each(|departure| departure.change += changes);
         self.has_lost_one |= later.has_lost_one;
+        self.spent.absorb_discarded(&mut later.spent);
         let later_kept = later.records.len() > self.records.len();
         let (kept, moved) = if later_kept {
             (&mut *later, &mut *self)
@@ -318,6 +364,9 @@ impl<T> Elements<T> {
         let clones = self.clones.len();
         self.clones.absorb(&mut other.clones);
         let slots = match (&mut self.logs, &mut other.logs) {
+            (Some(logs), Some(undone)) if other.records.is_empty() => {
+                return logs.retire(&mut **undone);
+            }
             (Some(logs), Some(other)) => logs.append(&mut **other),
             (logs, other) => {
                 *logs = logs.take().or(other.take());

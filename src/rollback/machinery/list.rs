@@ -91,6 +91,13 @@ impl<T, const ROOM: usize, const OWN: usize> List<T, ROOM, OWN> {
         }
     }
 
+    /// Like [`discard`](Self::discard), for values that are on the heap and stay there.
+    pub fn discard_all(&mut self, mut values: Vec<T>) {
+        if const { mem::needs_drop::<T>() } {
+            append(self.as_vec(), &mut values);
+        }
+    }
+
     #[inline(always)]
     fn push_or_spill(&mut self, entry: T, scope: Option<Scope<'_>>) -> &mut T {
         if const { Self::INLINE > 0 } && self.is_inline() {
@@ -129,7 +136,7 @@ impl<T, const ROOM: usize, const OWN: usize> List<T, ROOM, OWN> {
     #[inline(never)]
     pub fn retire_last(&mut self, spent: &mut HeapList<T>) {
         if const { is_bulky::<T>() } {
-            append(spent.as_vec(), &mut self.split_off_last(1));
+            spent.discard_all(self.split_off_last(1));
         } else if let Some(last) = self.pop() {
             spent.discard(last);
         }
@@ -168,6 +175,15 @@ impl<T, const ROOM: usize, const OWN: usize> List<T, ROOM, OWN> {
         } else if !later.is_empty() {
             append(self.as_vec(), later.as_vec());
         }
+    }
+
+    /// Like [`absorb`](Self::absorb), for entries that only wait to be dropped. It costs the length of
+    /// the shorter list, and may change their order.
+    pub fn absorb_discarded(&mut self, later: &mut Self) {
+        if later.len() > self.len() {
+            mem::swap(self, later);
+        }
+        self.absorb(later);
     }
 
     fn absorb_inline(&mut self, later: &mut Self) {

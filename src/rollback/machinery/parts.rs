@@ -46,7 +46,10 @@ impl<T> Parts<T> {
     }
 
     pub fn check(value: &T, parts: &Self) -> Verdict {
-        (parts.logs()).map_or(Ok(()), |logs| logs.check(&[(value, 0)]))
+        match parts {
+            Self::Logged(logs) => logs.check(&[(value, 0)]),
+            _ => Ok(()),
+        }
     }
 }
 
@@ -64,7 +67,10 @@ impl<T> Log<T> for Parts<T> {
     }
 
     fn undo(&mut self, value: &mut T) -> Result<(), UndoError> {
-        self.logs_mut().map_or(Ok(()), |logs| logs.undo(0, value))
+        match self.logs_mut() {
+            Some(logs) => logs.undo(0, value),
+            None => Ok(()),
+        }
     }
 
     fn __absorb(&mut self, later: &mut Self) {

@@ -7,7 +7,9 @@
 use std::{fmt, mem};
 
 use super::{HeapList, OnDemand, Saved};
-use crate::rollback::contract::{Each, Escrow, Verdict, Whole, absorb_by_reference};
+use crate::rollback::contract::{
+    Each, Escrow, Verdict, Whole, absorb_by_reference, may_own_destructors,
+};
 use crate::rollback::{Claim, Edit, Log, Scope, UndoByClone, UndoError, View};
 
 /// The log of a collection or a derived struct `T`. Its pieces are logged in an `L`, and it can
@@ -58,6 +60,14 @@ pub enum Displaced<T> {
     Claimed(Escrow<T>),
 }
 
+impl<T, L> History<T, L> {
+    fn discard(&mut self, value: Displaced<T>) {
+        if const { mem::needs_drop::<T>() } {
+            self.discarded_values.keep(value);
+        }
+    }
+}
+
 impl<T, L: Log<T>> WholeWrites<T, L> {
     #[inline]
     fn has_original(&self) -> bool {
@@ -105,7 +115,7 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
     /// Takes `old`, and leaves `pieces` empty for the value that is now in its place.
     fn displace(&mut self, pieces: &mut L, old: Displaced<T>) {
         if self.is_replaced() {
-            self.history().discarded_values.keep(old);
+            self.history().discard(old);
             return self.set_aside(pieces);
         }
         let history = self.history();
@@ -128,14 +138,21 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
             Some(Displaced::Claimed(original)) => original.take_back(),
             None => return,
         };
-        (history.discarded_values).keep(Displaced::Saved(original.swapped_with(value)));
+        history.discard(Displaced::Saved(original.swapped_with(value)));
         mem::swap(&mut history.before, pieces);
-        history.discarded_logs.keep(mem::take(&mut history.before));
-        history.discarded_logs.absorb(&mut history.since);
+        let (last, mut others) = (
+            mem::take(&mut history.before),
+            mem::take(&mut history.since),
+        );
+        if const { may_own_destructors::<T, L>() } {
+            history.discarded_logs.keep(last);
+            history.discarded_logs.absorb(&mut others);
+        }
         (self.lent, self.was_lent) = (None, false);
     }
 
     /// The caller goes on to absorb the pieces of `later`.
+    #[inline(never)]
     fn absorb(&mut self, pieces: &mut L, later: &mut Self) {
         self.was_lent |= later.was_lent;
         if later.is_replaced() {
@@ -148,8 +165,12 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
         if let Some(later) = later.history.get_mut() {
             let history = self.history();
             history.since.absorb(&mut later.since);
-            history.discarded_values.absorb(&mut later.discarded_values);
-            history.discarded_logs.absorb(&mut later.discarded_logs);
+            history
+                .discarded_values
+                .absorb_discarded(&mut later.discarded_values);
+            history
+                .discarded_logs
+                .absorb_discarded(&mut later.discarded_logs);
             pieces.__absorb(&mut later.before);
             if let Some(original) = later.original.take() {
                 self.displace(pieces, original);
@@ -214,7 +235,7 @@ impl<T, L: Log<T>> Replaceable<T, L> {
 
     /// Keeps a value that a rollback has discarded.
     pub(in crate::rollback) fn discard(&mut self, value: Saved<T>) {
-        (self.used().1.history().discarded_values).keep(Displaced::Saved(value));
+        self.used().1.history().discard(Displaced::Saved(value));
     }
 
     /// Prepares for a plain `&mut` to the value. Calls `clone` unless a clone is logged already.

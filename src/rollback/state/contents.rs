@@ -60,7 +60,20 @@ impl<T: Rollback> Contents<T> {
         [(0, &self.first)].into_iter().chain(others)
     }
 
+    #[inline(never)]
+    fn undo_each(&mut self, contents: &mut [T]) -> Result<(), UndoError> {
+        let mut outcome = Ok(());
+        if let Some(first) = contents.first_mut() {
+            undo_part(&mut self.first, first, &mut outcome);
+        }
+        for (&index, log) in &mut self.others {
+            undo_part(&mut **log, &mut contents[index], &mut outcome);
+        }
+        outcome
+    }
+
     /// The larger map stays, so that nested savepoints allocate in proportion to their changes.
+    #[inline(never)]
     fn absorb_others(&mut self, later: &mut Self) {
         let moved_are_earlier = self.others.len() < later.others.len();
         if moved_are_earlier {
@@ -91,14 +104,11 @@ impl<H: Holder<T>, T: Rollback> Log<H> for Contents<T> {
     }
 
     fn undo(&mut self, holder: &mut H) -> Result<(), UndoError> {
-        let (contents, mut outcome) = (holder.contents_mut(), Ok(()));
-        if let Some(first) = contents.first_mut() {
-            undo_part(&mut self.first, first, &mut outcome);
+        match holder.contents_mut() {
+            // With nothing to go on to, a panic need not be caught here, which spares the stack.
+            [only] => self.first.undo(only),
+            contents => self.undo_each(contents),
         }
-        for (&index, log) in &mut self.others {
-            undo_part(&mut **log, &mut contents[index], &mut outcome);
-        }
-        outcome
     }
 
     fn __absorb(&mut self, later: &mut Self) {
@@ -116,8 +126,17 @@ impl<H: Holder<T>, T: Rollback> Log<H> for Contents<T> {
 
 impl<H: Holder<T>, T: Rollback<Log: Send> + 'static> CheckedLog<H> for Contents<T> {
     fn check(&self, holder: &H) -> Verdict {
-        let edited =
-            (self.all()).filter_map(|(index, log)| Some((holder.contents().get(index)?, log)));
+        match holder.contents() {
+            [only] => self.first.check(only),
+            contents => self.check_each(contents),
+        }
+    }
+}
+
+impl<T: Rollback<Log: Send> + 'static> Contents<T> {
+    #[inline(never)]
+    fn check_each(&self, contents: &[T]) -> Verdict {
+        let edited = (self.all()).filter_map(|(index, log)| Some((contents.get(index)?, log)));
         for (content, log) in edited.clone() {
             log.check(content)?;
         }

@@ -85,6 +85,6 @@ impl<C: Members<T>, T> Log<C> for MemberLog<T> {
         self.changes.absorb(&mut later.changes);
         self.values.absorb(&mut later.values);
         self.claims.absorb(&mut later.claims);
-        self.spent.absorb(&mut later.spent);
+        self.spent.absorb_discarded(&mut later.spent);
     }
 }

@@ -87,6 +87,18 @@ impl<T> Snapshot<T> {
         self.start(State::Saved(how, original));
     }
 
+    /// Undoes any state but `Full`. It is not inlined, since the undo of that one recurses.
+    #[inline(never)]
+    fn put_back(&mut self, value: &mut T) {
+        match mem::replace(&mut *self.0, State::Unwritten) {
+            State::Saved(_, original) if const { !mem::needs_drop::<T>() } => {
+                drop(original.swapped_with(value))
+            }
+            State::Saved(_, original) => self.start(State::Spent(original.swapped_with(value))),
+            other => self.start(other),
+        }
+    }
+
     /// The log of the writes to the value's parts.
     #[inline]
     pub(super) fn parts<L: CheckedLog<T>>(&mut self, scope: Scope<'_>) -> &mut L {
@@ -107,12 +119,12 @@ impl<T> Snapshot<T> {
     /// Checks the parts that were written through `edit` or `fields`.
     #[doc(hidden)]
     pub fn check_parts(&self, value: &T) -> Verdict {
-        match &*self.0 {
-            State::Full(full) => {
-                (full.open()).map_or(Ok(()), |((calls, _), full)| (calls.check)(full, value))
-            }
-            _ => Ok(()),
+        if let State::Full(full) = &*self.0
+            && let Some(((calls, _), full)) = full.open()
+        {
+            return (calls.check)(full, value);
         }
+        Ok(())
     }
 }
 
@@ -146,21 +158,19 @@ impl<T> Log<T> for Snapshot<T> {
 
     #[inline(never)]
     fn is_empty(&self) -> bool {
-        !matches!(*self.0, State::Saved(..)) && self.as_full().is_none_or(Log::is_empty)
+        match self.as_full() {
+            Some(full) => full.is_empty(),
+            None => !matches!(*self.0, State::Saved(..)),
+        }
     }
 
     fn undo(&mut self, value: &mut T) -> Result<(), UndoError> {
-        if let State::Full(full) = &mut *self.0 {
-            return (full.open_mut())
-                .map_or(Ok(()), |((calls, _), full)| (calls.undo)(full, value));
+        if let State::Full(full) = &mut *self.0
+            && let Some(((calls, _), full)) = full.open_mut()
+        {
+            return (calls.undo)(full, value);
         }
-        match mem::replace(&mut *self.0, State::Unwritten) {
-            State::Saved(_, original) if const { !Saved::<T>::OWNS } => {
-                drop(original.swapped_with(value))
-            }
-            State::Saved(_, original) => self.start(State::Spent(original.swapped_with(value))),
-            other => self.start(other),
-        }
+        self.put_back(value);
         Ok(())
     }
 

@@ -5,9 +5,39 @@ use std::time::Duration;
 
 use unwound::{Condvar, Edit, Error, Rollback, TxMutex};
 
+use super::chains::{self, Plan, follow};
 use crate::support::{boom, fail, on_a_stack_of};
 
 const STACK: usize = 2 << 20;
+
+/// The depth that the manual calls safe.
+const SAFE_DEPTH: usize = if cfg!(debug_assertions) { 600 } else { 1_650 };
+
+macro_rules! safe_depths {
+    ($($(#[$cfg:meta])? $test:ident: $chain:ident, $levels:expr;)*) => {$(
+        $(#[$cfg])?
+        #[test]
+        fn $test() {
+            for plan in Plan::ALL {
+                on_a_stack_of(STACK, || follow::<chains::$chain>(plan, $levels));
+            }
+        }
+    )*};
+}
+
+safe_depths! {
+    the_safe_depth_holds_through_a_vec: InVec, SAFE_DEPTH;
+    the_safe_depth_holds_through_a_deque: InDeque, SAFE_DEPTH;
+    the_safe_depth_holds_through_a_hash_map: InHashMap, SAFE_DEPTH;
+    the_safe_depth_holds_through_a_tree: InTree, SAFE_DEPTH;
+    the_safe_depth_holds_through_an_option_of_a_box: InOption, SAFE_DEPTH;
+    the_safe_depth_holds_through_a_boxed_slice: InSlice, SAFE_DEPTH;
+    a_tuple_in_a_vec_counts_as_two_levels: InTuple, SAFE_DEPTH / 2;
+    #[cfg(feature = "indexmap")]
+    the_safe_depth_holds_through_an_index_map: InIndexMap, SAFE_DEPTH;
+    #[cfg(feature = "slab")]
+    the_safe_depth_holds_through_a_slab: InSlab, SAFE_DEPTH;
+}
 
 #[derive(Default, Rollback)]
 struct Tree {

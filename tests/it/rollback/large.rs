@@ -75,7 +75,7 @@ fn nor_does_a_future_grow_with_it() {
 }
 
 macro_rules! large_elements {
-    ($test:ident, $list:ident, $push:ident, $($call:expr),*) => {
+    ($test:ident, $list:ident, $push:ident, $least_copies:expr, $($call:expr),*) => {
         #[test]
         fn $test() {
             type Call = fn(&mut Edit<'_, $list<Block>>);
@@ -105,7 +105,9 @@ macro_rules! large_elements {
             for (call, copies) in by_value.iter().zip([2; 4]).chain(others.iter().zip(repeat(0))) {
                 let build = || $list::from_iter((0..3).map(|n| [n; MEBIBYTE]));
                 let lock = TxMutex::new(on_a_stack_of(64 * MEBIBYTE, build));
-                on_a_stack_of(copies * MEBIBYTE + 64 * 1024, || {
+                // A quarter more is to spare, and is too little for a further copy.
+                let room = usize::max(copies, $least_copies) * (MEBIBYTE + MEBIBYTE / 4);
+                on_a_stack_of(room + 64 * 1024, || {
                     let saved = |tx: &mut Edit<'_, $list<Block>>| tx.savepoint(|tx| Ok(()).inspect(|()| call(tx)));
                     lock.transact(|tx| saved(tx).and(fail())).unwrap_err();
                     assert_eq!(marks(&lock.read().unwrap()), [0, 1, 2]);
@@ -118,12 +120,13 @@ macro_rules! large_elements {
 }
 
 large_elements! {
-    a_vec_of_large_elements_keeps_them_off_the_stack, Vec, push,
+    a_vec_of_large_elements_keeps_them_off_the_stack, Vec, push, 0,
     |tx| _ = tx.pop(), |tx| _ = tx.swap_remove(0), |tx| tx.to_mut()[0][0] = 9
 }
 
+// When it is optimised, std's `VecDeque` takes room for two elements to rotate them.
 large_elements! {
-    and_so_does_a_deque, VecDeque, push_front,
+    and_so_does_a_deque, VecDeque, push_front, if cfg!(debug_assertions) { 0 } else { 2 },
     |tx| _ = tx.pop_front(), |tx| _ = tx.pop_back(), |tx| _ = tx.swap_remove_front(2)
 }
 

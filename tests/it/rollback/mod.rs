@@ -4,6 +4,7 @@ mod adopt;
 #[cfg(feature = "bytes")]
 mod bytes;
 mod caught;
+mod chains;
 mod checks;
 mod claim;
 mod costs;

@@ -6,7 +6,6 @@ use std::panic::resume_unwind;
 
 use crate::report::attempt;
 use crate::rollback::UndoError;
-use crate::rollback::machinery::append;
 use crate::rollback::state::members::{Change, MemberLog, Members};
 
 /// For each of `items`, whether it was pushed. Only the first `pushes[i]` of the `clones` can be that
@@ -73,7 +72,7 @@ impl<T: Ord> Members<T> for BinaryHeap<T> {
         let mut verdicts = found.iter().flat_map(|(verdicts, _)| verdicts);
         (items.extract_if(.., |_| verdicts.next() == Some(&true)))
             .for_each(|new| log.spent.discard(new));
-        append(log.spent.as_vec(), &mut clones);
+        log.spent.discard_all(clones);
         self.extend(items);
         found.unwrap_or_else(|payload| resume_unwind(payload)).1
     }

@@ -159,6 +159,7 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
     }
 
     /// Has our records follow the changes of `later`.
+    #[inline(never)]
     fn follow_all(&mut self, later: &mut Self) {
         let Some(rare) = self.rare.get_mut() else {
             return;
@@ -179,12 +180,15 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
 
     /// Checks the values that were written through `edit`.
     pub(in crate::rollback) fn check(map: &M, log: &Self) -> Verdict {
-        (log.rare.open()).map_or(Ok(()), |(calls, _)| (calls.check)(log, map))
+        match log.rare.open() {
+            Some((calls, _)) => (calls.check)(log, map),
+            None => Ok(()),
+        }
     }
 
     fn check_elements(&self, map: &M) -> Verdict {
         let rare = self.rare.get().expect("it brought this call");
-        let records = (rare.table.iter()).map(|(key, record)| (record, move || map.find(key)));
+        let records = &mut (rare.table.iter()).map(|(key, record)| (record, move || map.find(key)));
         rare.elements.check(records, &|check| map.each_value(check))
     }
 }
@@ -199,16 +203,10 @@ impl<M: Keyed<K, V>, K, V> Log<M> for MapLog<M, K, V> {
     }
 
     fn undo(&mut self, map: &mut M) -> Result<(), UndoError> {
-        if let Some((calls, _)) = self.rare.open() {
-            return (calls.undo)(self, map);
+        match self.rare.open() {
+            Some((calls, _)) => (calls.undo)(self, map),
+            None => self.undo_without_rare(map),
         }
-        let mut outcome = Ok(());
-        while !self.changes.is_empty() {
-            if let Err(error) = self.revert(map) {
-                outcome = Err(error);
-            }
-        }
-        outcome
     }
 
     fn __absorb(&mut self, later: &mut Self) {
@@ -216,11 +214,12 @@ impl<M: Keyed<K, V>, K, V> Log<M> for MapLog<M, K, V> {
         let changes = self.changes.len();
         self.changes.absorb(&mut later.changes);
         self.values.absorb(&mut later.values);
-        self.spent_changes.absorb(&mut later.spent_changes);
-        self.spent_values.absorb(&mut later.spent_values);
+        self.spent_changes
+            .absorb_discarded(&mut later.spent_changes);
+        self.spent_values.absorb_discarded(&mut later.spent_values);
         if let Some(mut later) = later.rare.take() {
             let mut spare_keys = self.rare(None).absorb::<M>(&mut later, changes);
-            self.spent_changes.absorb(&mut spare_keys);
+            self.spent_changes.absorb_discarded(&mut spare_keys);
         }
         self.stay_small(0);
     }

@@ -6,22 +6,30 @@
 use super::log::{Change, MapLog};
 use super::storage::Keyed;
 use crate::rollback::UndoError;
-use crate::rollback::machinery::{LOGGED, NO_RECORD, Saved, swap};
+use crate::rollback::machinery::{Elements, LOGGED, NO_RECORD, Saved, Table, swap};
 
 /// The value that undoing a change has restored, if any.
 type Restored<'m, V> = Result<Option<&'m mut V>, UndoError>;
 
 impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
+    pub(super) fn undo_without_rare(&mut self, map: &mut M) -> Result<(), UndoError> {
+        let mut outcome = Ok(());
+        while !self.changes.is_empty() {
+            if let Err(error) = self.revert(map) {
+                outcome = Err(error);
+            }
+        }
+        outcome
+    }
+
     /// A record that cannot be undone stays in the table while its element is under that key.
     pub(super) fn undo_with_rare(&mut self, map: &mut M) -> Result<(), UndoError> {
         let (rare, mut outcome) = (self.rare(None), Ok(()));
         rare.elements.begin_undo();
-        for (key, record) in rare.table.iter() {
-            if rare.elements.is_pending(record) {
-                match map.find_mut(key) {
-                    Some(value) => _ = rare.elements.undo(record, None, value, &mut outcome),
-                    None => outcome = Err(UndoError::unstable_key()),
-                }
+        for &(key, record) in &pending(&rare.table, &rare.elements) {
+            match map.find_mut(key) {
+                Some(value) => _ = rare.elements.undo(record, None, value, &mut outcome),
+                None => outcome = Err(UndoError::unstable_key()),
             }
         }
         self.revert_with_records(map, &mut outcome);
@@ -50,7 +58,17 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
                 *entry = failed.unwrap_or(NO_RECORD);
             }
         }
-        self.rare(None).table = table;
+        if outcome.is_err() {
+            self.rare(None).table = table;
+            return;
+        }
+        self.rare(None).elements.end_undo();
+        if const { std::mem::needs_drop::<K>() } {
+            let mut entries = table.take_all();
+            while let Some((key, _)) = entries.pop() {
+                self.spent_changes.keep(Change::Inserted(key));
+            }
+        }
     }
 
     fn with_last_key<R>(&mut self, f: impl FnOnce(&K) -> R) -> R {
@@ -112,6 +130,13 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
         self.spent_values.discard(value);
         true
     }
+}
+
+/// The records that are undone first, with their keys. The table's iterator is large, and this keeps
+/// it out of the stack frame that recurses.
+#[inline(never)]
+fn pending<'t, K, V>(table: &'t Table<K>, elements: &Elements<V>) -> Vec<(&'t K, usize)> {
+    Vec::from_iter((table.iter()).filter(|&(_, record)| elements.is_pending(record)))
 }
 
 fn split<K, V>(pair: Saved<(K, V)>) -> (K, Saved<V>) {

@@ -1,8 +1,6 @@
 //! What can happen to a sequence, and what each change does to the positions of its elements.
 
-use std::collections::VecDeque;
-use std::ops::Range;
-
+use super::permutation::{Permutation, reversal};
 use crate::rollback::machinery::Move;
 
 /// The items that a change displaced are in lists of their own, so that no change is large.
@@ -32,8 +30,9 @@ pub(super) enum Change {
         from: usize,
         to: usize,
     },
-    /// Some elements of a sequence of this length were moved to the back by [`sift`].
-    Sifted(usize),
+    /// A sequence of this length was reversed.
+    Reversed(usize),
+    Permuted(Permutation),
 }
 
 impl Change {
@@ -46,8 +45,8 @@ impl Change {
         }
     }
 
-    /// Calls `f` with each move, in order. `indexes` are those that `Copies` copied, or that `Sifted`
-    /// rejected.
+    /// Calls `f` with each move, in order. `indexes` are those that `Copies` copied, or that describe
+    /// a `Permuted`.
     pub(super) fn each_move(self, indexes: &[usize], f: &mut dyn FnMut(Move)) {
         match self {
             Self::Inserted { start, count } => f(Move::Open(start..start + count)),
@@ -70,36 +69,8 @@ impl Change {
                     .rev()
                     .for_each(|index| f(Move::Swap(index, index + 1)));
             }
-            Self::Sifted(len) => sift(indexes, len).for_each(|(a, b)| f(Move::Swap(a, b))),
+            Self::Reversed(len) => reversal(len).for_each(|(a, b)| f(Move::Swap(a, b))),
+            Self::Permuted(how) => how.each_swap(indexes, &mut |a, b| f(Move::Swap(a, b))),
         }
     }
-}
-
-/// The swaps that move the `rejected` elements behind all others, and keep the others in order.
-pub(super) fn sift(
-    rejected: &[usize],
-    len: usize,
-) -> impl DoubleEndedIterator<Item = (usize, usize)> {
-    let swaps = |(nth, kept): (usize, Range<usize>)| kept.map(move |kept| (kept - nth - 1, kept));
-    kept_runs(rejected, len).flat_map(swaps)
-}
-
-/// The order in which [`sift`] leaves the rejected elements, as places in `rejected`. Each swap sends
-/// the first of those that it has passed to their end.
-pub(super) fn order_after_sift(rejected: &[usize], len: usize) -> VecDeque<usize> {
-    let mut order = VecDeque::new();
-    for (nth, kept) in kept_runs(rejected, len) {
-        order.push_back(nth);
-        order.rotate_left(kept.len() % order.len());
-    }
-    order
-}
-
-/// The elements that follow each rejected one, up to the next.
-fn kept_runs(
-    rejected: &[usize],
-    len: usize,
-) -> impl DoubleEndedIterator<Item = (usize, Range<usize>)> {
-    let end = move |nth: usize| rejected.get(nth + 1).copied().unwrap_or(len);
-    (rejected.iter().enumerate()).map(move |(nth, &index)| (nth, index + 1..end(nth)))
 }

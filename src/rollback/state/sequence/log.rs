@@ -35,8 +35,8 @@ pub(super) struct Rare<I, E> {
     pub(super) claims: HeapList<Escrow<I>>,
     /// What each `Cut` removed.
     pub(super) cut: HeapList<I>,
-    /// For each `Sifted`, the ascending indexes of the elements that it moved to the back.
-    pub(super) sifts: Vec<Vec<usize>>,
+    /// For each `Permuted`, the indexes that describe it.
+    pub(super) permutations: Vec<Vec<usize>>,
     pub(super) spent_bulky: HeapList<I>,
 }
 
@@ -62,7 +62,7 @@ impl<I, E> Default for Rare<I, E> {
             positions: Positions::default(),
             claims: HeapList::default(),
             cut: HeapList::default(),
-            sifts: Vec::new(),
+            permutations: Vec::new(),
             spent_bulky: HeapList::default(),
         }
     }
@@ -87,7 +87,7 @@ impl<I, E> Rare<I, E> {
 
     /// Moves the records as change number `nth` moved their elements.
     fn follow(&mut self, change: Change, nth: usize, indexes: Option<&[usize]>) {
-        let indexes = indexes.or(self.sifts.last().map(Vec::as_slice));
+        let indexes = indexes.or(self.permutations.last().map(Vec::as_slice));
         change.each_move(indexes.unwrap_or_default(), &mut |step| {
             let is_copy = matches!(step, Move::Copy(_));
             let depart = &mut |index, record| self.elements.depart(record, nth, index, is_copy);
@@ -99,8 +99,8 @@ impl<I, E> Rare<I, E> {
     fn absorb(&mut self, later: &mut Self, changes: usize) {
         self.claims.absorb(&mut later.claims);
         self.cut.absorb(&mut later.cut);
-        append(&mut self.sifts, &mut later.sifts);
-        self.spent_bulky.absorb(&mut later.spent_bulky);
+        append(&mut self.permutations, &mut later.permutations);
+        self.spent_bulky.absorb_discarded(&mut later.spent_bulky);
         let how = self.elements.absorb(&mut later.elements, changes);
         if how.later_kept {
             mem::swap(&mut self.positions, &mut later.positions);
@@ -193,6 +193,28 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
         }
     }
 
+    /// Takes over all of `later` but its rare part, and returns the new number of its first change.
+    /// Out of line, since the merge of the rare part recurses.
+    #[inline(never)]
+    fn absorb_changes(&mut self, later: &mut Self) -> usize {
+        // Copies alone join ours, so that they can be thinned, unless a record has to come between.
+        let mut copied = later.values.iter().map(|&(index, _)| index);
+        let clashes = |rare: &mut Rare<_, _>| copied.any(|index| rare.positions.has(index));
+        if !later.changes.is_empty() || self.with_records().is_some_and(clashes) {
+            self.close_copies();
+            self.follow_all(later);
+        }
+        let changes = self.changes.len();
+        self.changes.absorb(&mut later.changes);
+        self.values.absorb(&mut later.values);
+        self.spent.absorb_discarded(&mut later.spent);
+        self.copies += mem::take(&mut later.copies);
+        if self.copies > self.limit {
+            self.thin();
+        }
+        changes
+    }
+
     /// Moves our records as the changes of `later` moved their elements.
     fn follow_all(&mut self, later: &mut Self) {
         let first = self.changes.len();
@@ -201,13 +223,17 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
         };
         later.close_copies();
         let mut values = later.values.iter().map(|&(index, _)| index);
-        let mut sifts = later.rare.get().into_iter().flat_map(|rare| &rare.sifts);
+        let mut permutations = later
+            .rare
+            .get()
+            .into_iter()
+            .flat_map(|rare| &rare.permutations);
         let mut indexes = Vec::new();
         for (nth, &change) in (first..).zip(later.changes.iter()) {
             indexes.clear();
             indexes.extend(values.by_ref().take(change.values()));
-            if let Change::Sifted(_) = change {
-                indexes.extend(sifts.next().into_iter().flatten());
+            if let Change::Permuted(_) = change {
+                indexes.extend(permutations.next().into_iter().flatten());
             }
             rare.follow(change, nth, Some(&indexes));
         }
@@ -215,13 +241,16 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
 
     /// Checks the elements that were written through `edit`.
     pub(in crate::rollback) fn check(sequence: &C, log: &Self) -> Verdict {
-        (log.rare.open()).map_or(Ok(()), |(calls, _)| (calls.check)(log, sequence))
+        match log.rare.open() {
+            Some((calls, _)) => (calls.check)(log, sequence),
+            None => Ok(()),
+        }
     }
 
     fn check_elements(&self, sequence: &C) -> Verdict {
         let rare = self.rare.get().expect("it brought this call");
         let with_element = |(index, record)| (record, move || sequence.element(index));
-        let records = rare.positions.iter().map(with_element);
+        let records = &mut rare.positions.iter().map(with_element);
         (rare.elements).check(records, &|check| sequence.elements().try_for_each(check))
     }
 }
@@ -240,31 +269,14 @@ impl<C: Sequence> Log<C> for SequenceLog<C, C::Item, C::Element> {
     /// earlier changes are then off.
     fn undo(&mut self, sequence: &mut C) -> Result<(), UndoError> {
         self.close_copies();
-        if let Some((calls, _)) = self.rare.open() {
-            return (calls.undo)(self, sequence);
+        match self.rare.open() {
+            Some((calls, _)) => (calls.undo)(self, sequence),
+            None => self.undo_without_rare(sequence),
         }
-        while let Some(change) = self.changes.pop() {
-            self.revert(change, sequence)?;
-        }
-        Ok(())
     }
 
     fn __absorb(&mut self, later: &mut Self) {
-        // Copies alone join ours, so that they can be thinned, unless a record has to come between.
-        let mut copied = later.values.iter().map(|&(index, _)| index);
-        let clashes = |rare: &mut Rare<_, _>| copied.any(|index| rare.positions.has(index));
-        if !later.changes.is_empty() || self.with_records().is_some_and(clashes) {
-            self.close_copies();
-            self.follow_all(later);
-        }
-        let changes = self.changes.len();
-        self.changes.absorb(&mut later.changes);
-        self.values.absorb(&mut later.values);
-        self.spent.absorb(&mut later.spent);
-        self.copies += mem::take(&mut later.copies);
-        if self.copies > self.limit {
-            self.thin();
-        }
+        let changes = self.absorb_changes(later);
         if let Some(mut later) = later.rare.take() {
             self.rare(None).absorb(&mut later, changes);
         }

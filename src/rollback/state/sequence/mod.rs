@@ -3,6 +3,7 @@
 mod change;
 mod common;
 mod log;
+mod permutation;
 mod storage;
 mod undo;
 mod vec;

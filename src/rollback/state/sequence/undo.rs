@@ -1,10 +1,11 @@
 //! How each change to a sequence is taken back.
 
-use super::change::{Change, sift};
+use super::change::Change;
 use super::log::{Rare, SequenceLog};
+use super::permutation::reversal;
 use super::storage::Sequence;
 use crate::rollback::UndoError;
-use crate::rollback::machinery::{LOGGED, append, is_bulky};
+use crate::rollback::machinery::{LOGGED, is_bulky};
 
 type Outcome = Result<(), UndoError>;
 
@@ -19,12 +20,25 @@ impl<I, E> Rare<I, E> {
 }
 
 impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
+    pub(super) fn undo_without_rare(&mut self, sequence: &mut C) -> Outcome {
+        while let Some(change) = self.changes.pop() {
+            self.revert(change, sequence)?;
+        }
+        Ok(())
+    }
+
     pub(super) fn undo_with_rare(&mut self, sequence: &mut C) -> Outcome {
         let (rare, mut outcome) = (self.rare(None), Ok(()));
         rare.elements.begin_undo();
-        for (index, record) in rare.positions.take(0..usize::MAX) {
+        for &(index, record) in &rare.positions.take(0..usize::MAX) {
             rare.undo_record(index, record, sequence.element_mut(index), &mut outcome);
         }
+        self.revert_with_records(sequence, outcome)
+    }
+
+    /// Out of line, since the undo of a record recurses.
+    #[inline(never)]
+    fn revert_with_records(&mut self, sequence: &mut C, mut outcome: Outcome) -> Outcome {
         while let Some(change) = self.changes.pop() {
             if self.with_records().is_some() {
                 self.follow_back(change);
@@ -36,7 +50,7 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
                 rare.undo_record(back.index, back.record, element, &mut outcome);
             }
         }
-        outcome
+        outcome.inspect(|()| self.rare(None).elements.end_undo())
     }
 
     /// Moves the records that could not be undone, as taking back `change` will move their elements.
@@ -45,8 +59,8 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
         let values = &self.values[self.values.len() - change.values()..];
         let mut indexes = Vec::from_iter(values.iter().map(|&(index, _)| index));
         let (rare, mut moves) = (self.rare(None), Vec::new());
-        if let Change::Sifted(_) = change {
-            indexes.extend(rare.sifts.last().expect(LOGGED));
+        if let Change::Permuted(_) = change {
+            indexes.extend(rare.permutations.last().expect(LOGGED));
         }
         change.each_move(&indexes, &mut |step| moves.push(step));
         for step in moves.into_iter().rev() {
@@ -62,9 +76,9 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
                 let claimed = rare.claims.pop().expect(LOGGED).take_back();
                 sequence.paste(index, claimed.into_vec())
             }
-            Change::Sifted(len) => {
-                let rejected = rare.sifts.pop().expect(LOGGED);
-                (sift(&rejected, len).rev()).for_each(|(a, b)| sequence.swap(a, b));
+            Change::Permuted(how) => {
+                let indexes = rare.permutations.pop().expect(LOGGED);
+                how.each_swap_back(&indexes, &mut |a, b| sequence.swap(a, b));
                 Ok(())
             }
             _ => self.revert(change, sequence),
@@ -90,6 +104,7 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
                 }
             }
             Change::Swapped(a, b) => sequence.swap(a, b),
+            Change::Reversed(len) => reversal(len).for_each(|(a, b)| sequence.swap(a, b)),
             #[cfg(feature = "indexmap")]
             Change::Moved { from, to } => sequence.shift(to, from),
             _ => unreachable!("the change comes with a `Rare`"),
@@ -100,8 +115,8 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
     /// Takes out what a failed write had put in.
     pub(super) fn discard(&mut self, sequence: &mut C, start: usize, count: usize) {
         if const { is_bulky::<I>() } {
-            let spent = self.rare(None).spent_bulky.as_vec();
-            return append(spent, &mut sequence.cut(start, count));
+            let spent = &mut self.rare(None).spent_bulky;
+            return spent.discard_all(sequence.cut(start, count));
         }
         // Several are only ever added at the back.
         for index in (start..start + count).rev() {

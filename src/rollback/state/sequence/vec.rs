@@ -82,13 +82,13 @@ impl<T> VecEdit<'_, T> {
         self.pieces().remove_all(repeats);
     }
 
-    /// Reverses the elements. O(n), and so is its undo.
+    /// Reverses the elements. O(n), and so is its undo. It adds one entry to the log.
     pub fn reverse(&mut self) {
-        let order = Vec::from_iter((0..self.value.len()).rev());
-        self.pieces().rearrange(order);
+        self.pieces().reverse_all();
     }
 
-    /// Sorts the elements, stably and with no clone. It logs one swap for each that moves.
+    /// Sorts the elements, stably and with no clone. It logs two indexes for each run of neighbours
+    /// that stay together, so a `Vec` that is nearly sorted adds little to the log.
     pub fn sort(&mut self)
     where
         T: Ord,
@@ -100,7 +100,7 @@ impl<T> VecEdit<'_, T> {
     pub fn sort_by(&mut self, mut compare: impl FnMut(&T, &T) -> Ordering) {
         let mut order = Vec::from_iter(0..self.value.len());
         order.sort_by(|&a, &b| compare(&self.value[a], &self.value[b]));
-        self.pieces().rearrange(order);
+        self.pieces().rearrange(&order);
     }
 
     /// Like [`sort`](Self::sort), by a key.

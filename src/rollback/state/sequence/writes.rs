@@ -1,11 +1,11 @@
 //! The logged writes that the methods of every sequence are made of.
 
-use std::mem;
 use std::ops::{Bound, RangeBounds};
 use std::panic::resume_unwind;
 
-use super::change::{Change, order_after_sift, sift};
+use super::change::Change;
 use super::log::SequenceLog;
+use super::permutation::{Permutation, order_after_sift, reversal, runs_of};
 use super::storage::Sequence;
 use crate::report::attempt;
 use crate::rollback::contract::Escrow;
@@ -140,19 +140,28 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<C, I,
     }
 
     /// Puts at each index the item that `order` names there.
-    pub(super) fn rearrange(self, mut order: Vec<usize>) {
-        self.scope.before_write();
-        for start in 0..order.len() {
-            // Along one cycle, each swap puts one item in its place, and carries the first on.
-            let mut index = start;
-            while order[index] != start {
-                let source = mem::replace(&mut order[index], index);
-                self.value.swap(index, source);
-                self.log.push(Change::Swapped(index, source), self.scope);
-                index = source;
-            }
-            order[index] = index;
+    pub(super) fn rearrange(mut self, order: &[usize]) {
+        if order.is_sorted() {
+            self.scope.before_write();
+        } else {
+            self.permute(Permutation::Runs, runs_of(order));
         }
+    }
+
+    pub(super) fn reverse_all(self) {
+        let len = self.value.len();
+        self.scope.before_write();
+        if len > 1 {
+            reversal(len).for_each(|(a, b)| self.value.swap(a, b));
+            self.log.push(Change::Reversed(len), self.scope);
+        }
+    }
+
+    fn permute(&mut self, how: Permutation, indexes: Vec<usize>) {
+        self.scope.before_write();
+        how.each_swap(&indexes, &mut |a, b| self.value.swap(a, b));
+        self.log.rare(Some(self.scope)).permutations.push(indexes);
+        self.log.push(Change::Permuted(how), self.scope);
     }
 
     #[cfg(feature = "indexmap")]
@@ -224,20 +233,11 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<C, I,
         }
     }
 
-    /// Moves the items at these ascending indexes to the back, in some order.
-    fn sift_out(&mut self, rejected: Vec<usize>) {
-        let len = self.value.len();
-        self.scope.before_write();
-        sift(&rejected, len).for_each(|(a, b)| self.value.swap(a, b));
-        self.log.rare(Some(self.scope)).sifts.push(rejected);
-        self.log.push(Change::Sifted(len), self.scope);
-    }
-
     /// Removes the items at these ascending indexes.
     pub(in crate::rollback) fn remove_all(mut self, rejected: Vec<usize>) {
         if !rejected.is_empty() {
             let kept = self.value.len() - rejected.len();
-            self.sift_out(rejected);
+            self.permute(Permutation::Sift(self.value.len()), rejected);
             self.truncate_to(kept);
         }
     }
@@ -249,7 +249,7 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<C, I,
         }
         let len = self.value.len();
         let order = order_after_sift(&wanted, len);
-        self.sift_out(wanted);
+        self.permute(Permutation::Sift(len), wanted);
         let mut claims = Vec::from_iter(order.iter().map(|_| None));
         for (last, nth) in (0..len).rev().zip(order.into_iter().rev()) {
             claims[nth] = self.reborrow().claim_at(last);
