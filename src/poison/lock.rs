@@ -4,7 +4,7 @@ use std::any::type_name;
 use std::panic::Location;
 
 use super::policy::Policy;
-use super::{Flag, Occupant, Origin, Repair};
+use super::{Damage, Flag, Occupant, Origin, Repair};
 use crate::PoisonError;
 use crate::raw::const_unless_loom;
 use crate::report::{Cause, Failure, announce};
@@ -85,7 +85,7 @@ impl<R: ?Sized + Storage, P: Policy<R::Value>> CoreOf<R, P> {
     fn poison_unlocked(&self, at: &'static Location<'static>, cause: Cause, text: Option<&str>) {
         let failure = Failure::Other(cause, text);
         let (origin, state) = (self.closure_origin(at), type_name::<R::Value>());
-        announce(&origin.poison(&self.flag, state, failure, None));
+        announce(&origin.poison(&self.flag, state, failure, Damage::default()));
     }
 
     #[track_caller]

@@ -31,7 +31,7 @@ pub(crate) use hold::{Seal, exclusive_hold, mappable_holds};
 pub(crate) use holder::{Occupant, Occupied, Recorded, RecordedRead};
 pub(crate) use lock::{Core, CoreOf, Lock, Storage};
 pub(crate) use macros::{debug_lock, guard_traits, lock_basics, lock_debug};
-pub(crate) use origin::{Arrival, Origin};
+pub(crate) use origin::{Arrival, Damage, Origin};
 #[cfg(any(feature = "arc_lock", feature = "tokio"))]
 pub(crate) use owned::Lends;
 pub(crate) use repair::Repair;

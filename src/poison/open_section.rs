@@ -3,7 +3,7 @@
 use std::mem::ManuallyDrop;
 use std::panic::resume_unwind;
 
-use super::{Flag, Hold, MapMut, Origin, Seal};
+use super::{Damage, Flag, Hold, MapMut, Origin, Seal};
 use crate::report::{Failure, Payload, Report, Step, announce, attempt, reach};
 
 const OPEN: &str = "a section holds its lock until it is consumed";
@@ -130,7 +130,7 @@ fn poison_if_written(
     failure: Failure<'_>,
 ) -> Option<Report> {
     if origin.wrote {
-        return Some(origin.poison(flag, state, failure, None));
+        return Some(origin.poison(flag, state, failure, Damage::default()));
     }
     origin.arrival.pass_on_wakeup(flag);
     None

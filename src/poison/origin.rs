@@ -70,6 +70,16 @@ impl Arrival {
     }
 }
 
+/// What is known of a poisoned state, beside how its update failed.
+#[derive(Default)]
+pub(crate) struct Damage {
+    /// Why a transaction could not be undone.
+    pub(crate) undo_error: Option<String>,
+    /// Whether it has missed something that happened outside, as after `must_commit`. To reset it would
+    /// then be wrong.
+    pub(crate) is_out_of_date: bool,
+}
+
 /// Where and how a section or a transaction began. It fills two words exactly.
 #[derive(Clone, Copy)]
 pub struct Origin {
@@ -172,13 +182,14 @@ impl Origin {
         flag: &Flag,
         state: &'static str,
         failure: Failure<'_>,
-        undo_error: Option<String>,
+        damage: Damage,
     ) -> Report {
         let outcome = match self.reaction {
             Reaction::Ignore => Outcome::Ignored,
             _ => Outcome::Poisoned,
         };
-        let report = failure.report((self.at, self.epoch), state, outcome, undo_error);
+        let report = failure.report((self.at, self.epoch), state, outcome, damage.undo_error);
+        let report = report.out_of_date(damage.is_out_of_date);
         match self.reaction {
             Reaction::Recover | Reaction::Refuse => flag.set(&report),
             // The holder may have died before it could notify them.

@@ -79,11 +79,18 @@ pub(super) struct Facts {
     pub(super) sighting: Option<Arc<Sighting>>,
     /// Whether the state has a lock or a cell, which keeps its poison.
     pub(super) has_lock: bool,
+    /// Whether something happened outside the state that it now knows nothing of.
+    pub(super) is_out_of_date: bool,
 }
 
 impl Report {
     pub(crate) fn without_lock(mut self) -> Self {
         Arc::make_mut(&mut self.0).has_lock = false;
+        self
+    }
+
+    pub(crate) fn out_of_date(mut self, is_out_of_date: bool) -> Self {
+        Arc::make_mut(&mut self.0).is_out_of_date = is_out_of_date;
         self
     }
 
@@ -218,6 +225,10 @@ impl fmt::Display for Report {
             Outcome::RolledBack => "; its writes were rolled back, so the state is whole",
             Outcome::Poisoned if !self.0.has_lock => {
                 "; the value is not whole, and has no lock to keep it from being used"
+            }
+            Outcome::Poisoned if self.0.is_out_of_date => {
+                "; the lock is poisoned, since the state may no longer match what happened outside \
+                 it: call `repair`, and read the truth back from there"
             }
             Outcome::Poisoned => {
                 "; the lock is poisoned: call `repair`, or give it a policy such as `Reset`"

@@ -59,6 +59,7 @@ impl Failure<'_> {
             undo_error,
             sighting,
             has_lock: true,
+            is_out_of_date: false,
         }))
     }
 }

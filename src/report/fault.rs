@@ -19,6 +19,8 @@ pub(crate) enum Step {
     Finish,
     /// A future has returned `Pending`, and may be dropped.
     Await,
+    /// A mock has called `Faults::should_fail`.
+    Error,
 }
 
 /// Gives a panic for the caller to resume, if this is where the thread's plan has it fail. `at` is
@@ -38,4 +40,11 @@ pub(crate) fn reach(step: Step, at: &'static Location<'static>) -> Result<(), Pa
 #[inline(always)]
 pub(crate) fn reach_or_unwind(step: Step, at: &'static Location<'static>) {
     reach(step, at).unwrap_or_else(|payload| resume_unwind(payload));
+}
+
+/// Tells the thread's plan that a transaction was undone, and left its lock healthy.
+#[inline]
+pub(crate) fn note_rollback() {
+    #[cfg(feature = "testing")]
+    super::plan::Plan::note_rollback();
 }

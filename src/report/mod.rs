@@ -23,7 +23,7 @@ pub use panic::{Panic, catch};
 
 pub(crate) use cycle::Link;
 pub(crate) use failure::{Failure, thread_name};
-pub(crate) use fault::{Step, reach, reach_or_unwind};
+pub(crate) use fault::{Step, note_rollback, reach, reach_or_unwind};
 pub(crate) use hook::Epoch;
 pub(crate) use observer::{News, announce, announce_lazily};
 pub(crate) use panic::{Catcher, contain, repeat_despite_panics};

@@ -8,7 +8,7 @@ use std::panic::{Location, RefUnwindSafe, UnwindSafe};
 use sync_wrapper::SyncWrapper;
 
 use crate::Error;
-use crate::poison::{Lock, RawLock};
+use crate::poison::{Damage, Lock, RawLock};
 use crate::raw::{Call, Wait};
 use crate::report::{Cause, Failure, Step, announce, attempt, contain};
 use crate::rollback::{Edit, Rollback};
@@ -100,7 +100,11 @@ fn run_give_back<L: Lock<Value: Rollback, Raw: RawLock>>(
                 _ => "its lease was dropped while the lock was poisoned".to_owned(),
             };
             let failure = Failure::Other(Cause::Abandoned, Some(&why));
-            announce(&origin.poison(&core.flag, type_name::<L::Value>(), failure, None));
+            let damage = Damage {
+                undo_error: None,
+                is_out_of_date: true,
+            };
+            announce(&origin.poison(&core.flag, type_name::<L::Value>(), failure, damage));
         }
     }
 }

@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 
 use super::group::AnyMember;
-use crate::poison::Origin;
-use crate::report::{Failure, Outcome, Report, announce, announce_lazily, contain};
+use crate::poison::{Damage, Origin};
+use crate::report::{Failure, Outcome, Report, announce, announce_lazily, contain, note_rollback};
 use crate::rollback::UndoError;
 
 pub(super) struct Aftermath<'a> {
@@ -30,17 +30,23 @@ impl<'a> Aftermath<'a> {
         let (origin, state, mut wrote) = (member.origin(), member.state_name(), true);
         contain(|| wrote = member.has_written());
         let undone = member.undo();
+        let is_out_of_date = may_fail.is_err();
         let undone = member.status().fail(undone).and(may_fail);
         let flag = member.flag().expect("the undo comes before the unlock");
         match undone {
             Ok(()) => {
+                note_rollback();
                 origin.arrival.pass_on_wakeup(flag);
                 if wrote {
                     self.news.push(News::RolledBack(origin, state));
                 }
             }
             Err(reason) => {
-                let report = origin.poison(flag, state, self.failure, Some(reason.to_string()));
+                let damage = Damage {
+                    undo_error: Some(reason.to_string()),
+                    is_out_of_date,
+                };
+                let report = origin.poison(flag, state, self.failure, damage);
                 self.news.push(News::Damaged(report));
             }
         }

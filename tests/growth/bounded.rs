@@ -186,3 +186,25 @@ fn ending_many_marks_compares_keys_a_linear_number_of_times() {
     tx.commit().unwrap();
     assert!(COMPARED.get() < 40_000, "{}", COMPARED.get());
 }
+
+#[test]
+fn a_reversal_logs_one_entry_and_a_sort_logs_its_runs() {
+    let row = || Vec::from_iter(0..81);
+    let reversed = cost(row, |tx| (0..WRITES).for_each(|_| tx.reverse()));
+    assert!(reversed.peak_bytes < 64 * WRITES as u64, "{reversed:?}");
+
+    for pushes in [100, 1_000] {
+        let sorted = cost(Vec::new, |tx| {
+            for n in 0..pushes {
+                tx.push(n * 7_919 % 1_009);
+                tx.sort();
+            }
+        });
+        let both_ways = cost(row, |tx| {
+            (0..pushes).for_each(|_| _ = (tx.reverse(), tx.sort_by_key(|n| *n)));
+        });
+        for cost in [sorted, both_ways] {
+            assert!(cost.peak_bytes < 300 * pushes, "{cost:?}");
+        }
+    }
+}

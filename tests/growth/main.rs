@@ -4,6 +4,7 @@
 
 mod bounded;
 mod counted;
+mod going_back;
 mod nesting;
 mod repeats;
 mod small_changes;

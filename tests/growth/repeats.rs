@@ -128,6 +128,9 @@ ways_to_write! {
     ends_of_a_vec: Vec<Group> = groups() => |tx, i, n| [
         grow(tx.edit(i).unwrap()), tx.push(new()), tx.pop();
         grow(tx.edit(i).unwrap()), tx.extend_from_slice(&[new()]), tx.swap_remove(i);
+        grow(tx.edit(i).unwrap()), tx.reverse();
+        grow(tx.edit(i).unwrap()), tx.sort_by_key(|group| usize::MAX - group.text.len());
+        grow(tx.edit(i).unwrap()), tx.resize_with(4, new), tx.split_off(ELEMENTS);
     ] cloning [
         tx.first_mut().unwrap().grow(), tx.last_mut().unwrap().grow();
     ]
@@ -160,6 +163,9 @@ ways_to_write! {
 
     ends_of_a_tree: BTreeMap<usize, Group> = keyed() => |tx, i, n| [
         tx.append(&mut keyed()), tx.pop_first(), tx.claim_last();
+        grow(tx.range_cursor(i..).next().unwrap().edit());
+        grow(tx.first_entry().unwrap().into_edit()), grow(tx.last_entry().unwrap().into_edit());
+        tx.insert(9, new()), tx.split_off(&9);
     ] cloning [
         tx.range_mut(i..).for_each(|(_, group)| group.grow());
     ]

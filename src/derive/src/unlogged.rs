@@ -3,7 +3,8 @@
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Attribute, Field, Type};
+use syn::{Attribute, Field, GenericArgument, PathArguments, PathSegment};
+use syn::{Type, TypeGroup, TypeParen, TypePath, TypeReference};
 
 use crate::input::{Input, Shape};
 use crate::spans::generated;
@@ -22,7 +23,7 @@ pub(crate) fn warnings<'a>(
         Shape::Snapshot => "UNLOGGED_PART",
     };
     let probes = fields
-        .filter(|field| !is_silenced(&field.attrs) && !is_plainly_safe(&field.ty))
+        .filter(|field| !is_silenced(&field.attrs) && !is_plainly_safe(input, &field.ty))
         .map(|field| {
             // The lint skips a derive's own tokens, so these have a span of the user's.
             let at = field.ident.as_ref().map_or(field.ty.span(), Ident::span);
@@ -44,15 +45,43 @@ pub(crate) fn warnings<'a>(
     }
 }
 
-/// A `forbid` of either lint objects to the `warn` above, so types that cannot need it go without.
-fn is_plainly_safe(ty: &Type) -> bool {
-    const NAMES: &str = "bool char f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize \
-                         String Vec VecDeque BinaryHeap HashMap HashSet BTreeMap BTreeSet";
-    let Type::Path(path) = ty else {
-        return matches!(ty, Type::Array(_) | Type::Tuple(_) | Type::FnPtr(_));
+/// The names of types that are never written through `&`, whatever their arguments.
+const PLAIN: &str = "bool char f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize str \
+    String Vec VecDeque BinaryHeap LinkedList HashMap HashSet BTreeMap BTreeSet IndexMap IndexSet \
+    Slab Bytes BytesMut OsStr OsString CStr CString Path PathBuf Duration Instant SystemTime \
+    ThreadId TypeId Waker ErrorKind Ordering IpAddr Ipv4Addr Ipv6Addr SocketAddr SocketAddrV4 \
+    SocketAddrV6 Result Cow Wrapping Saturating Reverse Range RangeInclusive Bound PhantomData \
+    JoinHandle Uuid DateTime Decimal Self";
+
+/// Whether the way that `ty` is written shows that it needs no warning.
+///
+/// A `forbid` of either lint objects to the `warn` above, so such types go without. Any other name may
+/// be an alias. No attribute can quiet that objection: `allow(forbidden_lint_groups)` is itself an error
+/// under `forbid(future_incompatible)`.
+fn is_plainly_safe(input: &Input<'_>, ty: &Type) -> bool {
+    let last = match ty {
+        Type::Group(TypeGroup { elem, .. })
+        | Type::Paren(TypeParen { elem, .. })
+        | Type::Reference(TypeReference { elem, .. }) => return is_plainly_safe(input, elem),
+        Type::Path(TypePath {
+            qself: None, path, ..
+        }) => path.segments.last(),
+        Type::Path(_) | Type::Macro(_) => None,
+        _ => return true,
     };
-    let last = path.path.segments.last();
-    last.is_some_and(|last| NAMES.split(' ').any(|name| last.ident == name))
+    let Some(PathSegment { ident, arguments }) = last else {
+        return false;
+    };
+    if let ("Option" | "Box" | "Arc" | "Rc" | "Weak", PathArguments::AngleBracketed(inner)) =
+        (ident.to_string().as_str(), arguments)
+    {
+        return matches!(inner.args.first(), Some(GenericArgument::Type(ty)) if is_plainly_safe(input, ty));
+    }
+    let mut parameters = input.item.generics.type_params();
+    PLAIN.split_whitespace().any(|name| ident == name)
+        || ident.to_string().starts_with("NonZero")
+        || *ident == input.item.ident
+        || parameters.any(|parameter| parameter.ident == *ident)
 }
 
 /// Whether `#[allow(deprecated)]` is among `attrs`, or the lint's exact name.

@@ -2,7 +2,7 @@
 //!
 //! An undo recurses as deep as the transaction's `edit`s were nested, and each level passes through
 //! here. So these functions keep their stack frames small: whatever does not recurse is in a function
-//! of its own, which is not inlined.
+//! of its own.
 
 use super::{Log, UndoError};
 use crate::report::{Catcher, Payload, attempt};
@@ -32,29 +32,33 @@ pub(in crate::rollback) fn undo_any(
         return true;
     }
     let catcher = Catcher::new();
-    note_outcome(attempt(|| part.undo()), catcher, outcome)
+    let undone = attempt(|| part.undo());
+    let is_restored = matches!(undone, Ok(Ok(())));
+    if !is_restored {
+        note_failure(undone, catcher, outcome);
+    }
+    is_restored
 }
 
-#[inline(never)]
+#[inline]
 fn can_be_skipped(part: &dyn Undo) -> bool {
     attempt(|| part.is_known_to_be_empty()).unwrap_or(false)
 }
 
+#[cold]
 #[inline(never)]
-fn note_outcome(
+fn note_failure(
     undone: Result<Result<(), UndoError>, Payload>,
     catcher: Catcher,
     outcome: &mut Result<(), UndoError>,
-) -> bool {
+) {
     let undone = undone.unwrap_or_else(|payload| {
         let panic = catcher.stop(payload);
         Err(UndoError::new(format!("the rollback {panic}")))
     });
-    let is_restored = undone.is_ok();
     if outcome.is_ok() {
         *outcome = undone;
     }
-    is_restored
 }
 
 /// Undoes one part of a value. Its error or panic goes to `outcome`, unless an earlier one is

@@ -8,6 +8,7 @@ use std::mem;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::HeapList;
 use crate::rollback::contract::{Each, Undo, Verdict, Whole, check_exchanges, may_own_destructors};
 use crate::rollback::{Log, UndoError};
 
@@ -60,7 +61,7 @@ struct Slots<L> {
     first: Option<L>,
     rest: Vec<Option<L>>,
     /// The logs of failed savepoints, which may own discarded values. They have no slot numbers.
-    spent: Vec<Option<L>>,
+    spent: HeapList<Option<L>>,
 }
 
 impl<L> Slots<L> {
@@ -89,7 +90,7 @@ impl<L> Slots<L> {
         match (self.spent.last_mut(), log.is_empty()) {
             (Some(Some(last)), true) => last.__absorb(log),
             (_, is_empty) if is_empty || may_own_destructors::<T, L>() => {
-                move_to(&mut self.spent, slot);
+                move_to(self.spent.as_vec(), slot);
             }
             _ => {}
         }
@@ -103,10 +104,10 @@ impl<L> Slots<L> {
         if other.spent.len() > self.spent.len() {
             mem::swap(&mut self.spent, &mut other.spent);
         }
-        for slot in &mut other.spent {
+        for slot in other.spent.iter_mut() {
             self.keep_spent(slot);
         }
-        other.spent.clear();
+        other.spent.as_vec().clear();
     }
 }
 

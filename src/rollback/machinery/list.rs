@@ -193,21 +193,36 @@ impl<T, const ROOM: usize, const OWN: usize> List<T, ROOM, OWN> {
     /// Drops the entries oldest first, as the user would have, and then frees their room.
     #[inline(never)]
     fn free(&mut self) {
-        if const { mem::needs_drop::<T>() } {
-            reverse(self);
+        match &mut *self.0 {
+            Place::Heap(entries) if const { !mem::needs_drop::<T>() } => *entries = Vec::new(),
+            Place::Heap(entries) if const { is_bulky::<T>() } => drop_bulky(mem::take(entries)),
+            Place::Heap(entries) => drop_each(mem::take(entries).into_iter()),
+            Place::Own(entries) if const { OWN > 0 } => drop_each(entries.drain(..)),
+            Place::Eight(entries) if const { Self::BOXED == 8 } => drop_each(entries.drain(..)),
+            Place::Two(entries) if const { Self::BOXED == 2 } => drop_each(entries.drain(..)),
+            _ => unreachable!(),
         }
-        let mut free = || {
-            // Not `pop`, which would move each to the stack.
-            while let Some(last) = self.len().checked_sub(1).filter(|_| mem::needs_drop::<T>()) {
-                with_entries!(&mut *self.0, entries => entries.truncate(last));
-            }
-            if let Place::Heap(entries) = &mut *self.0 {
-                *entries = Vec::new();
-            }
-            false
-        };
-        repeat_despite_panics(&mut free);
     }
+}
+
+/// Drops all of `values`, and lets only the first panic of their destructors go on.
+#[inline]
+fn drop_each<T>(mut values: impl Iterator<Item = T>) {
+    if const { mem::needs_drop::<T>() } {
+        repeat_despite_panics(&mut || {
+            values.by_ref().for_each(drop);
+            false
+        });
+    }
+}
+
+/// The same, for values that an iterator must not move to the stack.
+fn drop_bulky<T>(mut values: Vec<T>) {
+    reverse(&mut values);
+    repeat_despite_panics(&mut || {
+        values.truncate(values.len().saturating_sub(1));
+        !values.is_empty()
+    });
 }
 
 #[inline(always)]

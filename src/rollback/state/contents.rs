@@ -75,6 +75,12 @@ impl<T: Rollback> Contents<T> {
     /// The larger map stays, so that nested savepoints allocate in proportion to their changes.
     #[inline(never)]
     fn absorb_others(&mut self, later: &mut Self) {
+        // An empty log owns at most what a rollback discarded, and any other log can keep that.
+        if later.others.values().all(|log| log.is_empty()) {
+            for mut log in mem::take(&mut later.others).into_values() {
+                self.first.__absorb(&mut log);
+            }
+        }
         let moved_are_earlier = self.others.len() < later.others.len();
         if moved_are_earlier {
             mem::swap(&mut self.others, &mut later.others);

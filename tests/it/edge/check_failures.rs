@@ -3,7 +3,7 @@ use std::sync::Barrier;
 use std::thread;
 
 use proptest::prelude::*;
-use unwound::testing::check_failures;
+use unwound::testing::{Counterexample, Faults, check_failures};
 use unwound::{Condvar, Error, Mutex, RwLock, TxCell, TxMutex, TxRwLock, begin_all, transact_all};
 
 use super::Pool;
@@ -190,7 +190,11 @@ fn a_future_is_also_dropped_at_each_await() {
     };
     assert_mentions(
         check(false),
-        &["dropped at await 2, 1 write(s) after", file!()],
+        &[
+            "dropped at await 2, 1 write(s) after",
+            file!(),
+            "must_commit",
+        ],
     );
     assert_eq!(check(true).unwrap(), 5);
 
@@ -211,4 +215,110 @@ fn a_point_that_a_later_run_does_not_reach_is_not_counted() {
         faults.during(|| std::mem::take(&mut is_first).then(|| lock.update(|tx| **tx += 1)));
     });
     assert_eq!(injected.unwrap(), 0);
+}
+
+/// Gives a connection back, and has `extra` run first inside the operation.
+fn check_a_pool(records: bool, mut extra: impl FnMut()) -> Result<usize, Counterexample> {
+    check_failures(|faults| {
+        let pool = Pool::new(records);
+        let connection = pool.get().ok();
+        faults.during(|| (extra(), pool.give_back(connection, || ())));
+        assert!(pool.state.is_poisoned() || pool.get().is_ok(), "it is lost");
+    })
+}
+
+#[test]
+fn a_lock_for_one_time_set_up_does_not_fail_correct_code() {
+    for writes in 0..4 {
+        let once = std::sync::Once::new();
+        let set_up = || TxMutex::new(0).update(|n| (0..writes).for_each(|_| **n += 1));
+        let tried = check_a_pool(true, || once.call_once(|| set_up().unwrap()));
+        assert_eq!(tried.unwrap(), 3);
+    }
+}
+
+#[test]
+fn a_lock_that_the_first_run_skips_does_not_hide_a_fault() {
+    let mut is_first = true;
+    let found = check_failures(|faults| {
+        let (pool, skips) = (Pool::new(false), std::mem::take(&mut is_first));
+        if !skips {
+            let connection = pool.get().ok();
+            faults.during(|| pool.give_back(connection, || ()));
+        }
+        assert!(pool.state.is_poisoned() || pool.get().is_ok(), "it is lost");
+    });
+    assert_mentions(found, &["it is lost"]);
+}
+
+struct Disk {
+    faults: Faults,
+    rows: u32,
+}
+
+impl Disk {
+    const LINE: u32 = line!() + 3;
+
+    fn append(&mut self) -> anyhow::Result<()> {
+        anyhow::ensure!(!self.faults.should_fail(), "the disk is full");
+        self.rows += 1;
+        Ok(())
+    }
+}
+
+fn check_a_disk(
+    save: fn(&TxMutex<u32>, &mut Disk) -> anyhow::Result<()>,
+) -> Result<usize, Counterexample> {
+    check_failures(|faults| {
+        let mut disk = Disk {
+            faults: faults.clone(),
+            rows: 0,
+        };
+        let rows = TxMutex::new(1);
+        disk.append().unwrap();
+        faults.during(|| save(&rows, &mut disk));
+        assert!(!faults.should_fail());
+        assert!(rows.is_poisoned() || *rows.read().unwrap() == disk.rows);
+    })
+}
+
+#[test]
+fn a_mocks_error_finds_a_write_that_stays_after_a_question_mark() {
+    let found = check_a_disk(|rows, disk| {
+        let mut rows = rows.lock()?;
+        *rows.edit() += 1;
+        disk.append()
+    });
+    let line = format!("{}:{}:", file!(), Disk::LINE);
+    assert_mentions(&found, &["`should_fail`", &line]);
+    assert!(!format!("{found:?}").contains("must_commit"));
+
+    let tried = check_a_disk(|rows, disk| {
+        rows.transact(|rows| {
+            unwound::must_commit(rows);
+            **rows += 1;
+            on_another_thread(|| disk.append())
+        })
+    });
+    assert_eq!(tried.unwrap(), 4);
+}
+
+#[test]
+#[cfg(feature = "tokio")]
+fn a_mock_fails_between_the_awaits_of_a_future() {
+    let mut errors = 0;
+    let tried = check_failures(|faults| {
+        let operation = async {
+            crate::asynchronous::pause().await;
+            errors += usize::from(faults.should_fail());
+            crate::asynchronous::pause().await;
+        };
+        futures_executor::block_on(faults.during_async(operation));
+    });
+    assert_eq!((tried.unwrap(), errors), (3, 1));
+}
+
+#[test]
+fn a_counterexample_after_a_healthy_rollback_mentions_must_commit() {
+    assert_mentions(check_a_pool(false, || ()), &["call `must_commit` first"]);
 }

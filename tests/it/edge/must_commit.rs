@@ -190,3 +190,31 @@ fn it_takes_a_shared_field_and_references_to_an_edit() {
         );
     }
 }
+
+#[test]
+fn its_poison_asks_for_the_truth_to_be_read_back_and_not_for_a_reset() {
+    let lease = |open: &TxMutex<u32>, give_back: fn(&mut unwound::Edit<'_, u32>, ())| {
+        drop(open.lease(|_| Ok::<_, Error>(()), give_back));
+    };
+    let ways: [&dyn Fn(&TxMutex<u32>); 4] = [
+        &|open| unwound::must_commit(&open.begin().unwrap()),
+        &|open| {
+            let mut tx = open.begin().unwrap();
+            *tx.irreversible() += 1;
+            unwound::must_commit(&tx);
+        },
+        &|open| lease(open, |_, ()| boom()),
+        &|open| {
+            let lease = open.lease(|_| Ok::<_, Error>(()), |_, ()| ());
+            let _guard = open.read().unwrap();
+            drop(lease);
+        },
+    ];
+    for poison in ways {
+        let open = TxMutex::new(0);
+        poison(&open);
+        let text = poison_of(open.read()).to_string();
+        assert!(text.contains("read the truth back"), "{text}");
+        assert!(!text.contains("Reset"), "{text}");
+    }
+}

@@ -47,3 +47,30 @@ mod plain_fields {
         assert_eq!(plain.0, 0);
     }
 }
+
+/// `forbid(warnings)` would only warn, so this forbids the lint that it would warn with.
+#[forbid(warnings, forbidden_lint_groups)]
+mod no_warnings {
+    use std::sync::Arc;
+    use std::time::Duration;
+
+    #[derive(Default, unwound::Rollback)]
+    struct Ordinary<T> {
+        number: Option<u32>,
+        text: Arc<str>,
+        nested: Option<Box<Self>>,
+        waited: Duration,
+        label: Option<&'static str>,
+        call: Option<Arc<dyn Fn()>>,
+        any: T,
+        #[allow(deprecated_in_future)]
+        own: super::Foreign,
+    }
+
+    #[test]
+    fn ordinary_fields_pass_a_forbid_of_all_warnings() {
+        let mut state = Ordinary::<u8>::default();
+        *unwound::begin(&mut state).fields().number = Some(1);
+        assert_eq!(state.number, None);
+    }
+}
