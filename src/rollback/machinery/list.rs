@@ -3,6 +3,7 @@
 use std::mem::{self, ManuallyDrop};
 use std::ops::{Deref, DerefMut};
 use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::thread;
 
 use arrayvec::ArrayVec;
 use smallbox::SmallBox;
@@ -207,12 +208,24 @@ impl<T, const ROOM: usize, const OWN: usize> List<T, ROOM, OWN> {
 
 /// Drops all of `values`, and lets only the first panic of their destructors go on.
 #[inline]
-fn drop_each<T>(mut values: impl Iterator<Item = T>) {
+fn drop_each<T>(values: impl ExactSizeIterator<Item = T>) {
+    /// Drops what is left during an unwind, when a further panic would abort the process.
+    struct Rest<I: ExactSizeIterator>(I);
+
+    impl<I: ExactSizeIterator> Drop for Rest<I> {
+        #[inline]
+        fn drop(&mut self) {
+            if self.0.len() > 0 {
+                repeat_despite_panics(&mut || self.0.next().is_some());
+            }
+        }
+    }
+
     if const { mem::needs_drop::<T>() } {
-        repeat_despite_panics(&mut || {
-            values.by_ref().for_each(drop);
-            false
-        });
+        let mut rest = Rest(values);
+        if !thread::panicking() {
+            rest.0.by_ref().for_each(drop);
+        }
     }
 }
 
