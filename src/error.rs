@@ -59,6 +59,14 @@ impl Error {
             _ => None,
         }
     }
+
+    /// Tells `tracing` of a deadlock. Call it once the refused call has let go of all that it took.
+    #[cold]
+    pub(crate) fn announce(&self) {
+        if let Self::Deadlock(cycle) = self {
+            cycle.announce();
+        }
+    }
 }
 
 impl fmt::Debug for Error {

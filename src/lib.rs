@@ -9,6 +9,7 @@ mod report;
 mod raw;
 
 mod poison;
+mod stall;
 
 pub mod rollback;
 
@@ -33,11 +34,12 @@ pub use guard::{MutexGuard, RwLockReadGuard, RwLockUpgradableReadGuard, RwLockWr
 pub use guard::{TxMutexGuard, TxRwLockWriteGuard};
 pub use poison::{Section, policy};
 pub use report::{
-    Cause, Holder, Outcome, Panic, Report, WaitCycle, catch, install_panic_hook, observe,
+    Cause, Holder, Outcome, Panic, Report, Stall, WaitCycle, catch, install_panic_hook, observe,
 };
 pub use rollback::sets::{Mark, savepoint_all};
 #[doc(inline)]
 pub use rollback::{Edit, Log, Rollback};
+pub use stall::on_stall;
 pub use sync::{Condvar, Lease, Mutex, RwLock, TxMutex, TxRwLock, WaitTimeoutResult};
 pub use sync::{begin_all, transact_all};
 pub use transaction::{Prepared, Transaction, TxCell, begin, must_commit, transact};

@@ -48,6 +48,27 @@ four_callers! {
         field!(locks.1.lock().unwrap()) += 1;
     }
 
+    fn write_inner(locks: &Pair<RwLock<State>>) {
+        let _outer = locks.0.write().unwrap();
+        field!(locks.1.write().unwrap()) += 1;
+    }
+    fn write_inner_std(locks: &Pair<sync::RwLock<State>>) {
+        let _outer = locks.0.write().unwrap();
+        field!(locks.1.write().unwrap()) += 1;
+    }
+    fn read_inner(locks: &Pair<RwLock<State>>) {
+        let _outer = locks.0.write().unwrap();
+        black_box(field!(locks.1.read().unwrap()));
+    }
+    fn read_inner_std(locks: &Pair<sync::RwLock<State>>) {
+        let _outer = locks.0.write().unwrap();
+        black_box(field!(locks.1.read().unwrap()));
+    }
+    fn transact_inner(locks: &Pair<TxMutex<State>>) {
+        let _outer = locks.0.read().unwrap();
+        locks.1.update(|tx| *field!(tx.fields()) += 1).unwrap();
+    }
+
     fn add_by_helper(lock: &Mutex<State>) { field!(guard(lock)) += 1; }
     fn add_by_helper_std(lock: &sync::Mutex<State>) { field!(guard_std(lock)) += 1; }
 
@@ -118,6 +139,15 @@ pub fn works() -> Vec<Work> {
         }),
         Work::new("a second `lock` under a first", || {
             vec![in_turn("", add_inner), in_turn("std", add_inner_std)]
+        }),
+        Work::new("a second `write` under a first", || {
+            vec![in_turn("", write_inner), in_turn("std", write_inner_std)]
+        }),
+        Work::new("a second lock that is a `read`", || {
+            vec![in_turn("", read_inner), in_turn("std", read_inner_std)]
+        }),
+        Work::new("a second lock that is a transaction", || {
+            vec![in_turn("", transact_inner), in_turn("std", add_inner_std)]
         }),
         Work::new("`begin`, add, `finish`", || {
             vec![in_turn("", add_in_section), in_turn("std", add_std)]

@@ -1,6 +1,7 @@
 //! Taking a lock, and deciding whether the caller may have it.
 //!
-//! Only the common case is inlined: a thread that holds nothing takes a healthy lock. A caller that
+//! Only the common case is inlined: a thread that holds nothing takes a healthy lock. One call further,
+//! a thread that has other locks tries this one. If that succeeds, it cannot have held it. A caller that
 //! finds poison lets the policy try, unlocks so that the observer can be told, and starts again. A
 //! guard is thus only ever handed out from a lock that was found healthy.
 //!
@@ -8,11 +9,15 @@
 
 use std::hint::cold_path;
 use std::ops::{Deref, DerefMut};
+use std::time::Duration;
 
 use super::policy::{Policy, Reaction};
 use super::{CoreOf, Flag, Hold, Repair, Storage};
 use crate::Error;
-use crate::raw::{Access, Call, Record, Wait};
+use crate::raw::{Access, Call, Wait, this_thread};
+
+/// A reader that would repair a lock waits for it in slices, which double from the first to the last.
+const REPAIR_SLICES: (Duration, Duration) = (Duration::from_millis(1), Duration::from_millis(100));
 
 /// A lock that knows nothing of poison.
 pub trait RawLock: Storage {
@@ -28,14 +33,24 @@ pub trait RawLock: Storage {
         call: Call,
     ) -> Option<Self::Hold<'a>>;
 
-    /// An async lock comes this way only with [`Wait::Never`].
-    fn hold<'a>(
+    /// Succeeds if the lock is free, and never waits.
+    fn try_hold<'a>(
         &'a self,
         flag: &'a Flag,
         gate: &'a Self::Gate,
         call: Call,
+    ) -> Option<Self::Hold<'a>> {
+        self.hold_quickly(flag, gate, call)
+    }
+
+    /// Waits for the lock. An async one never comes this way.
+    fn hold<'a>(
+        &'a self,
+        _: &'a Flag,
+        _: &'a Self::Gate,
+        _: Call,
     ) -> Result<Self::Hold<'a>, Error> {
-        self.hold_quickly(flag, gate, call).ok_or(Error::WouldBlock)
+        Err(Error::WouldBlock)
     }
 }
 
@@ -53,15 +68,24 @@ pub trait RawRwLock: RawLock {
         call: Call,
     ) -> Option<Self::ReadHold<'a>>;
 
-    /// An async lock comes this way only with [`Wait::Never`].
-    fn share<'a>(
+    /// Succeeds if the lock is free, and never waits.
+    fn try_share<'a>(
         &'a self,
         flag: &'a Flag,
         gate: &'a Self::Gate,
         call: Call,
-    ) -> Result<Self::ReadHold<'a>, Error> {
+    ) -> Option<Self::ReadHold<'a>> {
         self.share_quickly(flag, gate, call)
-            .ok_or(Error::WouldBlock)
+    }
+
+    /// Waits for the lock. An async one never comes this way.
+    fn share<'a>(
+        &'a self,
+        _: &'a Flag,
+        _: &'a Self::Gate,
+        _: Call,
+    ) -> Result<Self::ReadHold<'a>, Error> {
+        Err(Error::WouldBlock)
     }
 }
 
@@ -83,17 +107,31 @@ impl<R: ?Sized + RawLock, P: Policy<R::Value>> CoreOf<R, P> {
     fn hold_slowly<'a>(
         &'a self,
         first_try: Option<R::Hold<'a>>,
-        &call: &Call,
+        call: &Call,
     ) -> Result<R::Hold<'a>, Error> {
-        if let Some(hold) = first_try {
-            self.recover(hold)?;
+        match first_try.or_else(|| self.try_hold(*call)) {
+            Some(hold) if !self.flag.is_poisoned() => Ok(hold),
+            tried => self.hold_when_healthy(tried, call),
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn hold_when_healthy<'a>(
+        &'a self,
+        mut tried: Option<R::Hold<'a>>,
+        &(mut call): &Call,
+    ) -> Result<R::Hold<'a>, Error> {
         loop {
-            let hold = self.hold_ignoring_poison(call)?;
+            let hold = match tried {
+                Some(hold) => hold,
+                None => self.wait_to_hold(&mut call).inspect_err(Error::announce)?,
+            };
             if !self.flag.is_poisoned() {
                 return Ok(hold);
             }
             self.recover(hold)?;
+            tried = self.try_hold(call);
         }
     }
 
@@ -105,10 +143,27 @@ impl<R: ?Sized + RawLock, P: Policy<R::Value>> CoreOf<R, P> {
 
     #[inline]
     pub(crate) fn hold_ignoring_poison(&self, call: Call) -> Result<R::Hold<'_>, Error> {
-        if call.wait != Wait::Never && self.flag.is_used_by_this_thread() {
-            return Err(Error::AlreadyHeld);
+        self.hold_unannounced(call).inspect_err(Error::announce)
+    }
+
+    /// Like [`hold_ignoring_poison`](Self::hold_ignoring_poison), for a caller that has more to let go of
+    /// before it [announces](Error::announce) an error.
+    #[inline]
+    pub(crate) fn hold_unannounced(&self, mut call: Call) -> Result<R::Hold<'_>, Error> {
+        match self.try_hold(call) {
+            Some(hold) => Ok(hold),
+            None => self.wait_to_hold(&mut call),
         }
-        self.raw.hold(&self.flag, &self.gate, call)
+    }
+
+    #[inline(always)]
+    fn try_hold(&self, call: Call) -> Option<R::Hold<'_>> {
+        self.raw.try_hold(&self.flag, &self.gate, call)
+    }
+
+    fn wait_to_hold(&self, call: &mut Call) -> Result<R::Hold<'_>, Error> {
+        self.flag.begin_wait(call, |_| true)?;
+        self.raw.hold(&self.flag, &self.gate, *call)
     }
 
     /// Unlocks a poisoned lock, after the policy has had its turn. `Ok` means: try again.
@@ -162,51 +217,89 @@ impl<R: ?Sized + RawRwLock, P: Policy<R::Value>> CoreOf<R, P> {
     #[inline(never)]
     fn share_slowly<'a>(
         &'a self,
-        mut first_try: Option<R::ReadHold<'a>>,
-        &call: &Call,
+        first_try: Option<R::ReadHold<'a>>,
+        call: &Call,
     ) -> Result<R::ReadHold<'a>, Error> {
-        self.share_by(call, || {
-            (first_try.take()).map_or_else(|| self.share_ignoring_poison(call), Ok)
-        })
+        match first_try.or_else(|| self.raw.try_share(&self.flag, &self.gate, *call)) {
+            Some(hold) if !self.flag.is_poisoned() => Ok(hold),
+            mut tried => self.share_by(call, move |call| match tried.take() {
+                Some(hold) => Ok(hold),
+                None => self.try_or_wait_to_share(call),
+            }),
+        }
     }
 
-    pub(crate) fn share_ignoring_poison(&self, call: Call) -> Result<R::ReadHold<'_>, Error> {
-        if call.wait != Wait::Never && Record::has(&self.flag.id, Access::is_exclusive) {
-            return Err(Error::AlreadyHeld);
+    /// For a call that does not wait.
+    pub(crate) fn share_ignoring_poison(&self, mut call: Call) -> Result<R::ReadHold<'_>, Error> {
+        self.try_or_wait_to_share(&mut call)
+    }
+
+    fn try_or_wait_to_share(&self, call: &mut Call) -> Result<R::ReadHold<'_>, Error> {
+        if let Some(hold) = self.raw.try_share(&self.flag, &self.gate, *call) {
+            return Ok(hold);
         }
-        self.raw.share(&self.flag, &self.gate, call)
+        self.flag.begin_wait(call, Access::is_exclusive)?;
+        self.raw.share(&self.flag, &self.gate, *call)
     }
 
     /// Calls `take` for a shared hold, until it gives one of a healthy lock.
+    #[inline(never)]
     pub(crate) fn share_by<H>(
         &self,
-        call: Call,
-        mut take: impl FnMut() -> Result<H, Error>,
+        &(mut call): &Call,
+        mut take: impl FnMut(&mut Call) -> Result<H, Error>,
     ) -> Result<H, Error> {
+        let (mut slice, longest) = REPAIR_SLICES;
         loop {
-            let hold = take()?;
+            let hold = take(&mut call).inspect_err(Error::announce)?;
             if !self.flag.is_poisoned() {
                 return Ok(hold);
             }
             drop(hold);
             self.refuse_if_final()?;
             if const { Self::MAY_RECOVER } {
-                self.recover_for_reader(call)?;
+                (self.recover_for_reader(&mut call, slice)).inspect_err(Error::announce)?;
+                slice = longest.min(2 * slice);
             }
         }
     }
 
-    /// Waits for the write lock only briefly. Another reader may repair the lock first and then
-    /// read for a long time, and readers must not wait for each other.
+    /// Waits for the write lock only for one `slice` of time. Another reader may repair the lock first
+    /// and then read for a long time, and readers must not wait for each other.
     #[cold]
-    fn recover_for_reader(&self, call: Call) -> Result<(), Error> {
-        call.refuse_if_writing_deadlocks::<R::Value>(&self.flag.id, || self.flag.is_poisoned())?;
-        match self.hold_ignoring_poison(Call::new(call.wait.briefly(), call.at)) {
+    fn recover_for_reader(&self, call: &mut Call, slice: Duration) -> Result<(), Error> {
+        if let Some(hold) = self.try_hold(*call) {
+            return self.recover(hold);
+        }
+        let Some(poison) = self.flag.while_poisoned() else {
+            return Ok(());
+        };
+        self.flag.begin_wait(call, |_| true)?;
+        let briefly = Call::new(call.wait.slice(slice), call.at);
+        let take = || self.raw.hold(&self.flag, &self.gate, briefly);
+        match call.wait_to_repair::<R::Value, _>(&self.flag.id, poison, take)? {
             Ok(hold) => self.recover(hold),
-            Err(_) if !self.flag.is_poisoned() => Ok(()),
-            Err(Error::AlreadyHeld) => Err(Error::AlreadyHeld),
-            Err(_) if call.wait.is_over() => Err(call.wait.error()),
+            Err(_) if call.wait.is_over() && self.flag.is_poisoned() => Err(call.wait.error()),
             Err(_) => Ok(()),
         }
+    }
+}
+
+impl Flag {
+    /// For a call that has tried the lock in vain. Turns it away if it must not wait, or if this thread
+    /// has an access that `excludes` it. If not, its time begins to run.
+    pub(crate) fn begin_wait(
+        &self,
+        call: &mut Call,
+        excludes: fn(Access) -> bool,
+    ) -> Result<(), Error> {
+        if call.wait == Wait::Never {
+            return Err(Error::WouldBlock);
+        }
+        if this_thread::has(&self.id, excludes) {
+            return Err(Error::AlreadyHeld);
+        }
+        call.wait.start_clock();
+        Ok(())
     }
 }

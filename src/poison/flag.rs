@@ -2,9 +2,9 @@
 
 use std::mem;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, Weak};
 
-use crate::raw::{self, Access, AtomicBool, LockId, Record, Signal, const_unless_loom, lazy_box};
+use crate::raw::{self, AtomicBool, LockId, Signal, const_unless_loom, lazy_box, this_thread};
 use crate::report::Report;
 
 pub struct Flag {
@@ -29,6 +29,8 @@ struct State {
     report: Option<Report>,
     /// The first poison since a repair last began, which that repair knows nothing of.
     unseen: Option<Report>,
+    /// Dropped with `report`, which tells the readers that wait to repair it.
+    lifetime: Option<Arc<()>>,
     /// Whether a leaked guard, which holds the lock for good, has been reported.
     leak_reported: bool,
     waiters: Vec<Arc<Signal>>,
@@ -55,7 +57,7 @@ impl Flag {
 
     /// Whether the calling thread has any guard of this lock, or is polling one of its closure forms.
     pub(crate) fn is_used_by_this_thread(&self) -> bool {
-        Record::has(&self.id, Access::is_guard)
+        this_thread::has(&self.id, |_| true)
     }
 
     fn rare(&self) -> &Rare {
@@ -83,6 +85,14 @@ impl Flag {
 
         let report = self.is_poisoned().then(|| read(self));
         report.flatten().map_or(Ok(()), Err)
+    }
+
+    /// Something that lives as long as the present poison does. `None` if there is none.
+    pub(super) fn while_poisoned(&self) -> Option<Weak<()>> {
+        self.rare().state.with(|state| {
+            state.report.as_ref()?;
+            Some(Arc::downgrade(state.lifetime.get_or_insert_default()))
+        })
     }
 
     /// Poisons the lock, unless an earlier report stands, and wakes its waiters.
@@ -139,6 +149,7 @@ impl Flag {
         let replaced = rare.state.with(|state| {
             let report = by(&mut state.unseen);
             rare.poisoned.store(report.is_some(), Ordering::Release);
+            state.lifetime = None;
             mem::replace(&mut state.report, report)
         });
         #[cfg(feature = "tokio")]

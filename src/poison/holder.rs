@@ -9,14 +9,15 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use crossbeam_utils::atomic::AtomicCell;
 
 use super::Flag;
-use crate::raw::{Access, Call, Entry, Record, Which};
+use crate::raw::{Access, Call, Entry, Which, this_thread};
 
-/// The calling thread's exclusive entry for the lock of this flag.
+/// The calling thread's [sole](Which::Sole) entry for the lock of this flag.
 pub(crate) struct Recorded<'a>(pub(crate) &'a Flag);
 
 impl<'a> Recorded<'a> {
+    #[inline]
     pub(crate) fn new(flag: &'a Flag, call: Call) -> Self {
-        Record::add(&flag.id, call.entry());
+        this_thread::add(&flag.id, call.entry());
         Self(flag)
     }
 
@@ -24,12 +25,19 @@ impl<'a> Recorded<'a> {
     pub(crate) fn flag(&self) -> &'a Flag {
         self.0
     }
+
+    /// Makes the entry that of a read guard.
+    pub(crate) fn downgrade(self, at: &'static Location<'static>) -> RecordedRead<'a> {
+        let (flag, access) = (std::mem::ManuallyDrop::new(self).0, Access::Read);
+        this_thread::change(&flag.id, Entry { access, at });
+        RecordedRead { flag, at }
+    }
 }
 
 impl Drop for Recorded<'_> {
     #[inline]
     fn drop(&mut self) {
-        Record::remove(&self.0.id, Which::Exclusive);
+        this_thread::remove(&self.0.id, Which::Sole);
     }
 }
 
@@ -40,9 +48,10 @@ pub(crate) struct RecordedRead<'a> {
 }
 
 impl<'a> RecordedRead<'a> {
+    #[inline]
     pub(crate) fn new(flag: &'a Flag, at: &'static Location<'static>) -> Self {
         let access = Access::Read;
-        Record::add(&flag.id, Entry { access, at });
+        this_thread::add(&flag.id, Entry { access, at });
         Self { flag, at }
     }
 }
@@ -50,7 +59,7 @@ impl<'a> RecordedRead<'a> {
 impl Drop for RecordedRead<'_> {
     #[inline]
     fn drop(&mut self) {
-        Record::remove(&self.flag.id, Which::ReadAt(self.at));
+        this_thread::remove(&self.flag.id, Which::ReadAt(self.at));
     }
 }
 

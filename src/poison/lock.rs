@@ -7,7 +7,7 @@ use super::policy::Policy;
 use super::{Damage, Flag, Occupant, Origin, Repair};
 use crate::PoisonError;
 use crate::raw::const_unless_loom;
-use crate::report::{Cause, Failure, announce};
+use crate::report::{Cause, Failure, Report, announce};
 
 /// Where a lock keeps its value.
 pub trait Storage {
@@ -75,23 +75,30 @@ impl<R: ?Sized + Storage, P: Policy<R::Value>> CoreOf<R, P> {
     pub(crate) fn audited_flag(&self) -> &Flag {
         if let Some(leaked) = R::cell_occupant(&self.gate).filter(|cell| cell.is_writing()) {
             // Readers may race here. One that finds the cell freed must find the poison too.
-            self.poison_unlocked(Location::caller(), Cause::Forgotten, None);
+            let report = self.poison_unlocked(Location::caller(), Cause::Forgotten, None);
             leaked.leave();
+            announce(&report);
         }
         &self.flag
     }
 
     #[cold]
-    fn poison_unlocked(&self, at: &'static Location<'static>, cause: Cause, text: Option<&str>) {
+    #[must_use]
+    fn poison_unlocked(
+        &self,
+        at: &'static Location<'static>,
+        cause: Cause,
+        text: Option<&str>,
+    ) -> Report {
         let failure = Failure::Other(cause, text);
         let (origin, state) = (self.closure_origin(at), type_name::<R::Value>());
-        announce(&origin.poison(&self.flag, state, failure, Damage::default()));
+        origin.poison(&self.flag, state, failure, Damage::default())
     }
 
     #[track_caller]
     pub(crate) fn poison(&self, why: &str) {
         self.audited_flag();
-        self.poison_unlocked(Location::caller(), Cause::Requested, Some(why));
+        announce(&self.poison_unlocked(Location::caller(), Cause::Requested, Some(why)));
     }
 
     #[track_caller]
@@ -107,7 +114,7 @@ impl<R: ?Sized + Storage, P: Policy<R::Value>> CoreOf<R, P> {
     pub(crate) fn get_mut(&mut self) -> Result<&mut R::Value, PoisonError<&mut R::Value>> {
         self.audited_flag();
         if self.raw.has_leak(&self.flag, &self.gate) && self.flag.is_first_leak() {
-            self.poison_unlocked(Location::caller(), Cause::Forgotten, None);
+            announce(&self.poison_unlocked(Location::caller(), Cause::Forgotten, None));
         }
         let value = self.raw.value_mut();
         let verdict = Repair::by_policy(&self.flag, &mut *value, &self.policy);

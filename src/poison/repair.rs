@@ -3,8 +3,9 @@
 use std::ops::DerefMut;
 use std::panic::resume_unwind;
 
-use super::Flag;
 use super::policy::{Policy, Recovery};
+use super::{Flag, Recorded};
+use crate::raw::{Access, Call};
 use crate::report::{News, Payload, Report, attempt, catch};
 
 /// How often one caller runs the policy, if each time the lock is poisoned again while that runs.
@@ -101,6 +102,9 @@ pub(super) fn run_policy<T: ?Sized, P: Policy<T>>(
     policy: &P,
     news: &mut News,
 ) -> Result<(), Report> {
+    // So that a policy which waits for its own async lock gets `AlreadyHeld`, as with a blocking one.
+    let _recorded = (!flag.is_used_by_this_thread())
+        .then(|| Recorded::new(flag, Call::forever().for_access(Access::Poll)));
     for _ in 0..POLICY_RUNS {
         let Some(mut repair) = Repair::start(flag, &mut *value) else {
             return Ok(());

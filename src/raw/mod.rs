@@ -21,9 +21,10 @@ use model as backend;
 #[cfg(not(all(loom, feature = "loom")))]
 use native as backend;
 
-pub(crate) use backend::thread_token;
 pub(crate) use backend::{AtomicBool, RwGate, Signal, const_unless_loom, lazy_box};
-pub(crate) use deadlock::{Access, Call, Entry, LockId, Record, Which, holders, is_written};
+pub(crate) use backend::{IS_MODEL, thread_token};
+pub(crate) use deadlock::{Access, Call, Entry, GuardId, LockId, Want, Which};
+pub(crate) use deadlock::{all_guards, holders, is_written, this_thread};
 pub(crate) use mutex::{MappedMutexGuard, Mutex, MutexGuard};
 pub(crate) use rwlock::{MappedReadGuard, MappedWriteGuard};
 pub(crate) use rwlock::{ReadGuard, RwLock, UpgradableGuard, WriteGuard};

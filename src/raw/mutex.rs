@@ -1,10 +1,8 @@
 //! The raw mutex.
 
 use super::backend::{Gate, Pass, const_unless_loom};
-use super::deadlock::Want;
 use super::guard::{Guard, try_map};
-use super::{Call, LockId, Wait};
-use crate::Error;
+use super::wait::Wait;
 
 pub type MutexGuard<'a, T> = Guard<parking_lot::MutexGuard<'a, T>, Pass<'a>>;
 pub type MappedMutexGuard<'a, T> = Guard<parking_lot::MappedMutexGuard<'a, T>, Pass<'a>>;
@@ -32,17 +30,12 @@ impl<T> Mutex<T> {
 }
 
 impl<T: ?Sized> Mutex<T> {
-    /// For a thread that holds nothing, which cannot deadlock.
+    /// It looks for no deadlock.
     #[inline(always)]
     pub(crate) fn lock(&self, wait: Wait) -> Option<MutexGuard<'_, T>> {
         let pass = self.gate.exclusive(wait)?;
         let data = wait.lock(&self.data)?;
         Some(Guard { data, pass })
-    }
-
-    pub(crate) fn lock_for(&self, call: Call, id: &LockId) -> Result<MutexGuard<'_, T>, Error> {
-        let wait = || call.wait_for::<T, _>(id, Want::Write, |wait| self.lock(wait));
-        self.lock(Wait::Never).map_or_else(wait, Ok)
     }
 
     /// Locks for the length of `f`, which must not run user code.

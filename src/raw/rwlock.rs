@@ -1,7 +1,8 @@
 //! The raw reader-writer lock.
 //!
 //! The parking_lot lock never makes a reader wait for a *waiting* writer, so a thread that reads
-//! can always read again. Writers get their priority from the gate instead. One that has to wait
+//! can always read again. (Version 0.12 can, in a race that `deadlock/call.rs` describes and undoes.)
+//! Writers get their priority from the gate instead. One that has to wait
 //! first takes the upgradable lock, which only one thread can have. It then closes the gate to
 //! threads that are not reading yet, and upgrades when the others have left.
 
@@ -9,7 +10,6 @@ use parking_lot::lock_api::{self, MappedRwLockReadGuard, MappedRwLockWriteGuard}
 use parking_lot::lock_api::{RwLockReadGuard, RwLockUpgradableReadGuard, RwLockWriteGuard};
 
 use super::backend::{Pass, RwGate};
-use super::deadlock::Want;
 use super::guard::{Guard, try_map};
 use super::recursive::Raw;
 #[allow(
@@ -17,7 +17,7 @@ use super::recursive::Raw;
     reason = "parking_lot 0.12 has these as inherent methods"
 )]
 use super::recursive::ReadRecursive;
-use super::{Call, LockId, Wait};
+use super::{Call, LockId, Wait, Want};
 use crate::Error;
 
 pub type ReadGuard<'a, T> = Guard<RwLockReadGuard<'a, Raw, T>, Pass<'a>>;
@@ -52,32 +52,33 @@ impl<T> RwLock<T> {
 }
 
 impl<T: ?Sized> RwLock<T> {
-    /// For a thread that holds nothing, which cannot deadlock. It gives up at a closed gate.
+    /// It looks for no deadlock, and gives up at a closed gate.
     #[inline(always)]
     pub(crate) fn read_if_open<'a>(
         &'a self,
         gate: &'a RwGate,
         wait: Wait,
     ) -> Option<ReadGuard<'a, T>> {
-        self.read_with(gate.shared(Wait::Never, false)?, wait)
+        self.read_with(gate.shared_if_open()?, wait)
     }
 
-    /// A thread that reads already goes past a waiting writer, except with [`Wait::Never`].
+    /// A thread that reads already goes past a waiting writer.
     pub(crate) fn read<'a>(
         &'a self,
         gate: &'a RwGate,
         call: Call,
         id: &LockId,
     ) -> Result<ReadGuard<'a, T>, Error> {
-        call.wait_to_read::<T, _>(id, |wait, overtakes| {
-            self.read_with(gate.shared(wait, overtakes)?, wait)
+        call.wait_for_turn(id, &|wait| gate.wait_until_open(wait))?;
+        call.wait_for::<T, _>(id, Want::Read, |wait| {
+            self.read_with(gate.shared(wait)?, wait)
         })
     }
 
     #[inline(always)]
     fn read_with<'a>(&'a self, pass: Pass<'a>, wait: Wait) -> Option<ReadGuard<'a, T>> {
         let data = match wait {
-            Wait::Never => self.data.try_read_recursive()?,
+            Wait::Never | Wait::For(_) => self.data.try_read_recursive()?,
             Wait::Forever => self.data.read_recursive(),
             Wait::Until(end) | Wait::Briefly(end) => self.data.try_read_recursive_until(end)?,
         };
@@ -95,14 +96,15 @@ impl<T: ?Sized> RwLock<T> {
         })
     }
 
-    fn take_upgradable<'a>(
+    /// It looks for no deadlock.
+    pub(crate) fn take_upgradable<'a>(
         &'a self,
         gate: &'a RwGate,
         wait: Wait,
     ) -> Option<UpgradableGuard<'a, T>> {
         let pass = gate.upgradable(wait)?;
         let data = match wait {
-            Wait::Never => self.data.try_upgradable_read()?,
+            Wait::Never | Wait::For(_) => self.data.try_upgradable_read()?,
             Wait::Forever => self.data.upgradable_read(),
             Wait::Until(end) | Wait::Briefly(end) => self.data.try_upgradable_read_until(end)?,
         };
@@ -122,14 +124,8 @@ impl<T: ?Sized> RwLock<T> {
         call: Call,
         id: &LockId,
     ) -> Result<WriteGuard<'a, T>, Error> {
-        match self.try_write(gate) {
-            Some(guard) => Ok(guard),
-            None if call.wait == Wait::Never => Err(Error::WouldBlock),
-            None => {
-                let take = |wait| self.take_upgradable(gate, wait);
-                (call.wait_for::<T, _>(id, Want::Write, take)?).upgrade(gate, call, id)
-            }
-        }
+        let take = |wait| self.take_upgradable(gate, wait);
+        (call.wait_for::<T, _>(id, Want::Write, take)?).upgrade(gate, call, id)
     }
 
     /// Whether a guard has been leaked.
@@ -155,10 +151,10 @@ impl<'a, T: ?Sized> UpgradableGuard<'a, T> {
         id: &LockId,
     ) -> Result<WriteGuard<'a, T>, Error> {
         let (mut reading, mut closed) = (Some(self), None);
-        call.wait_for::<T, _>(id, Want::Upgrade, |wait| {
+        let mut take = |wait| {
             closed = Some(closed.take().or_else(|| gate.close(wait))?);
             let upgraded = reading.take()?.convert(|data| match wait {
-                Wait::Never => RwLockUpgradableReadGuard::try_upgrade(data),
+                Wait::Never | Wait::For(_) => RwLockUpgradableReadGuard::try_upgrade(data),
                 Wait::Forever => Ok(RwLockUpgradableReadGuard::upgrade(data)),
                 Wait::Until(end) | Wait::Briefly(end) => {
                     RwLockUpgradableReadGuard::try_upgrade_until(data, end)
@@ -167,7 +163,11 @@ impl<'a, T: ?Sized> UpgradableGuard<'a, T> {
             let Guard { data, pass } = upgraded.map_err(|guard| reading = Some(guard)).ok()?;
             let pass = pass.upgrade();
             Some(Guard { data, pass })
-        })
+        };
+        match take(Wait::Never) {
+            Some(guard) => Ok(guard),
+            None => call.wait_for::<T, _>(id, Want::Upgrade, take),
+        }
     }
 }
 

@@ -10,24 +10,35 @@ use crate::Error;
 pub enum Wait {
     Forever,
     Never,
+    /// A timeout whose clock has not been [started](Self::start_clock). Until then a call only tries,
+    /// so that one which finds its lock free never reads the clock.
+    For(Duration),
     Until(Instant),
-    /// One slice of a reader's wait to repair the lock, after which it looks again whether it still
-    /// has to. It is the only timed wait that ends under loom.
+    /// One slice of a longer wait. For a reader that waits to repair a lock, it is the only timed wait
+    /// that ends under loom.
     Briefly(Instant),
 }
 
 impl Wait {
     /// A timeout too long for the clock never ends.
     pub(crate) fn at_most(timeout: Duration) -> Self {
-        let deadline = Instant::now().checked_add(timeout);
-        deadline.map_or(Self::Forever, Self::Until)
+        now()
+            .checked_add(timeout)
+            .map_or(Self::Forever, Self::Until)
     }
 
-    /// A slice of this wait.
-    pub(crate) fn briefly(self) -> Self {
+    pub(crate) fn start_clock(&mut self) {
+        if let Self::For(timeout) = *self {
+            *self = Self::at_most(timeout);
+        }
+    }
+
+    /// The next `length` of this wait, or what is left of it.
+    pub(crate) fn slice(self, length: Duration) -> Self {
         match self {
-            Self::Never => Self::Never,
-            _ => Self::Briefly(Instant::now() + Duration::from_millis(1)),
+            Self::Never | Self::For(_) => self,
+            Self::Forever => Self::Briefly(now() + length),
+            Self::Until(end) | Self::Briefly(end) => Self::Briefly(end.min(now() + length)),
         }
     }
 
@@ -35,17 +46,17 @@ impl Wait {
     pub(super) fn lock<T: ?Sized>(self, mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
         match self {
             Self::Forever => Some(mutex.lock()),
-            Self::Never => mutex.try_lock(),
+            Self::Never | Self::For(_) => mutex.try_lock(),
             Self::Until(deadline) | Self::Briefly(deadline) => mutex.try_lock_until(deadline),
         }
     }
 
     pub(crate) fn is_over(self) -> bool {
         match self {
-            Self::Forever => false,
+            Self::Forever | Self::For(_) => false,
             Self::Never => true,
             Self::Until(_) if cfg!(all(loom, feature = "loom")) => false,
-            Self::Until(deadline) | Self::Briefly(deadline) => deadline <= Instant::now(),
+            Self::Until(deadline) | Self::Briefly(deadline) => deadline <= now(),
         }
     }
 
@@ -54,7 +65,47 @@ impl Wait {
     pub(crate) fn error(self) -> Error {
         match self {
             Self::Never => Error::WouldBlock,
-            Self::Forever | Self::Until(_) | Self::Briefly(_) => Error::TimedOut,
+            _ => Error::TimedOut,
         }
+    }
+}
+
+/// Some targets have no clock, and panic here.
+fn now() -> Instant {
+    #[cfg(test)]
+    tests::READS.set(tests::READS.get() + 1);
+    Instant::now()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+    use std::time::Duration;
+
+    use crate::{Condvar, Error, Mutex, RwLock, RwLockUpgradableReadGuard, TxMutex, policy};
+
+    thread_local!(pub(super) static READS: Cell<usize> = const { Cell::new(0) });
+
+    #[test]
+    fn a_call_that_need_not_wait_reads_no_clock() {
+        let (hour, changed) = (Duration::from_secs(3_600), Condvar::new());
+        let (mutex, rwlock, logged) = (Mutex::new(0), RwLock::new(0), TxMutex::new(0));
+        let (outer, resets) = (Mutex::new(0), RwLock::with_policy(0, policy::Reset));
+        for is_nested in [false, false, true] {
+            let _outer = is_nested.then(|| outer.lock());
+            drop(mutex.try_lock_for(hour).unwrap());
+            drop(rwlock.try_read_for(hour).unwrap());
+            drop(rwlock.try_write_for(hour).unwrap());
+            let reader = rwlock.try_upgradable_read_for(hour).unwrap();
+            drop(RwLockUpgradableReadGuard::upgrade(reader).unwrap());
+            drop(logged.begin_when_for(&changed, hour, |_| true).unwrap());
+            let again = logged.try_update_for(hour, |_| logged.try_read_for(hour).err());
+            assert_eq!(again, Ok(Some(Error::AlreadyHeld)));
+            resets.poison("broken");
+            drop(resets.try_read_for(hour).unwrap());
+        }
+        assert_eq!(READS.get(), 0);
+        drop(changed.wait_timeout(mutex.lock().unwrap(), Duration::ZERO));
+        assert_ne!(READS.get(), 0);
     }
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use super::hook::Sighting;
+use super::thread::ThreadName;
 
 /// How a critical section failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -242,17 +243,5 @@ impl fmt::Display for Report {
 impl fmt::Debug for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
-    }
-}
-
-/// A thread, as a sentence names it.
-pub(super) struct ThreadName<'a>(pub(super) Option<&'a str>);
-
-impl fmt::Display for ThreadName<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
-            Some(name) => write!(f, "thread '{name}'"),
-            None => f.write_str("an unnamed thread"),
-        }
     }
 }

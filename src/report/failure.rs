@@ -2,12 +2,11 @@
 
 use std::panic::Location;
 use std::sync::Arc;
-use std::thread;
 
 use super::contents::{Cause, Facts, Outcome, Report, now};
 use super::hook::{self, Epoch};
-use super::panic::catch;
 use super::payload::{Payload, text_of};
+use super::thread::current_thread;
 
 /// How a section ended, when it did not finish. Building one costs nothing.
 #[derive(Clone, Copy)]
@@ -53,7 +52,7 @@ impl Failure<'_> {
             outcome,
             type_name,
             entered_at,
-            thread_name: thread_name(),
+            thread_name: current_thread().and_then(|thread| thread.name().map(str::to_owned)),
             time: now(),
             message,
             undo_error,
@@ -62,9 +61,4 @@ impl Failure<'_> {
             is_out_of_date: false,
         }))
     }
-}
-
-/// `thread::current` panics in the last destructors of a thread, and has no form that does not.
-pub(crate) fn thread_name() -> Option<String> {
-    catch(thread::current).ok()?.name().map(str::to_owned)
 }

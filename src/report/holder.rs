@@ -3,7 +3,7 @@
 use std::fmt;
 use std::panic::Location;
 
-use super::contents::ThreadName;
+use super::thread::ThreadName;
 
 /// One guard of a lock, from [`Mutex::holders`](crate::Mutex::holders) and its like.
 ///

@@ -98,7 +98,7 @@ pub fn begin_all<S: LockSet>(locks: S) -> Result<MultiTransaction<S>, Error> {
 #[inline]
 fn block_for<S: LockSet>(locks: S, at: &'static Location<'static>) -> Result<S::Holds, Error> {
     match pin!(hold_all(locks, at)).poll(&mut Context::from_waker(Waker::noop())) {
-        Poll::Ready(holds) => holds,
+        Poll::Ready(holds) => holds.inspect_err(Error::announce),
         Poll::Pending => unreachable!("a blocking lock waits inside the poll"),
     }
 }
@@ -108,6 +108,6 @@ impl<R: RawLock> Take<Blocking> for R {
         core: &'a CoreOf<R, P>,
         at: &'static Location<'static>,
     ) -> impl Future<Output = Result<HoldOf<'a, R>, Error>> {
-        ready(core.hold_ignoring_poison(Call::new(Wait::Forever, at)))
+        ready(core.hold_unannounced(Call::new(Wait::Forever, at)))
     }
 }

@@ -14,8 +14,8 @@ use std::time::{Duration, Instant};
 use super::waitable::{AfterWait, Waitable};
 use crate::Error;
 use crate::poison::{Arrival, Flag, Seal};
-use crate::raw::{self, Access, AtomicBool, Call, Record, Signal, Wait, Which};
-use crate::raw::{const_unless_loom, thread_token};
+use crate::raw::{self, AtomicBool, Signal, Wait};
+use crate::raw::{const_unless_loom, this_thread, thread_token};
 
 /// A condition variable whose waiters also wake when their lock is poisoned.
 ///
@@ -257,10 +257,7 @@ impl Condvar {
             notified_itself: false,
         };
         if is_busy {
-            Record::add(
-                &flag.id,
-                Call::forever().for_access(Access::Waiting).entry(),
-            );
+            this_thread::watch(&flag.id);
         }
         self.with_waiters(|waiters| waiters.push_back(place));
         let is_poisoned = flag.watch(&signal);
@@ -295,7 +292,7 @@ impl Waiter<'_> {
         if !std::mem::take(&mut self.is_busy) {
             return false;
         }
-        let has_written = !self.take_marker();
+        let has_written = this_thread::end_watch(&self.flag.id);
         self.condvar.with_waiters(|waiters| {
             let place = waiters.iter_mut().find(|place| self.has(place));
             place.is_some_and(|place| {
@@ -307,11 +304,6 @@ impl Waiter<'_> {
         })
     }
 
-    /// `false` if the thread has had the lock to write since it enlisted, which removes the marker.
-    fn take_marker(&self) -> bool {
-        Record::try_remove(&self.flag.id, Which::Waiting)
-    }
-
     fn has(&self, place: &Place) -> bool {
         Arc::ptr_eq(&place.signal, &self.signal)
     }
@@ -320,7 +312,7 @@ impl Waiter<'_> {
 impl Drop for Waiter<'_> {
     fn drop(&mut self) {
         if self.is_busy {
-            self.take_marker();
+            this_thread::end_watch(&self.flag.id);
         }
         self.flag.unwatch(&self.signal);
         (self.condvar).with_waiters(|waiters| waiters.retain(|place| !self.has(place)));

@@ -44,7 +44,7 @@ macro_rules! forms {
             timeout: std::time::Duration
             $(, $arg: $type)?
         ) -> $result $(where $($bounds)*)? {
-            let ($this, $call) = (self, $crate::raw::Call::here($crate::raw::Wait::at_most(timeout)));
+            let ($this, $call) = (self, $crate::raw::Call::here($crate::raw::Wait::For(timeout)));
             $body
         }
 

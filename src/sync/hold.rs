@@ -8,7 +8,7 @@ use crate::Error;
 use crate::poison::{Exclusive, Lends, Shared};
 use crate::poison::{Flag, Map, MutexHold, RawLock, RawRwLock, Recorded, RecordedRead};
 use crate::poison::{Seal, Storage, mappable_holds};
-use crate::raw::{self, Access, Call, Record, RwGate};
+use crate::raw::{self, Access, Call, RwGate, Wait, Want, this_thread};
 
 mappable_holds! {
     /// The write lock of an [`RwLock`](crate::RwLock) or a [`TxRwLock`](crate::TxRwLock).
@@ -32,10 +32,8 @@ pub struct MappedReadHold<'a, T: ?Sized> {
 
 impl<'a, T: ?Sized> WriteHold<'a, T> {
     pub(super) fn downgrade(self, at: &'static Location<'static>) -> ReadHold<'a, T> {
-        let flag = self.holder.flag();
-        drop(self.holder);
         ReadHold {
-            holder: RecordedRead::new(flag, at),
+            holder: self.holder.downgrade(at),
             guard: self.guard.downgrade(),
         }
     }
@@ -89,15 +87,22 @@ impl<T: ?Sized> RawLock for raw::Mutex<T> {
     /// It waits here, too. To try first would cost a contended lock one more trip of its cache line.
     #[inline(always)]
     fn hold_quickly<'a>(&'a self, flag: &'a Flag, _: &(), call: Call) -> Option<MutexHold<'a, T>> {
-        let record = Record::if_idle()?;
+        let record = this_thread::if_idle()?;
         let guard = self.lock(call.wait)?;
         record.add_first(&flag.id, call.entry());
         let holder = Recorded(flag);
         Some(MutexHold { holder, guard })
     }
 
+    #[inline]
+    fn try_hold<'a>(&'a self, flag: &'a Flag, _: &(), call: Call) -> Option<MutexHold<'a, T>> {
+        let guard = self.lock(Wait::Never)?;
+        let holder = Recorded::new(flag, call);
+        Some(MutexHold { holder, guard })
+    }
+
     fn hold<'a>(&'a self, flag: &'a Flag, _: &(), call: Call) -> Result<MutexHold<'a, T>, Error> {
-        let guard = self.lock_for(call, &flag.id)?;
+        let guard = call.wait_for::<T, _>(&flag.id, Want::Write, |wait| self.lock(wait))?;
         let holder = Recorded::new(flag, call);
         Ok(MutexHold { holder, guard })
     }
@@ -133,10 +138,22 @@ impl<T: ?Sized> RawLock for raw::RwLock<T> {
         gate: &'a RwGate,
         call: Call,
     ) -> Option<WriteHold<'a, T>> {
-        let record = Record::if_idle()?;
+        let record = this_thread::if_idle()?;
         let guard = self.try_write(gate)?;
         record.add_first(&flag.id, call.entry());
         let holder = Recorded(flag);
+        Some(WriteHold { holder, guard })
+    }
+
+    #[inline]
+    fn try_hold<'a>(
+        &'a self,
+        flag: &'a Flag,
+        gate: &'a RwGate,
+        call: Call,
+    ) -> Option<WriteHold<'a, T>> {
+        let guard = self.try_write(gate)?;
+        let holder = Recorded::new(flag, call);
         Some(WriteHold { holder, guard })
     }
 
@@ -165,10 +182,22 @@ impl<T: ?Sized> RawRwLock for raw::RwLock<T> {
         gate: &'a RwGate,
         call: Call,
     ) -> Option<ReadHold<'a, T>> {
-        let record = Record::if_idle()?;
+        let record = this_thread::if_idle()?;
         let guard = self.read_if_open(gate, call.wait)?;
         record.add_first(&flag.id, call.for_access(Access::Read).entry());
         let holder = RecordedRead { flag, at: call.at };
+        Some(ReadHold { holder, guard })
+    }
+
+    #[inline]
+    fn try_share<'a>(
+        &'a self,
+        flag: &'a Flag,
+        gate: &'a RwGate,
+        call: Call,
+    ) -> Option<ReadHold<'a, T>> {
+        let guard = self.read_if_open(gate, Wait::Never)?;
+        let holder = RecordedRead::new(flag, call.at);
         Some(ReadHold { holder, guard })
     }
 

@@ -155,7 +155,7 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
         timeout: Duration,
         ready: impl FnMut(&T) -> bool,
     ) -> Result<Transaction<'_, T>, Error> {
-        self.begin_when_within(condvar, Wait::at_most(timeout), ready)
+        self.begin_when_within(condvar, Wait::For(timeout), ready)
     }
 
     /// Like [`begin_when`](Self::begin_when), but gives up at `deadline`.
@@ -173,17 +173,29 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
         self.begin_when_within(condvar, Wait::Until(deadline), ready)
     }
 
+    /// Starts the clock of `wait` if it has to wait, so that later waits run on the same one.
+    #[track_caller]
+    fn hold_within(&self, wait: &mut Wait) -> Result<MutexHold<'_, T>, Error> {
+        if let Wait::For(_) = wait {
+            match self.core.hold(Call::here(Wait::Never)) {
+                Err(Error::WouldBlock) => wait.start_clock(),
+                at_once => return at_once,
+            }
+        }
+        self.core.hold(Call::here(*wait))
+    }
+
     #[track_caller]
     fn begin_when_within(
         &self,
         condvar: &Condvar,
-        wait: Wait,
+        mut wait: Wait,
         mut ready: impl FnMut(&T) -> bool,
     ) -> Result<Transaction<'_, T>, Error> {
         let (flag, mut arrival) = (&self.core.flag, Arrival::Direct);
         loop {
             let hold =
-                (self.core.hold(Call::here(wait))).inspect_err(|_| arrival.pass_on_wakeup(flag))?;
+                (self.hold_within(&mut wait)).inspect_err(|_| arrival.pass_on_wakeup(flag))?;
             let origin = self.core.guard_origin(Location::caller()).arriving(arrival);
             match attempt(|| ready(&hold)) {
                 Ok(true) => return Ok(Transaction::new(hold, origin)),
@@ -197,6 +209,7 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
                     resume_unwind(payload)
                 }
             }
+            wait.start_clock();
             let waiter = condvar.enlist(flag, arrival, false);
             drop(hold);
             arrival = arrival.after_wait(waiter.sleep(wait));

@@ -6,8 +6,8 @@ use std::ops::Deref;
 use super::hold::WriteHold;
 use crate::Error;
 use crate::poison::policy::Policy;
-use crate::poison::{Core, Flag, Origin, Recorded, WriteGuard, guard_traits};
-use crate::raw::{self, Access, Call, Record, Wait, Which};
+use crate::poison::{Core, Origin, Recorded, WriteGuard, guard_traits};
+use crate::raw::{self, Access, Call, Wait, this_thread};
 use crate::rollback::Rollback;
 use crate::transaction::Transaction;
 
@@ -31,20 +31,12 @@ use crate::transaction::Transaction;
 #[clippy::has_significant_drop]
 pub struct RwLockUpgradableReadGuard<'a, T: ?Sized, W = WriteGuard<'a, T, WriteHold<'a, T>>> {
     // Dropped first, as in every hold.
-    holder: RecordedUpgradable<'a>,
+    holder: Recorded<'a>,
     guard: raw::UpgradableGuard<'a, T>,
     gate: &'a raw::RwGate,
     /// What the writer has to know of the policy.
     origin: Origin,
     writer: PhantomData<fn() -> W>,
-}
-
-struct RecordedUpgradable<'a>(&'a Flag);
-
-impl Drop for RecordedUpgradable<'_> {
-    fn drop(&mut self) {
-        Record::remove(&self.0.id, Which::Upgradable);
-    }
 }
 
 /// What an [`RwLockUpgradableReadGuard`] can become. Sealed.
@@ -72,17 +64,16 @@ impl<'a, T: ?Sized, W: Upgraded<'a, T>> RwLockUpgradableReadGuard<'a, T, W> {
         call: Call,
     ) -> Result<Self, Error> {
         let (flag, gate) = (&core.flag, &core.gate);
-        let take = |call| core.raw.upgradable_read(gate, call, &flag.id);
-        // Whoever has the upgradable lock may be waiting for this thread's read guard.
-        let guard = if call.wait != Wait::Never && flag.is_used_by_this_thread() {
-            let at_once = Call::new(Wait::Never, call.at);
-            core.share_by(call, || take(at_once).map_err(|_| Error::AlreadyHeld))?
-        } else {
-            core.share_by(call, || take(call))?
-        };
-        Record::add(&flag.id, call.for_access(Access::Upgradable).entry());
+        let guard = core.share_by(&call, |call| {
+            if let Some(guard) = core.raw.take_upgradable(gate, Wait::Never) {
+                return Ok(guard);
+            }
+            // Whoever has the upgradable lock may be waiting for this thread's read guard.
+            flag.begin_wait(call, |_| true)?;
+            core.raw.upgradable_read(gate, *call, &flag.id)
+        })?;
         Ok(Self {
-            holder: RecordedUpgradable(flag),
+            holder: Recorded::new(flag, call.for_access(Access::Upgradable)),
             guard,
             gate,
             origin: core.closure_origin(call.at),
@@ -99,18 +90,22 @@ impl<'a, T: ?Sized, W: Upgraded<'a, T>> RwLockUpgradableReadGuard<'a, T, W> {
     /// run here, since it would change what the caller has read. In each case the guard is released.
     #[track_caller]
     pub fn upgrade(this: Self) -> Result<W, Error> {
-        let (flag, call) = (this.holder.0, Call::forever());
-        if Record::has(&flag.id, |access| access == Access::Read) {
+        let (call, origin) = (Call::forever(), this.origin);
+        let hold = Self::into_write_hold(this, call).inspect_err(Error::announce)?;
+        Ok(W::begin(hold, origin.renewed(call.at)))
+    }
+
+    fn into_write_hold(this: Self, call: Call) -> Result<WriteHold<'a, T>, Error> {
+        let flag = this.holder.flag();
+        if this_thread::has(&flag.id, |access| access == Access::Read) {
             return Err(Error::AlreadyHeld);
         }
         let guard = this.guard.upgrade(this.gate, call, &flag.id)?;
-        drop(this.holder);
+        this_thread::change(&flag.id, call.entry());
+        let holder = this.holder;
+        let hold = WriteHold { holder, guard };
         flag.check().map_err(Error::Poisoned)?;
-        let holder = Recorded::new(flag, call);
-        Ok(W::begin(
-            WriteHold { holder, guard },
-            this.origin.renewed(call.at),
-        ))
+        Ok(hold)
     }
 }
 

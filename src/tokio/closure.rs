@@ -6,7 +6,7 @@ use std::task::{Context, Poll};
 
 use crate::Error;
 use crate::poison::Flag;
-use crate::raw::{Access, Call, Record, Which};
+use crate::raw::{Access, Call, Which, this_thread};
 use crate::report::{Payload, attempt};
 
 /// Awaits the future of a closure that has the lock of `flag`.
@@ -29,10 +29,10 @@ pub(super) fn run_closure_over<F: Future>(
 ) -> impl Future<Output = Result<F::Output, Payload>> {
     poll_fn(move |cx| {
         for_each_flag(|flag| {
-            Record::add(&flag.id, Call::forever().for_access(Access::Poll).entry())
+            this_thread::add(&flag.id, Call::forever().for_access(Access::Poll).entry())
         });
         let polled = attempt(|| future.as_mut().poll(cx));
-        for_each_flag(|flag| Record::remove(&flag.id, Which::Exclusive));
+        for_each_flag(|flag| this_thread::remove(&flag.id, Which::Sole));
         match polled {
             Ok(poll) => poll.map(Ok),
             Err(payload) => Poll::Ready(Err(payload)),

@@ -5,6 +5,7 @@
 //!
 //! A caller that finds poison repairs it without letting go, and so keeps its place in line.
 
+use std::any::type_name;
 use std::convert::identity;
 use std::future::poll_fn;
 use std::panic::Location;
@@ -17,21 +18,34 @@ use super::all::Async;
 use super::hold::{AsyncMutexHold, AsyncReadHold, AsyncWriteHold, with_no_news};
 use crate::Error;
 use crate::poison::policy::Policy;
-use crate::poison::{Core, Flag, HoldOf, Occupant};
+use crate::poison::{Core, HoldOf, Occupant, Storage};
 use crate::raw::{Access, Call, Wait};
+use crate::report::StallKind;
+use crate::stall::waits::ListedWait;
 use crate::transaction::Take;
 
 type Line = &'static Location<'static>;
 
-/// Awaits a turn at the lock of `flag`, unless the caller is inside a closure form of that lock.
+/// Awaits a turn at a lock, for the call at the line `at`, unless that is inside a closure form of it.
 #[inline]
-fn await_turn<F: Future>(
-    flag: &Flag,
+fn await_turn<R: ?Sized + Storage, P, F: Future>(
+    core: &Core<R, P, Occupant>,
+    at: Line,
     mut turn: Pin<&mut F>,
 ) -> impl Future<Output = Result<F::Output, Error>> {
-    poll_fn(move |cx| match turn.as_mut().poll(cx) {
-        Poll::Pending if flag.is_used_by_this_thread() => Poll::Ready(Err(Error::AlreadyHeld)),
-        poll => poll.map(Ok),
+    let mut listed = None;
+    poll_fn(move |cx| {
+        let poll = turn.as_mut().poll(cx).map(Ok);
+        if poll.is_pending() {
+            if core.flag.is_used_by_this_thread() {
+                return Poll::Ready(Err(Error::AlreadyHeld));
+            }
+            if listed.is_none() {
+                let (state, holder) = (type_name::<R::Value>(), core.gate.entered_at());
+                listed = ListedWait::new(at, StallKind::Waiting { state, holder });
+            }
+        }
+        poll
     })
 }
 
@@ -56,7 +70,7 @@ macro_rules! exclusive_queue {
                 identity(
                     #[inline(always)]
                     async move {
-                        let guard = await_turn(&self.flag, pin!(self.raw.$wait())).await?;
+                        let guard = await_turn(self, at, pin!(self.raw.$wait())).await?;
                         let call = Call::new(Wait::Forever, at).for_access(access);
                         let holder = self.gate.enter(&self.flag, call);
                         let mut hold = $hold {
@@ -75,7 +89,7 @@ macro_rules! exclusive_queue {
                 &self,
                 at: Line,
             ) -> Result<$hold<'_, T>, Error> {
-                let guard = with_no_news(await_turn(&self.flag, pin!(self.raw.$wait())).await?);
+                let guard = with_no_news(await_turn(self, at, pin!(self.raw.$wait())).await?);
                 let holder = self.gate.enter(&self.flag, Call::new(Wait::Forever, at));
                 Ok($hold { holder, guard })
             }
@@ -109,7 +123,7 @@ impl<T: ?Sized, P: Policy<T>> Core<RwLock<T>, P, Occupant> {
     #[inline]
     pub(super) async fn queue_shared(&self, at: Line) -> Result<AsyncReadHold<'_, T>, Error> {
         let hold = loop {
-            let reader = await_turn(&self.flag, pin!(self.raw.read())).await?;
+            let reader = await_turn(self, at, pin!(self.raw.read())).await?;
             if !self.flag.is_poisoned() {
                 break AsyncReadHold(with_no_news(reader));
             }

@@ -145,6 +145,19 @@ fn an_eviction_is_undone_with_its_put() {
 }
 
 #[test]
+fn a_request_that_waits_behind_a_slow_one_is_logged_as_a_stall() {
+    let Some(command) = child(|| start_example(&[])) else {
+        return;
+    };
+    let server = Server::start(command);
+    let (mut slow, mut waiting) = (server.connect(), server.connect());
+    slow.send("PUT", "/cache/slow?delay_ms=10000", b"1");
+    server.wait_for_lines("waiting mid-update", 1);
+    waiting.send("GET", "/stats", b"");
+    server.wait_for_lines("has waited for at least", 1);
+}
+
+#[test]
 fn fail_stop_ends_the_process_at_the_first_panic() {
     let Some(command) = child(|| start_example(&["0", "--fail-stop"])) else {
         return;

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::time::Duration;
 
+use unwound::policy::Reset;
 use unwound::{Condvar, Error, Mutex, RwLock, RwLockUpgradableReadGuard};
 
 use super::{model, spawn};
@@ -12,6 +14,7 @@ struct Locks {
     mutexes: [Mutex<bool>; 3],
     a: RwLock<u8>,
     b: RwLock<u8>,
+    resetting: [RwLock<u8, Reset>; 2],
     changed: Condvar,
 }
 
@@ -124,6 +127,40 @@ fn a_relock_and_its_notifier_lose_one() {
             l.changed.notify_one();
             outer.lock().map(drop)
         },
+    ];
+    assert_eq!(victims(Some(3), parties), NONE_OR_EITHER);
+}
+
+#[test]
+fn a_reader_behind_a_timed_writer_costs_nobody() {
+    let parties: &[Party] = &[
+        |l| both(l.a.read(), || l.mutexes[0].lock()),
+        |l| both(l.mutexes[0].lock(), || l.a.read()),
+        |l| l.a.try_write_for(Duration::from_secs(3_600)).map(drop),
+    ];
+    assert_eq!(victims(Some(3), parties), [[]]);
+}
+
+fn read_poison(lock: &RwLock<u8, Reset>) -> Result<(), Error> {
+    lock.poison("broken");
+    lock.read().map(drop)
+}
+
+#[test]
+fn a_reader_behind_a_writer_that_waits_for_a_repair_costs_nobody() {
+    let parties: &[Party] = &[
+        |l| both(l.a.read(), || read_poison(&l.resetting[0])),
+        |l| both(l.resetting[0].read(), || l.a.read()),
+        |l| l.a.write().map(drop),
+    ];
+    assert_eq!(victims(Some(2), parties), [[]]);
+}
+
+#[test]
+fn two_readers_that_would_repair_each_others_lock_lose_one() {
+    let parties: &[Party] = &[
+        |l| both(l.resetting[0].read(), || read_poison(&l.resetting[1])),
+        |l| both(l.resetting[1].read(), || read_poison(&l.resetting[0])),
     ];
     assert_eq!(victims(Some(3), parties), NONE_OR_EITHER);
 }

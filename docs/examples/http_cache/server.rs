@@ -23,6 +23,7 @@ use crate::cache::{ByteCache, CacheError};
 pub const CAPACITY: usize = 256 * 1024;
 pub const MAX_BODY: usize = 64 * 1024;
 const MAX_DELAY_MS: u64 = 10_000;
+const STALL_LIMIT: Duration = Duration::from_secs(1);
 const USAGE: &str = "usage: http_cache [PORT] [--fail-stop]; port 0, the default, picks a free one";
 
 type Cache = State<Arc<TxRwLock<ByteCache>>>;
@@ -46,6 +47,8 @@ pub fn run(arguments: impl Iterator<Item = String>) -> anyhow::Result<()> {
 pub async fn serve(routes: Router, port: u16) -> anyhow::Result<()> {
     tracing_subscriber::fmt().init();
     unwound::install_panic_hook();
+    // A request that awaits mid-update keeps all the others waiting. This names both lines.
+    unwound::on_stall(STALL_LIMIT, |stall| tracing::warn!("{stall}"))?;
     let app = routes
         .layer(DefaultBodyLimit::max(MAX_BODY))
         .layer(CatchPanicLayer::custom(|_| internal_error()));

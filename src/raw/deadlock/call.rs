@@ -2,21 +2,25 @@
 
 use std::any::type_name;
 use std::panic::Location;
+use std::sync::{Arc, Weak};
 use std::time::Duration;
 
-use super::record::{Access, Entry, LockId, Record};
-use super::waiters::{Readers, Waiter, Want};
+use super::entry::{Access, Entry, LockId};
+use super::waiter::{Waiter, Want, WayOut};
+use super::{this_thread, waiting_list};
 use crate::Error;
-use crate::raw::Wait;
-use crate::raw::backend::IS_MODEL;
-use crate::report::WaitCycle;
+use crate::raw::backend::{IS_MODEL, Signal, thread_token};
+use crate::raw::wait::Wait;
+use crate::report::current_thread;
 
 /// How long a thread waits before it suspects a deadlock.
 const PATIENCE: Duration = Duration::from_millis(1);
-/// The longest that a reader stays behind a writer without looking for a cycle.
-const LONGEST_TURN: Duration = Duration::from_millis(100);
 
-const SERVED: &str = "an unbounded wait ends with the lock";
+/// How often a writer that waits for readers begins its wait again.
+///
+/// parking_lot 0.12 can park a reader behind a writer that only waits, if the lock changes hands just as
+/// that reader goes to sleep. No search would see that wait. A writer that times out wakes such readers.
+const WRITERS_SLICE: Duration = Duration::from_millis(500);
 
 /// A user's call for a lock.
 #[derive(Clone, Copy)]
@@ -58,93 +62,124 @@ impl Call {
     }
 
     /// Calls `take` until it gives a guard of `lock`, whose state is a `T`, or the time is up, or to
-    /// wait on would close a cycle.
-    pub(in crate::raw) fn wait_for<T: ?Sized, G>(
+    /// wait on would close a cycle. The caller has tried once already, and has started the clock.
+    pub(crate) fn wait_for<T: ?Sized, G>(
         self,
         lock: &LockId,
         want: Want,
         mut take: impl FnMut(Wait) -> Option<G>,
     ) -> Result<G, Error> {
         let mut guard = None;
-        self.wait_until_taken((lock, type_name::<T>()), want, &mut |wait| {
+        self.wait_until_taken(lock, type_name::<T>(), want, &mut |wait| {
             guard = take(wait);
             guard.is_some()
         })?;
-        Ok(guard.expect(SERVED))
+        guard.ok_or_else(|| self.wait.error())
     }
 
     /// The same, compiled once for all types of state.
     fn wait_until_taken(
         self,
-        (lock, state): (&LockId, &'static str),
+        lock: &LockId,
+        state: &'static str,
         want: Want,
         take: &mut dyn FnMut(Wait) -> bool,
     ) -> Result<(), Error> {
-        if self.wait != Wait::Forever || (want != Want::Upgrade && Record::holds_nothing()) {
-            return take(self.wait)
-                .then_some(())
-                .ok_or_else(|| self.wait.error());
+        let blocks_nobody = want != Want::Upgrade && this_thread::record().holds_nothing();
+        if blocks_nobody || matches!(self.wait, Wait::Briefly(_)) {
+            take(self.wait);
+            return Ok(());
         }
-        if take_soon(&mut |wait| take(wait).then_some(())).is_none() {
-            let listed = (Waiter::new(lock.get(), state, want, self.at).join()).map_err(refuse)?;
-            take(Wait::Forever);
-            listed.leave();
+        // A model has no clock.
+        if !IS_MODEL && (take(self.wait.slice(PATIENCE)) || self.wait.is_over()) {
+            return Ok(());
         }
+        let waiter = self.waiter(lock, state, want, self.way_out(WayOut::None));
+        let listed = waiting_list::join(waiter).map_err(Error::Deadlock)?;
+        if want == Want::Upgrade && !IS_MODEL {
+            while !take(self.wait.slice(WRITERS_SLICE)) && !self.wait.is_over() {}
+        } else {
+            take(self.wait);
+        }
+        listed.leave();
         Ok(())
     }
 
-    /// Likewise, for a read. `take` is also told whether to go ahead of a waiting writer.
-    pub(in crate::raw) fn wait_to_read<T: ?Sized, G>(
+    /// Lets a waiting writer go before this reader, unless that writer waits, in the end, for the reader.
+    /// `pass` waits at the lock's gate, and says whether it was open in time.
+    pub(in crate::raw) fn wait_for_turn(
         self,
         lock: &LockId,
-        mut take: impl FnMut(Wait, bool) -> Option<G>,
-    ) -> Result<G, Error> {
-        let is_reading = self.wait != Wait::Never && Record::has(lock, Access::is_guard);
-        if self.wait != Wait::Forever || is_reading || Record::holds_nothing() {
-            return take(self.wait, is_reading).ok_or_else(|| self.wait.error());
-        }
-        let mut guard = take_soon(&mut |wait| take(wait, false));
-        if guard.is_none() {
-            let waiter = self.waiter::<T>(lock, Want::Read);
-            let (listed, mut turn) = (waiter.join().map_err(refuse)?, PATIENCE);
-            // A model has no clock. To overtake there is to have come just before the writer.
-            while guard.is_none() && !IS_MODEL && waiter.look(Readers::WaitTheirTurn).is_none() {
-                turn = LONGEST_TURN.min(2 * turn);
-                guard = take(Wait::at_most(turn), false);
-            }
-            guard = guard.or_else(|| take(Wait::Forever, true));
-            listed.leave();
-        }
-        Ok(guard.expect(SERVED))
-    }
-
-    /// For a reader that needs the write lock only while `is_needed`, and so cannot stay listed.
-    pub(crate) fn refuse_if_writing_deadlocks<T: ?Sized>(
-        self,
-        lock: &LockId,
-        is_needed: impl FnOnce() -> bool,
+        pass: &dyn Fn(Wait) -> bool,
     ) -> Result<(), Error> {
-        if self.wait != Wait::Forever || Record::holds_nothing() {
-            return Ok(());
+        let has_passed = if this_thread::record().holds_nothing() {
+            pass(self.wait)
+        } else {
+            this_thread::has(lock, |_| true) || self.sleep_until_turn(lock, pass)
+        };
+        has_passed.then_some(()).ok_or_else(|| self.wait.error())
+    }
+
+    fn sleep_until_turn(self, lock: &LockId, pass: &dyn Fn(Wait) -> bool) -> bool {
+        let patience = || match IS_MODEL {
+            true => Wait::Never,
+            false => self.wait.slice(PATIENCE),
+        };
+        // A writer closes the gate a moment before it is listed.
+        while !pass(patience()) {
+            if self.wait.is_over() {
+                return false;
+            }
+            let signal = Arc::new(Signal::default());
+            let reader = self.waiter(lock, "", Want::Turn, WayOut::Signal(Arc::clone(&signal)));
+            if let Some(listed) = waiting_list::join_behind_writer(reader) {
+                let is_woken = signal.sleep(self.wait);
+                listed.leave();
+                return is_woken;
+            } else if IS_MODEL {
+                // To go ahead there is to have come just before the writer.
+                break;
+            }
         }
-        let cycle = self
-            .waiter::<T>(lock, Want::Write)
-            .look(Readers::MayOvertake);
-        (cycle.filter(|_| is_needed())).map_or(Ok(()), |cycle| Err(refuse(cycle)))
+        true
     }
 
-    fn waiter<T: ?Sized>(self, lock: &LockId, want: Want) -> Waiter {
-        Waiter::new(lock.get(), type_name::<T>(), want, self.at)
+    /// For a reader that needs the write lock only while `poison` lives. It is listed as a writer while it
+    /// calls `take`, which must wait only [briefly](Wait::Briefly).
+    pub(crate) fn wait_to_repair<T: ?Sized, R>(
+        self,
+        lock: &LockId,
+        poison: Weak<()>,
+        take: impl FnOnce() -> R,
+    ) -> Result<R, Error> {
+        if this_thread::record().holds_nothing() {
+            return Ok(take());
+        }
+        let way_out = self.way_out(WayOut::Repair(poison));
+        let waiter = self.waiter(lock, type_name::<T>(), Want::Write, way_out);
+        let listed = waiting_list::join(waiter).map_err(Error::Deadlock)?;
+        let taken = take();
+        listed.leave();
+        Ok(taken)
     }
-}
 
-/// Tries at once, which needs no clock, and then for a moment.
-fn take_soon<G>(take: &mut impl FnMut(Wait) -> Option<G>) -> Option<G> {
-    take(Wait::Never).or_else(|| (!IS_MODEL).then(|| take(Wait::at_most(PATIENCE)))?)
-}
+    fn way_out(self, if_untimed: WayOut) -> WayOut {
+        match self.wait {
+            Wait::Forever => if_untimed,
+            _ => WayOut::Deadline,
+        }
+    }
 
-#[cold]
-fn refuse(cycle: WaitCycle) -> Error {
-    cycle.announce();
-    Error::Deadlock(cycle)
+    fn waiter(self, lock: &LockId, state: &'static str, want: Want, way_out: WayOut) -> Waiter {
+        Waiter {
+            token: thread_token(),
+            thread: current_thread(),
+            record: this_thread::record(),
+            lock: lock.get(),
+            state,
+            want,
+            way_out,
+            at: self.at,
+        }
+    }
 }

@@ -3,13 +3,13 @@
 //! for each thread that leaked a guard.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::thread::{self, Thread};
+use std::thread::{Thread, ThreadId};
 
 use smallvec::SmallVec;
 
-use super::local;
-use super::record::{Access, Entry, LockId, NO_RECORD, Record};
-use crate::report::{Holder, catch};
+use super::entry::{Access, Entry, LockId};
+use super::record::Record;
+use crate::report::Holder;
 
 /// So many threads can take their first lock with no allocation.
 const STATIC_RECORDS: usize = 64;
@@ -40,6 +40,12 @@ struct Owned {
 }
 
 impl Pool {
+    fn add(&mut self, owned: Owned) -> &'static Record {
+        let record = owned.record;
+        self.claimed.push(owned);
+        record
+    }
+
     fn unused(&mut self, thread: Option<Thread>) -> Owned {
         let (record, previous) = match (self.spare.pop(), RECORDS.get(self.claimed.len())) {
             (Some(spare), _) => (spare.record, spare.thread),
@@ -54,36 +60,27 @@ impl Pool {
     }
 }
 
-/// Gives the calling thread a record.
-#[cold]
-pub(super) fn claim() -> &'static Record {
-    let is_exiting = local::is_exiting();
-    // std panics if it is asked this late in a thread's exit, so that one looks for its old handle.
-    let thread = (!is_exiting).then(|| catch(thread::current).ok()).flatten();
+/// Gives a running thread a record.
+pub(super) fn claim(thread: Option<Thread>) -> &'static Record {
     let mut pool = pool();
-    let is_ours = |spare: &Owned| spare.thread.as_ref().map(Thread::id) == local::thread_id();
-    let owned = match is_exiting.then(|| pool.spare.iter().rposition(is_ours)) {
-        Some(Some(position)) => pool.spare.swap_remove(position),
-        _ => pool.unused(thread),
+    let owned = pool.unused(thread);
+    pool.add(owned)
+}
+
+/// Gives a record to a thread that is too late in its exit to ask std for its handle. It gets the one
+/// that it had under `id`, with that handle, if nobody has taken it.
+pub(super) fn claim_again(id: Option<ThreadId>) -> &'static Record {
+    let mut pool = pool();
+    let is_ours = |spare: &Owned| spare.thread.as_ref().map(Thread::id) == id;
+    let owned = match pool.spare.iter().rposition(is_ours) {
+        Some(position) => pool.spare.swap_remove(position),
+        None => pool.unused(None),
     };
-    let record = owned.record;
-    record.set_exiting(is_exiting);
-    local::set_record(record, owned.thread.as_ref().map(Thread::id));
-    pool.claimed.push(owned);
-    record
+    pool.add(owned)
 }
 
-/// For a thread that has begun to exit. Other thread-locals may still have guards, or take them.
-pub(super) fn retire(record: &'static Record) {
-    if record.set_exiting(true) {
-        give_back(record);
-    }
-}
-
-/// Takes back the empty record of the calling thread.
-#[cold]
+/// Takes back an empty record.
 pub(super) fn give_back(record: &'static Record) {
-    local::set_record(&NO_RECORD, None);
     let mut pool = pool();
     let is_it = |owned: &Owned| std::ptr::eq(owned.record, record);
     let position = pool.claimed.iter().rposition(is_it);
@@ -92,24 +89,34 @@ pub(super) fn give_back(record: &'static Record) {
     pool.spare.push(owned);
 }
 
-/// Calls `f` with each guard of `lock` that any thread has.
-fn each_guard(lock: &LockId, mut f: impl FnMut(Entry, Option<&Thread>)) {
-    for Owned { record, thread, .. } in &pool().claimed {
+/// How often a record is read, if each time it shows no guard of a lock and its thread has changed it.
+const READS: usize = 1_000;
+
+/// The guards of `lock` in another thread's record. That thread may be going from one guard of it to
+/// the next, and a single pass could miss both.
+fn guards_in(record: &Record, lock: &LockId) -> Vec<Entry> {
+    let mut guards = Vec::new();
+    for _ in 0..READS {
+        let version = record.version();
         record.find(lock.get(), |entry| {
-            if entry.access.is_guard() {
-                f(entry, thread.as_ref());
-            }
+            guards.push(entry);
             false
         });
+        if !guards.is_empty() || record.version() == version {
+            break;
+        }
     }
+    guards
 }
 
 pub(crate) fn holders(lock: &LockId) -> Vec<Holder> {
     let mut holders = Vec::new();
-    each_guard(lock, |Entry { access, at }, thread| {
-        let name = thread.and_then(Thread::name).map(str::to_owned);
-        holders.push(Holder::new(name, at, access.is_exclusive()));
-    });
+    for Owned { record, thread, .. } in &pool().claimed {
+        for Entry { access, at } in guards_in(record, lock) {
+            let name = thread.as_ref().and_then(Thread::name).map(str::to_owned);
+            holders.push(Holder::new(name, at, access.is_exclusive()));
+        }
+    }
     // The records are read in turn, so a holder that has just left may be seen beside the next.
     match holders.iter().rposition(Holder::is_exclusive) {
         Some(exclusive) => vec![holders.swap_remove(exclusive)],
@@ -117,10 +124,35 @@ pub(crate) fn holders(lock: &LockId) -> Vec<Holder> {
     }
 }
 
-/// Whether any thread has, or has leaked, a guard that can write.
+/// Whether any thread has leaked a guard that can write. The caller has `&mut` to the lock.
 #[cold]
 pub(crate) fn is_written(lock: &LockId) -> bool {
-    let mut is_written = false;
-    each_guard(lock, |entry, _| is_written |= entry.access == Access::Write);
-    is_written
+    let writes = |entry: Entry| entry.access == Access::Write;
+    (pool().claimed.iter()).any(|owned| owned.record.find(lock.get(), writes).is_some())
+}
+
+/// Tells one guard from every other, past or present.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct GuardId {
+    record: usize,
+    place: usize,
+    turn: u32,
+    lock: u64,
+}
+
+/// Every guard that any thread has.
+pub(crate) fn all_guards() -> Vec<(GuardId, Entry, Option<Thread>)> {
+    let mut guards = Vec::new();
+    for Owned { record, thread, .. } in &pool().claimed {
+        for (place, seen) in record.entries() {
+            let id = GuardId {
+                record: std::ptr::from_ref(*record).addr(),
+                place,
+                turn: seen.turn,
+                lock: seen.lock,
+            };
+            guards.push((id, seen.entry, thread.clone()));
+        }
+    }
+    guards
 }

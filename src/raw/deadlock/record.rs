@@ -1,233 +1,192 @@
 //! One thread's guards. Only that thread writes its record, and any can read it.
 
 use std::collections::BTreeMap;
-use std::panic::Location;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
-use crossbeam_utils::atomic::AtomicCell;
 use parking_lot::Mutex;
 
-use super::{local, pool};
-
-type Line = &'static Location<'static>;
-
-/// What a thread has of a lock.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Access {
-    Write,
-    /// A mutex, through a guard that gives only `&T`, and so does no harm if it is leaked.
-    ReadAlone,
-    Read,
-    Upgradable,
-    /// An async lock, while this thread polls one of its closure forms.
-    Poll,
-    /// Nothing: the thread is on its way into a `Condvar` wait. Its next `Write` removes this entry,
-    /// which is how the wait learns that a hook has had the lock.
-    Waiting,
-}
-
-impl Access {
-    const ALL: [Self; 6] = {
-        use Access::*;
-        [Write, ReadAlone, Read, Upgradable, Poll, Waiting]
-    };
-
-    pub(crate) fn is_exclusive(self) -> bool {
-        matches!(self, Self::Write | Self::ReadAlone | Self::Poll)
-    }
-
-    pub(crate) fn is_guard(self) -> bool {
-        self != Self::Waiting
-    }
-}
-
-/// Lock numbers are multiples of this, so that a number plus an [`Access`] fits in one word.
-const ACCESSES: u64 = 8;
-
-/// Names one lock for the life of the process, wherever it is moved.
-pub struct LockId(AtomicU64);
-
-impl LockId {
-    /// It gets its number at the first use, since a `const fn` cannot count.
-    pub(crate) const fn new() -> Self {
-        Self(AtomicU64::new(0))
-    }
-
-    #[inline]
-    pub(super) fn get(&self) -> u64 {
-        match self.0.load(Relaxed) {
-            0 => self.assign(),
-            number => number,
-        }
-    }
-
-    #[cold]
-    fn assign(&self) -> u64 {
-        static NEXT: AtomicU64 = AtomicU64::new(ACCESSES);
-        let fresh = NEXT.fetch_add(ACCESSES, Relaxed);
-        let race = self.0.compare_exchange(0, fresh, Relaxed, Relaxed);
-        race.err().unwrap_or(fresh)
-    }
-}
-
-/// One guard of a known lock.
-#[derive(Clone, Copy)]
-pub(crate) struct Entry {
-    pub(crate) access: Access,
-    pub(crate) at: Line,
-}
-
-/// Picks one of a thread's entries for a lock.
-#[derive(Clone, Copy)]
-pub(crate) enum Which {
-    Exclusive,
-    /// Of these it may have several.
-    ReadAt(Line),
-    Upgradable,
-    Waiting,
-}
-
-impl Which {
-    fn is(self, Entry { access, at }: Entry) -> bool {
-        match self {
-            Self::Exclusive => access.is_exclusive(),
-            Self::ReadAt(line) => access == Access::Read && std::ptr::eq(at, line),
-            Self::Upgradable => access == Access::Upgradable,
-            Self::Waiting => access == Access::Waiting,
-        }
-    }
-}
-
-/// The place of one entry, which other threads read as they would a seqlock.
-struct Slot {
-    /// Counts the entries that have been here.
-    turn: AtomicU32,
-    /// The lock's number plus the access, or zero.
-    key: AtomicU64,
-    at: AtomicCell<Option<Line>>,
-}
-
-impl Slot {
-    #[inline]
-    fn fill(&self, lock: u64, entry: Entry) {
-        (self.turn).store(self.turn.load(Relaxed).wrapping_add(1), Release);
-        self.at.store(Some(entry.at));
-        self.key.store(lock + entry.access as u64, Release);
-    }
-
-    /// `None` too if it was refilled meanwhile, since the line may then be another lock's.
-    #[inline(always)]
-    fn entry_of(&self, lock: u64) -> Option<Entry> {
-        if self.key.load(Relaxed).wrapping_sub(lock) >= ACCESSES {
-            return None;
-        }
-        let turn = self.turn.load(Acquire);
-        let access = self.key.load(Acquire).wrapping_sub(lock);
-        let access = *Access::ALL.get(usize::try_from(access).ok()?)?;
-        let at = self.at.load()?;
-        (self.turn.load(Relaxed) == turn).then_some(Entry { access, at })
-    }
-}
+use super::entry::{Access, Entry, LockId, Which};
+use super::slot::{Seen, Slot};
 
 const SLOTS: usize = 16;
-/// The bits of [`Record::used`], above one for each slot.
+const ALL_SLOTS: u32 = (1 << SLOTS) - 1;
+// The bits of `Record::used`, above one for each slot. Each takes the thread off the fast paths.
 const OVERFLOWS: u32 = 1 << SLOTS;
-const EXITING: u32 = OVERFLOWS << 1;
+const WATCHING: u32 = OVERFLOWS << 1;
+const EXITING: u32 = WATCHING << 1;
 const UNCLAIMED: u32 = EXITING << 1;
 
 // Each is written at every lock, so two must not share a cache line.
 #[repr(C, align(128))]
 pub(crate) struct Record {
-    /// Zero if the thread holds nothing, and one if it has only the first slot. Any other value takes
-    /// it off the fast paths.
+    /// Zero if the thread holds nothing, and one if it has only the first slot.
     used: AtomicU32,
     slots: [Slot; SLOTS],
-    overflow: Mutex<BTreeMap<u64, Vec<Entry>>>,
+    /// The lock of [`watch`](Self::watch), while `WATCHING` is set.
+    watched: AtomicU64,
+    overflow: Mutex<Overflow>,
+}
+
+/// The entries that found no slot.
+struct Overflow {
+    turn: u32,
+    by_lock: BTreeMap<u64, Vec<Seen>>,
 }
 
 /// The record of every thread that has none of its own. It stays empty.
 pub(super) static NO_RECORD: Record = Record::with(UNCLAIMED);
 
-// The calling thread's record.
+// For the thread that owns it.
 impl Record {
-    /// The record, if the thread holds nothing. It then cannot wait for itself, or close a cycle.
     #[inline]
-    pub(crate) fn if_idle() -> Option<&'static Self> {
-        let record = local::record();
-        (record.used.load(Relaxed) == 0).then_some(record)
+    pub(super) fn is_idle(&self) -> bool {
+        self.used.load(Relaxed) == 0
     }
 
-    /// Like [`add`](Self::add), for the record from [`if_idle`](Self::if_idle).
+    #[inline]
+    pub(super) fn holds_nothing(&self) -> bool {
+        self.used.load(Relaxed) & (ALL_SLOTS | OVERFLOWS) == 0
+    }
+
+    pub(super) fn is_unclaimed(&self) -> bool {
+        self.used.load(Relaxed) == UNCLAIMED
+    }
+
+    /// Whether its thread has begun to exit, and has no more use for it.
+    #[inline]
+    pub(super) fn is_finished(&self) -> bool {
+        self.used.load(Relaxed) == EXITING
+    }
+
+    pub(super) fn set_exiting(&self, is_exiting: bool) {
+        self.set(EXITING, is_exiting);
+    }
+
+    /// Adds an entry to a record that [is idle](Self::is_idle).
     #[inline]
     pub(crate) fn add_first(&self, lock: &LockId, entry: Entry) {
         self.slots[0].fill(lock.get(), entry);
         self.used.store(1, Relaxed);
     }
 
-    /// Notes a guard that the thread has just been given.
-    #[inline(never)]
-    pub(crate) fn add(lock: &LockId, entry: Entry) {
-        let (mut record, lock) = (local::record(), lock.get());
-        if record.used.load(Relaxed) == UNCLAIMED {
-            record = pool::claim();
-        }
-        if entry.access == Access::Write {
-            record.take_out(lock, Which::Waiting);
-        }
-        let used = record.used.load(Relaxed);
+    /// Whether [`add_to_slot`](Self::add_to_slot) is all that an entry needs.
+    #[inline]
+    pub(super) fn is_ordinary(&self) -> bool {
+        self.used.load(Relaxed) < ALL_SLOTS
+    }
+
+    /// Says whether there was a free one.
+    #[inline]
+    pub(super) fn add_to_slot(&self, lock: u64, entry: Entry) -> bool {
+        let used = self.used.load(Relaxed);
         let free = used.trailing_ones();
-        if let Some(slot) = record.slots.get(free as usize) {
-            slot.fill(lock, entry);
-            record.used.store(used | 1 << free, Relaxed);
-        } else {
-            record.overflow.lock().entry(lock).or_default().push(entry);
-            record.used.store(used | OVERFLOWS, Relaxed);
+        let Some(slot) = self.slots.get(free as usize) else {
+            return false;
+        };
+        slot.fill(lock, entry);
+        self.used.store(used | 1 << free, Release);
+        true
+    }
+
+    pub(super) fn add(&self, lock: u64, entry: Entry) {
+        self.notice(lock, entry);
+        if !self.add_to_slot(lock, entry) {
+            let mut overflow = self.overflow.lock();
+            overflow.turn = overflow.turn.wrapping_add(1);
+            let turn = overflow.turn;
+            (overflow.by_lock.entry(lock).or_default()).push(Seen { lock, turn, entry });
+            self.set(OVERFLOWS, true);
         }
     }
 
-    /// Removes the entry of a guard that the thread has.
+    /// Removes the thread's entry if it has only one, in the first slot, and says whether it had.
     #[inline(always)]
-    pub(crate) fn remove(lock: &LockId, which: Which) {
-        let record = local::record();
-        if record.used.load(Relaxed) == 1 {
-            record.slots[0].key.store(0, Release);
-            record.used.store(0, Relaxed);
-        } else {
-            Self::try_remove(lock, which);
+    pub(super) fn remove_if_alone(&self) -> bool {
+        let is_alone = self.used.load(Relaxed) == 1;
+        if is_alone {
+            self.slots[0].clear();
+            self.used.store(0, Relaxed);
+        }
+        is_alone
+    }
+
+    #[inline]
+    pub(super) fn remove(&self, lock: u64, which: Which) {
+        let Some(nth) = self.slot_of(lock, which) else {
+            return self.remove_from_overflow(lock, which);
+        };
+        self.slots[nth].clear();
+        self.set(1 << nth, false);
+    }
+
+    /// Puts `entry` in the place of the [sole](Which::Sole) one, so that the lock is never missing.
+    pub(super) fn change(&self, lock: u64, entry: Entry) {
+        self.notice(lock, entry);
+        if let Some(nth) = self.slot_of(lock, Which::Sole) {
+            return self.slots[nth].fill(lock, entry);
+        }
+        let mut overflow = self.overflow.lock();
+        let mut all = overflow.by_lock.get_mut(&lock).into_iter().flatten();
+        if let Some(seen) = all.find(|seen| Which::Sole.is(seen.entry)) {
+            seen.entry = entry;
         }
     }
 
-    /// Removes an entry, and says whether the thread had it.
-    ///
-    /// The ABI tells the compiler that it never unwinds. Otherwise each guard's drop gets a second copy
-    /// of the unlock, is too large to inline, and costs 30 instructions more.
+    /// Begins to watch whether the thread takes `lock` to write. That ends any earlier watch.
+    pub(super) fn watch(&self, lock: u64) {
+        self.watched.store(lock, Relaxed);
+        self.set(WATCHING, true);
+    }
+
+    /// Says whether the thread may have written `lock` since the watch began.
+    pub(super) fn end_watch(&self, lock: u64) -> bool {
+        let is_unwritten = self.is_watching(lock);
+        self.set(WATCHING, false);
+        !is_unwritten
+    }
+
+    fn is_watching(&self, lock: u64) -> bool {
+        self.used.load(Relaxed) & WATCHING != 0 && self.watched.load(Relaxed) == lock
+    }
+
+    fn notice(&self, lock: u64, entry: Entry) {
+        if entry.access == Access::Write && self.is_watching(lock) {
+            self.watched.store(0, Relaxed);
+        }
+    }
+
+    #[inline]
+    fn slot_of(&self, lock: u64, which: Which) -> Option<usize> {
+        (self.used_slots()).find(|&nth| self.slots[nth].has(lock, which))
+    }
+
     #[cold]
-    #[inline(never)]
-    #[expect(improper_ctypes_definitions, reason = "only Rust calls it")]
-    pub(crate) extern "C" fn try_remove(lock: &LockId, which: Which) -> bool {
-        let record = local::record();
-        let had_one = record.take_out(lock.get(), which);
-        if record.used.load(Relaxed) == EXITING {
-            pool::give_back(record);
+    fn remove_from_overflow(&self, lock: u64, which: Which) {
+        let by_lock = &mut self.overflow.lock().by_lock;
+        let Some(entries) = by_lock.get_mut(&lock) else {
+            return;
+        };
+        let position = entries.iter().rposition(|seen| which.is(seen.entry));
+        position.map(|position| entries.swap_remove(position));
+        if entries.is_empty() {
+            by_lock.remove(&lock);
         }
-        had_one
-    }
-
-    /// Whether the thread has an entry for `lock` whose access `is_wanted`.
-    #[inline]
-    pub(crate) fn has(lock: &LockId, is_wanted: impl Fn(Access) -> bool) -> bool {
-        let found = local::record().find(lock.get(), |entry| is_wanted(entry.access));
-        found.is_some()
+        if by_lock.is_empty() {
+            // An emptied map keeps its root.
+            *by_lock = BTreeMap::new();
+            self.set(OVERFLOWS, false);
+        }
     }
 
     #[inline]
-    pub(super) fn holds_nothing() -> bool {
-        local::record().used.load(Relaxed) & !(EXITING | UNCLAIMED) == 0
+    fn set(&self, bit: u32, is_set: bool) {
+        let others = self.used.load(Relaxed) & !bit;
+        (self.used).store(if is_set { others | bit } else { others }, Release);
     }
 }
 
-// Any thread's.
+// For any thread.
 impl Record {
     pub(super) const fn new() -> Self {
         Self::with(0)
@@ -236,93 +195,59 @@ impl Record {
     const fn with(used: u32) -> Self {
         Self {
             used: AtomicU32::new(used),
-            slots: [const {
-                Slot {
-                    turn: AtomicU32::new(0),
-                    key: AtomicU64::new(0),
-                    at: AtomicCell::new(None),
-                }
-            }; SLOTS],
-            overflow: Mutex::new(BTreeMap::new()),
+            slots: [const { Slot::new() }; SLOTS],
+            watched: AtomicU64::new(0),
+            overflow: Mutex::new(Overflow {
+                turn: 0,
+                by_lock: BTreeMap::new(),
+            }),
         }
     }
 
-    /// Says whether the record is to be given back as soon as it is empty, and whether it is now.
-    pub(super) fn set_exiting(&self, is_exiting: bool) -> bool {
-        let entries = self.used.load(Relaxed) & !EXITING;
-        let mark = if is_exiting { EXITING } else { 0 };
-        self.used.store(entries | mark, Relaxed);
-        entries == 0
-    }
-
-    /// The first entry for `lock` that `is_wanted`.
-    #[inline]
+    /// The first entry for `lock` that `is_wanted`. It may miss one that is being changed.
     pub(super) fn find(
         &self,
         lock: u64,
         mut is_wanted: impl FnMut(Entry) -> bool,
     ) -> Option<Entry> {
-        let in_slot = self.find_in_slots(lock, &mut is_wanted);
-        in_slot.map(|(_, entry)| entry).or_else(|| {
+        let mut pick =
+            |seen: Seen| (seen.lock == lock && is_wanted(seen.entry)).then_some(seen.entry);
+        let in_slot = (self.used_slots()).find_map(|nth| pick(self.slots[nth].read()?));
+        in_slot.or_else(|| {
             let overflow = self.overflows().then(|| self.overflow.lock())?;
-            let mut entries = overflow.get(&lock)?.iter().copied();
-            entries.find(|&entry| is_wanted(entry))
+            overflow.by_lock.get(&lock)?.iter().copied().find_map(pick)
         })
     }
 
-    /// The same among the slots, newest first as a rule, with the slot's number.
-    #[inline(always)]
-    fn find_in_slots(
-        &self,
-        lock: u64,
-        mut is_wanted: impl FnMut(Entry) -> bool,
-    ) -> Option<(usize, Entry)> {
-        let mut used = self.used.load(Relaxed) % OVERFLOWS;
-        while let Some(nth) = used.checked_ilog2() {
-            used ^= 1 << nth;
-            match self.slots[nth as usize].entry_of(lock) {
-                Some(entry) if is_wanted(entry) => return Some((nth as usize, entry)),
-                _ => {}
-            }
+    /// Every entry, with the number of its place. All of the overflow is one place.
+    pub(super) fn entries(&self) -> Vec<(usize, Seen)> {
+        let in_slots = (self.used_slots()).filter_map(|nth| Some((nth, self.slots[nth].read()?)));
+        let mut entries = Vec::from_iter(in_slots);
+        if self.overflows() {
+            let overflow = self.overflow.lock();
+            entries.extend((overflow.by_lock.values().flatten()).map(|&seen| (SLOTS, seen)));
         }
-        None
+        entries
     }
 
+    /// Differs between two calls if a slot was filled or emptied in between.
+    pub(super) fn version(&self) -> (u32, u32) {
+        let turns = self.slots.iter().map(Slot::turn).fold(0, u32::wrapping_add);
+        (turns, self.used.load(Acquire))
+    }
+
+    /// Highest first, since that is the newest as a rule, and guards are mostly dropped in reverse.
     #[inline]
+    fn used_slots(&self) -> impl Iterator<Item = usize> {
+        let mut used = self.used.load(Acquire) & ALL_SLOTS;
+        std::iter::from_fn(move || {
+            let nth = used.checked_ilog2()?;
+            used ^= 1 << nth;
+            Some(nth as usize)
+        })
+    }
+
     fn overflows(&self) -> bool {
         self.used.load(Relaxed) & OVERFLOWS != 0
-    }
-
-    #[inline]
-    fn take_out(&self, lock: u64, which: Which) -> bool {
-        let Some((nth, _)) = self.find_in_slots(lock, |entry| which.is(entry)) else {
-            return self.overflows() && self.take_from_overflow(lock, which);
-        };
-        self.slots[nth].key.store(0, Release);
-        self.unset(1 << nth);
-        true
-    }
-
-    #[cold]
-    fn take_from_overflow(&self, lock: u64, which: Which) -> bool {
-        let mut overflow = self.overflow.lock();
-        let Some(entries) = overflow.get_mut(&lock) else {
-            return false;
-        };
-        let position = entries.iter().rposition(|&entry| which.is(entry));
-        let removed = position.map(|position| entries.swap_remove(position));
-        if entries.is_empty() {
-            overflow.remove(&lock);
-        }
-        if overflow.is_empty() {
-            // An emptied map keeps its root.
-            *overflow = BTreeMap::new();
-            self.unset(OVERFLOWS);
-        }
-        removed.is_some()
-    }
-
-    fn unset(&self, bit: u32) {
-        self.used.store(self.used.load(Relaxed) & !bit, Relaxed);
     }
 }

@@ -90,7 +90,20 @@ impl Gate {
         })
     }
 
-    pub fn shared(&self, wait: Wait, overtakes: bool) -> Option<Pass<'_>> {
+    pub fn shared_if_open(&self) -> Option<Pass<'_>> {
+        self.read(Wait::Never, false)
+    }
+
+    pub fn wait_until_open(&self, wait: Wait) -> bool {
+        (self.0.until(wait, |state| (!state.closed).then_some(()))).is_some()
+    }
+
+    /// Goes ahead of a waiting writer.
+    pub fn shared(&self, wait: Wait) -> Option<Pass<'_>> {
+        self.read(wait, true)
+    }
+
+    fn read(&self, wait: Wait, overtakes: bool) -> Option<Pass<'_>> {
         let me = thread_token();
         self.0.until(wait, |state| {
             let is_open = !state.writer && (!state.closed || overtakes);

@@ -14,7 +14,7 @@ pub(crate) use loom::sync::atomic::AtomicBool;
 use super::Wait;
 use monitor::Monitor;
 
-pub(super) const IS_MODEL: bool = true;
+pub(crate) const IS_MODEL: bool = true;
 
 macro_rules! const_unless_loom {
     ($($function:tt)*) => { $($function)* };

@@ -29,7 +29,7 @@ impl<S> Monitor<S> {
     pub(super) fn until<R>(&self, wait: Wait, f: impl Fn(&mut S) -> Option<R>) -> Option<R> {
         loop {
             let answer = self.step(|inner| f(&mut inner.state));
-            if answer.is_some() || wait == Wait::Never {
+            if answer.is_some() || matches!(wait, Wait::Never | Wait::For(_)) {
                 return answer;
             }
             // loom switches threads only at the start of a call, so no change is missed here.

@@ -12,7 +12,7 @@ pub(crate) use rw_gate::RwGate;
 
 use super::Wait;
 
-pub(super) const IS_MODEL: bool = false;
+pub(crate) const IS_MODEL: bool = false;
 
 /// Makes a constructor `const`, which loom's constructors cannot be.
 macro_rules! const_unless_loom {
@@ -80,7 +80,7 @@ impl Signal {
                 self.sleeper
                     .wait_while_until(&mut spent, |spent| !*spent, end);
             }
-            Wait::Never => {}
+            Wait::Never | Wait::For(_) => {}
         }
         mem::replace(&mut *spent, true)
     }

@@ -27,10 +27,17 @@ impl RwGate {
     }
 
     #[inline]
-    pub fn shared(&self, wait: Wait, overtakes: bool) -> Option<Pass<'_>> {
-        if self.is_closed.load(Relaxed) && !overtakes {
-            drop((wait != Wait::Never).then(|| wait.lock(&self.turnstile))??);
-        }
+    pub fn shared_if_open(&self) -> Option<Pass<'_>> {
+        (!self.is_closed.load(Relaxed)).then(Pass::default)
+    }
+
+    /// Says whether it was open in time.
+    pub fn wait_until_open(&self, wait: Wait) -> bool {
+        !self.is_closed.load(Relaxed) || wait.lock(&self.turnstile).is_some()
+    }
+
+    /// Goes ahead of a waiting writer.
+    pub fn shared(&self, _: Wait) -> Option<Pass<'_>> {
         Some(Pass::default())
     }
 

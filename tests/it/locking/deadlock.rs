@@ -8,50 +8,9 @@ use std::{mem, thread};
 use unwound::{Condvar, Error, Mutex, RwLock, RwLockUpgradableReadGuard, TxMutex, TxRwLock};
 use unwound::{policy, transact_all};
 
+use super::parties::{Party, errors_of, holding, one_is_refused};
 use super::{SHORT, until_a_writer_waits};
 use crate::support::{assert_mentions, poison_of};
-
-/// Takes a lock, calls its argument to meet the other threads, and then waits for another.
-type Party<'a> = &'a (dyn Fn(&dyn Fn()) -> Result<(), Error> + Sync);
-
-fn errors_of(parties: &[Party<'_>]) -> Vec<Error> {
-    let all_hold = Barrier::new(parties.len());
-    thread::scope(|scope| {
-        let spawn = |nth: usize| {
-            let (thread, party) = (
-                thread::Builder::new().name(format!("party {nth}")),
-                parties[nth],
-            );
-            thread
-                .spawn_scoped(scope, || party(&|| _ = all_hold.wait()))
-                .unwrap()
-        };
-        let threads = Vec::from_iter((0..parties.len()).map(spawn));
-        threads
-            .into_iter()
-            .filter_map(|thread| thread.join().unwrap().err())
-            .collect()
-    })
-}
-
-#[track_caller]
-fn one_is_refused(parties: &[Party<'_>]) -> Error {
-    match &errors_of(parties)[..] {
-        [error @ Error::Deadlock(_)] => error.clone(),
-        errors => panic!("expected one deadlock, found {errors:?}"),
-    }
-}
-
-/// A party that takes `$first`, and then `$second`.
-macro_rules! holding {
-    ($first:expr, $second:expr) => {
-        &|meet| {
-            let _first = $first?;
-            meet();
-            $second.map(drop)
-        }
-    };
-}
 
 #[test]
 fn of_two_writers_that_read_each_others_lock_one_is_told_all_the_lines() {
@@ -174,11 +133,13 @@ fn a_reader_with_another_lock_waits_its_turn_if_nothing_hangs() {
 fn a_queued_writer_can_close_a_cycle_for_an_upgradable_reader() {
     let (a, b) = (RwLock::new(0), Mutex::new(0));
     let behind_the_writer = || (until_a_writer_waits(|| a.try_read()), a.upgradable_read()).1;
-    one_is_refused(&[
+    let error = one_is_refused(&[
         holding!(a.read(), b.lock()),
         holding!(b.lock(), behind_the_writer()),
         holding!(Ok::<_, Error>(()), a.write()),
     ]);
+    assert_mentions(&error, &["behind thread 'party 2', which asked to write"]);
+    assert!(!error.to_string().contains("'party 2' took"));
 }
 
 #[test]
@@ -340,32 +301,26 @@ fn it_works_in_the_destructors_of_thread_locals() {
 }
 
 #[test]
-#[cfg(feature = "tracing")]
-fn a_broken_cycle_is_an_error_event() {
-    use tracing::{Event, Level, Metadata, Subscriber, span};
-
-    struct Errors(std::sync::mpsc::Sender<&'static str>);
-    impl Subscriber for Errors {
-        fn enabled(&self, event: &Metadata<'_>) -> bool {
-            *event.level() == Level::ERROR
-        }
-        fn event(&self, event: &Event<'_>) {
-            self.0.send(event.metadata().target()).unwrap();
-        }
-        fn new_span(&self, _: &span::Attributes<'_>) -> span::Id {
-            span::Id::from_u64(1)
-        }
-        fn record(&self, _: &span::Id, _: &span::Record<'_>) {}
-        fn record_follows_from(&self, _: &span::Id, _: &span::Id) {}
-        fn enter(&self, _: &span::Id) {}
-        fn exit(&self, _: &span::Id) {}
-    }
-
-    crate::support::isolated(|| {
-        let (sender, targets) = channel();
-        tracing::subscriber::set_global_default(Errors(sender)).unwrap();
-        let (a, b) = (Mutex::new(0), Mutex::new(0));
-        one_is_refused(&[holding!(a.lock(), b.lock()), holding!(b.lock(), a.lock())]);
-        assert!(targets.try_iter().eq(["unwound"]));
+fn the_text_tells_unnamed_threads_and_locks_of_one_type_apart() {
+    let (accounts, both_hold) = ([Mutex::new(0), Mutex::new(0)], Barrier::new(2));
+    let transfer = |from: usize| {
+        let _from = accounts[from].lock()?;
+        both_hold.wait();
+        accounts[1 - from].lock().map(drop)
+    };
+    let (ids, errors): (Vec<_>, Vec<_>) = thread::scope(|scope| {
+        let threads = [0, 1].map(|from| scope.spawn(move || transfer(from)));
+        let end = |thread: thread::ScopedJoinHandle<'_, _>| (thread.thread().id(), thread.join());
+        threads.map(end).into_iter().unzip()
     });
+    let text = errors.into_iter().find_map(|end| end.unwrap().err());
+    let text = text.unwrap().to_string();
+    for id in ids {
+        assert_mentions(
+            &text,
+            &[&format!("({id:?}) waits"), &format!("({id:?}) took")],
+        );
+    }
+    assert_mentions(&text, &["lock 1 of", "lock 2 of"]);
+    assert!(text.find("same order").unwrap() < text.find("transact_all").unwrap());
 }

@@ -148,3 +148,24 @@ fn an_async_lock_names_the_line_of_its_exclusive_holder() {
     });
     assert_eq!(of_mutex(), []);
 }
+
+#[test]
+fn a_thread_that_upgrades_and_downgrades_is_always_named() {
+    let (lock, is_over) = (RwLock::new(0), AtomicBool::new(false));
+    let (began, has_begun) = channel();
+    thread::scope(|scope| {
+        scope.spawn(|| {
+            let mut reader = lock.read().unwrap();
+            began.send(()).unwrap();
+            while !is_over.load(Relaxed) {
+                let upgradable = lock.upgradable_read().unwrap();
+                drop(reader);
+                let writer = RwLockUpgradableReadGuard::upgrade(upgradable).unwrap();
+                reader = RwLockWriteGuard::downgrade(writer);
+            }
+        });
+        let _stop = OnDrop(|| is_over.store(true, Relaxed));
+        has_begun.recv().unwrap();
+        assert!((0..50_000).all(|_| !lock.holders().is_empty()));
+    });
+}

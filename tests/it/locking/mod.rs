@@ -6,12 +6,18 @@ mod async_order;
 mod async_reentry;
 #[cfg(feature = "tokio")]
 mod async_repair;
+mod callbacks;
 mod deadlock;
 mod guards;
 mod holders;
 mod leaks;
+mod parties;
+mod readers;
 mod reentry;
 mod repair;
+mod stalls;
+#[cfg(feature = "tracing")]
+mod subscribers;
 mod upgrade;
 mod waiting;
 

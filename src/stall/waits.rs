@@ -1,0 +1,65 @@
+//! The calls on async locks that are waiting, which are listed only while somebody watches.
+
+use std::collections::BTreeMap;
+use std::num::NonZeroU64;
+use std::panic::Location;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use crate::report::{Stall, StallKind};
+
+static IS_LISTING: AtomicBool = AtomicBool::new(false);
+
+struct Waits {
+    next: NonZeroU64,
+    /// Those that have not been reported.
+    by_number: BTreeMap<NonZeroU64, (Instant, &'static Location<'static>, StallKind)>,
+}
+
+fn waits() -> MutexGuard<'static, Waits> {
+    static WAITS: Mutex<Waits> = Mutex::new(Waits {
+        next: NonZeroU64::MIN,
+        by_number: BTreeMap::new(),
+    });
+    WAITS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub(super) fn begin_listing() {
+    IS_LISTING.store(true, Relaxed);
+}
+
+/// A call's place on the list, until it is dropped.
+pub(crate) struct ListedWait(NonZeroU64);
+
+impl ListedWait {
+    /// `None` if nobody watches.
+    #[cold]
+    pub(crate) fn new(at: &'static Location<'static>, kind: StallKind) -> Option<Self> {
+        let since = IS_LISTING.load(Relaxed).then(Instant::now)?;
+        let mut waits = waits();
+        let number = waits.next;
+        waits.next = number.saturating_add(1);
+        waits.by_number.insert(number, (since, at, kind));
+        Some(Self(number))
+    }
+}
+
+impl Drop for ListedWait {
+    #[cold]
+    fn drop(&mut self) {
+        waits().by_number.remove(&self.0);
+    }
+}
+
+/// Takes the calls that have waited for longer than `limit` off the list.
+pub(super) fn stalled(limit: Duration) -> Vec<Stall> {
+    let (now, mut waits) = (Instant::now(), waits());
+    let is_late = |_: &_, (since, ..): &mut (Instant, _, _)| now.duration_since(*since) > limit;
+    let late = waits.by_number.extract_if(.., is_late);
+    Vec::from_iter(late.map(|(_, (since, entered_at, kind))| Stall {
+        entered_at,
+        duration: now.duration_since(since),
+        kind,
+    }))
+}
