@@ -9,6 +9,7 @@ mod report;
 mod raw;
 
 mod poison;
+
 mod stall;
 
 pub mod rollback;

@@ -1,7 +1,6 @@
 //! Taking a lock, and deciding whether the caller may have it.
 //!
-//! Only the common case is inlined: a thread that holds nothing takes a healthy lock. One call further,
-//! a thread that has other locks tries this one. If that succeeds, it cannot have held it. A caller that
+//! Only the common case is inlined: a thread that holds nothing takes a healthy lock. A caller that
 //! finds poison lets the policy try, unlocks so that the observer can be told, and starts again. A
 //! guard is thus only ever handed out from a lock that was found healthy.
 //!
@@ -25,23 +24,13 @@ pub trait RawLock: Storage {
     where
         Self: 'a;
 
-    /// The inlined first try. A blocking lock may fail it although it is free.
+    /// The inlined first try, which succeeds if the lock is free. It need not wait.
     fn hold_quickly<'a>(
         &'a self,
         flag: &'a Flag,
         gate: &'a Self::Gate,
         call: Call,
     ) -> Option<Self::Hold<'a>>;
-
-    /// Succeeds if the lock is free, and never waits.
-    fn try_hold<'a>(
-        &'a self,
-        flag: &'a Flag,
-        gate: &'a Self::Gate,
-        call: Call,
-    ) -> Option<Self::Hold<'a>> {
-        self.hold_quickly(flag, gate, call)
-    }
 
     /// Waits for the lock. An async one never comes this way.
     fn hold<'a>(
@@ -60,23 +49,13 @@ pub trait RawRwLock: RawLock {
     where
         Self: 'a;
 
-    /// The inlined first try. A blocking lock may fail it although it is free.
+    /// The inlined first try, which succeeds if the lock is free. It need not wait.
     fn share_quickly<'a>(
         &'a self,
         flag: &'a Flag,
         gate: &'a Self::Gate,
         call: Call,
     ) -> Option<Self::ReadHold<'a>>;
-
-    /// Succeeds if the lock is free, and never waits.
-    fn try_share<'a>(
-        &'a self,
-        flag: &'a Flag,
-        gate: &'a Self::Gate,
-        call: Call,
-    ) -> Option<Self::ReadHold<'a>> {
-        self.share_quickly(flag, gate, call)
-    }
 
     /// Waits for the lock. An async one never comes this way.
     fn share<'a>(
@@ -105,19 +84,6 @@ impl<R: ?Sized + RawLock, P: Policy<R::Value>> CoreOf<R, P> {
 
     #[inline(never)]
     fn hold_slowly<'a>(
-        &'a self,
-        first_try: Option<R::Hold<'a>>,
-        call: &Call,
-    ) -> Result<R::Hold<'a>, Error> {
-        match first_try.or_else(|| self.try_hold(*call)) {
-            Some(hold) if !self.flag.is_poisoned() => Ok(hold),
-            tried => self.hold_when_healthy(tried, call),
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn hold_when_healthy<'a>(
         &'a self,
         mut tried: Option<R::Hold<'a>>,
         &(mut call): &Call,
@@ -156,9 +122,9 @@ impl<R: ?Sized + RawLock, P: Policy<R::Value>> CoreOf<R, P> {
         }
     }
 
-    #[inline(always)]
-    fn try_hold(&self, call: Call) -> Option<R::Hold<'_>> {
-        self.raw.try_hold(&self.flag, &self.gate, call)
+    /// It never waits.
+    pub(crate) fn try_hold(&self, call: Call) -> Option<R::Hold<'_>> {
+        (self.raw).hold_quickly(&self.flag, &self.gate, call.without_waiting())
     }
 
     fn wait_to_hold(&self, call: &mut Call) -> Result<R::Hold<'_>, Error> {
@@ -217,33 +183,26 @@ impl<R: ?Sized + RawRwLock, P: Policy<R::Value>> CoreOf<R, P> {
     #[inline(never)]
     fn share_slowly<'a>(
         &'a self,
-        first_try: Option<R::ReadHold<'a>>,
+        mut tried: Option<R::ReadHold<'a>>,
         call: &Call,
     ) -> Result<R::ReadHold<'a>, Error> {
-        match first_try.or_else(|| self.raw.try_share(&self.flag, &self.gate, *call)) {
-            Some(hold) if !self.flag.is_poisoned() => Ok(hold),
-            mut tried => self.share_by(call, move |call| match tried.take() {
-                Some(hold) => Ok(hold),
-                None => self.try_or_wait_to_share(call),
-            }),
-        }
+        self.share_by(call, |call| {
+            let tried = tried.take().or_else(|| self.try_share(*call));
+            tried.map_or_else(|| self.wait_to_share(call), Ok)
+        })
     }
 
-    /// For a call that does not wait.
-    pub(crate) fn share_ignoring_poison(&self, mut call: Call) -> Result<R::ReadHold<'_>, Error> {
-        self.try_or_wait_to_share(&mut call)
+    /// It never waits.
+    pub(crate) fn try_share(&self, call: Call) -> Option<R::ReadHold<'_>> {
+        (self.raw).share_quickly(&self.flag, &self.gate, call.without_waiting())
     }
 
-    fn try_or_wait_to_share(&self, call: &mut Call) -> Result<R::ReadHold<'_>, Error> {
-        if let Some(hold) = self.raw.try_share(&self.flag, &self.gate, *call) {
-            return Ok(hold);
-        }
+    fn wait_to_share(&self, call: &mut Call) -> Result<R::ReadHold<'_>, Error> {
         self.flag.begin_wait(call, Access::is_exclusive)?;
         self.raw.share(&self.flag, &self.gate, *call)
     }
 
     /// Calls `take` for a shared hold, until it gives one of a healthy lock.
-    #[inline(never)]
     pub(crate) fn share_by<H>(
         &self,
         &(mut call): &Call,

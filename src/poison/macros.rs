@@ -138,7 +138,7 @@ macro_rules! lock_debug {
         {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 let call = $crate::raw::Call::here($crate::raw::Wait::Never);
-                let data = self.core.$peek(call).ok();
+                let data = self.core.$peek(call);
                 $crate::poison::debug_lock(f, stringify!($lock), &self.core.flag, data.as_deref())
             }
         }

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::poison::Occupant;
 use crate::report::{Stall, StallKind};
 
 static IS_LISTING: AtomicBool = AtomicBool::new(false);
@@ -33,15 +34,23 @@ pub(super) fn begin_listing() {
 pub(crate) struct ListedWait(NonZeroU64);
 
 impl ListedWait {
-    /// `None` if nobody watches.
+    /// Lists a call that is pending, if somebody watches and it is not `listed` yet.
     #[cold]
-    pub(crate) fn new(at: &'static Location<'static>, kind: StallKind) -> Option<Self> {
-        let since = IS_LISTING.load(Relaxed).then(Instant::now)?;
-        let mut waits = waits();
-        let number = waits.next;
-        waits.next = number.saturating_add(1);
-        waits.by_number.insert(number, (since, at, kind));
-        Some(Self(number))
+    pub(crate) fn list(
+        listed: &mut Option<Self>,
+        at: &'static Location<'static>,
+        state: &'static str,
+        occupant: &Occupant,
+    ) {
+        if listed.is_none() && IS_LISTING.load(Relaxed) {
+            let holder = occupant.entered_at();
+            let wait = (Instant::now(), at, StallKind::Waiting { state, holder });
+            let mut waits = waits();
+            let number = waits.next;
+            waits.next = number.saturating_add(1);
+            waits.by_number.insert(number, wait);
+            *listed = Some(Self(number));
+        }
     }
 }
 

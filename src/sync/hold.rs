@@ -8,7 +8,7 @@ use crate::Error;
 use crate::poison::{Exclusive, Lends, Shared};
 use crate::poison::{Flag, Map, MutexHold, RawLock, RawRwLock, Recorded, RecordedRead};
 use crate::poison::{Seal, Storage, mappable_holds};
-use crate::raw::{self, Access, Call, RwGate, Wait, Want, this_thread};
+use crate::raw::{self, Access, Call, RwGate, Want};
 
 mappable_holds! {
     /// The write lock of an [`RwLock`](crate::RwLock) or a [`TxRwLock`](crate::TxRwLock).
@@ -87,17 +87,8 @@ impl<T: ?Sized> RawLock for raw::Mutex<T> {
     /// It waits here, too. To try first would cost a contended lock one more trip of its cache line.
     #[inline(always)]
     fn hold_quickly<'a>(&'a self, flag: &'a Flag, _: &(), call: Call) -> Option<MutexHold<'a, T>> {
-        let record = this_thread::if_idle()?;
-        let guard = self.lock(call.wait)?;
-        record.add_first(&flag.id, call.entry());
+        let guard = call.take_quickly(&flag.id, |wait| self.lock(wait))?;
         let holder = Recorded(flag);
-        Some(MutexHold { holder, guard })
-    }
-
-    #[inline]
-    fn try_hold<'a>(&'a self, flag: &'a Flag, _: &(), call: Call) -> Option<MutexHold<'a, T>> {
-        let guard = self.lock(Wait::Never)?;
-        let holder = Recorded::new(flag, call);
         Some(MutexHold { holder, guard })
     }
 
@@ -138,22 +129,8 @@ impl<T: ?Sized> RawLock for raw::RwLock<T> {
         gate: &'a RwGate,
         call: Call,
     ) -> Option<WriteHold<'a, T>> {
-        let record = this_thread::if_idle()?;
-        let guard = self.try_write(gate)?;
-        record.add_first(&flag.id, call.entry());
+        let guard = call.take_quickly(&flag.id, |_| self.try_write(gate))?;
         let holder = Recorded(flag);
-        Some(WriteHold { holder, guard })
-    }
-
-    #[inline]
-    fn try_hold<'a>(
-        &'a self,
-        flag: &'a Flag,
-        gate: &'a RwGate,
-        call: Call,
-    ) -> Option<WriteHold<'a, T>> {
-        let guard = self.try_write(gate)?;
-        let holder = Recorded::new(flag, call);
         Some(WriteHold { holder, guard })
     }
 
@@ -182,22 +159,9 @@ impl<T: ?Sized> RawRwLock for raw::RwLock<T> {
         gate: &'a RwGate,
         call: Call,
     ) -> Option<ReadHold<'a, T>> {
-        let record = this_thread::if_idle()?;
-        let guard = self.read_if_open(gate, call.wait)?;
-        record.add_first(&flag.id, call.for_access(Access::Read).entry());
+        let call = call.for_access(Access::Read);
+        let guard = call.take_quickly(&flag.id, |wait| self.read_if_open(gate, wait))?;
         let holder = RecordedRead { flag, at: call.at };
-        Some(ReadHold { holder, guard })
-    }
-
-    #[inline]
-    fn try_share<'a>(
-        &'a self,
-        flag: &'a Flag,
-        gate: &'a RwGate,
-        call: Call,
-    ) -> Option<ReadHold<'a, T>> {
-        let guard = self.read_if_open(gate, Wait::Never)?;
-        let holder = RecordedRead::new(flag, call.at);
         Some(ReadHold { holder, guard })
     }
 

@@ -128,7 +128,7 @@ impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
 impl<T: ?Sized, P> crate::rollback::WrittenThroughShared for Mutex<T, P> {}
 
 lock_basics!(Mutex<T: [?Sized], [Sized]>, raw::Mutex<T>, raw::Mutex::new, raw::Mutex::into_inner, ());
-lock_debug!(Mutex<T: [?Sized]>, hold_ignoring_poison);
+lock_debug!(Mutex<T: [?Sized]>, try_hold);
 lock_serialize!(Mutex<T: [?Sized]>, hold);
 
 /// The hold of a [`MutexGuard`]. It knows its [`Mutex`], so that a [`Condvar`](crate::Condvar) can

@@ -105,5 +105,5 @@ impl<'a, T: ?Sized> RwLockWriteGuard<'a, T> {
 impl<T: ?Sized, P> crate::rollback::WrittenThroughShared for RwLock<T, P> {}
 
 lock_basics!(RwLock<T: [?Sized], [Sized]>, raw::RwLock<T>, raw::RwLock::new, raw::RwLock::into_inner, raw::RwGate::new());
-lock_debug!(RwLock<T: [?Sized]>, share_ignoring_poison);
+lock_debug!(RwLock<T: [?Sized]>, try_share);
 lock_serialize!(RwLock<T: [?Sized]>, share);

@@ -222,5 +222,5 @@ impl<T: Rollback, P: Policy<T>> TxLock<Blocking> for TxMutex<T, P> {}
 impl<T, P> crate::rollback::WrittenThroughShared for TxMutex<T, P> {}
 
 lock_basics!(TxMutex<T: [Rollback], [Rollback]>, raw::Mutex<T>, raw::Mutex::new, raw::Mutex::into_inner, ());
-lock_debug!(TxMutex<T: [Rollback]>, hold_ignoring_poison);
+lock_debug!(TxMutex<T: [Rollback]>, try_hold);
 lock_serialize!(TxMutex<T: [Rollback]>, hold);

@@ -75,5 +75,5 @@ impl<T: Rollback, P: Policy<T>> TxLock<Blocking> for TxRwLock<T, P> {}
 impl<T, P> crate::rollback::WrittenThroughShared for TxRwLock<T, P> {}
 
 lock_basics!(TxRwLock<T: [Rollback], [Rollback]>, raw::RwLock<T>, raw::RwLock::new, raw::RwLock::into_inner, raw::RwGate::new());
-lock_debug!(TxRwLock<T: [Rollback]>, share_ignoring_poison);
+lock_debug!(TxRwLock<T: [Rollback]>, try_share);
 lock_serialize!(TxRwLock<T: [Rollback]>, share);

@@ -57,4 +57,4 @@ impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
 impl<T: ?Sized, P> crate::rollback::WrittenThroughShared for Mutex<T, P> {}
 
 lock_basics!(Mutex<T: [?Sized], [Sized]>, Raw<T>, Raw::const_new, Raw::into_inner, Occupant::new());
-lock_debug!(Mutex<T: [?Sized]>, hold_ignoring_poison);
+lock_debug!(Mutex<T: [?Sized]>, try_hold);

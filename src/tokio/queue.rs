@@ -20,7 +20,6 @@ use crate::Error;
 use crate::poison::policy::Policy;
 use crate::poison::{Core, HoldOf, Occupant, Storage};
 use crate::raw::{Access, Call, Wait};
-use crate::report::StallKind;
 use crate::stall::waits::ListedWait;
 use crate::transaction::Take;
 
@@ -34,19 +33,19 @@ fn await_turn<R: ?Sized + Storage, P, F: Future>(
     mut turn: Pin<&mut F>,
 ) -> impl Future<Output = Result<F::Output, Error>> {
     let mut listed = None;
-    poll_fn(move |cx| {
-        let poll = turn.as_mut().poll(cx).map(Ok);
-        if poll.is_pending() {
-            if core.flag.is_used_by_this_thread() {
-                return Poll::Ready(Err(Error::AlreadyHeld));
+    poll_fn(
+        #[inline(always)]
+        move |cx| match turn.as_mut().poll(cx) {
+            Poll::Ready(guard) => Poll::Ready(Ok(guard)),
+            Poll::Pending if core.flag.is_used_by_this_thread() => {
+                Poll::Ready(Err(Error::AlreadyHeld))
             }
-            if listed.is_none() {
-                let (state, holder) = (type_name::<R::Value>(), core.gate.entered_at());
-                listed = ListedWait::new(at, StallKind::Waiting { state, holder });
+            Poll::Pending => {
+                ListedWait::list(&mut listed, at, type_name::<R::Value>(), &core.gate);
+                Poll::Pending
             }
-        }
-        poll
-    })
+        },
+    )
 }
 
 macro_rules! exclusive_queue {

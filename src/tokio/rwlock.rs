@@ -48,4 +48,4 @@ impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
 impl<T: ?Sized, P> crate::rollback::WrittenThroughShared for RwLock<T, P> {}
 
 lock_basics!(RwLock<T: [?Sized], [Sized]>, Raw<T>, Raw::const_new, Raw::into_inner, Occupant::new());
-lock_debug!(RwLock<T: [?Sized]>, share_ignoring_poison);
+lock_debug!(RwLock<T: [?Sized]>, try_share);

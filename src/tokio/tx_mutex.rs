@@ -56,4 +56,4 @@ impl<T: Rollback, P: Policy<T>> TxLock<Async> for TxMutex<T, P> {}
 impl<T, P> crate::rollback::WrittenThroughShared for TxMutex<T, P> {}
 
 lock_basics!(TxMutex<T: [Rollback], [Rollback]>, Raw<T>, Raw::const_new, Raw::into_inner, Occupant::new());
-lock_debug!(TxMutex<T: [Rollback]>, hold_ignoring_poison);
+lock_debug!(TxMutex<T: [Rollback]>, try_hold);

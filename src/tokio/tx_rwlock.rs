@@ -52,4 +52,4 @@ impl<T: Rollback, P: Policy<T>> TxLock<Async> for TxRwLock<T, P> {}
 impl<T, P> crate::rollback::WrittenThroughShared for TxRwLock<T, P> {}
 
 lock_basics!(TxRwLock<T: [Rollback], [Rollback]>, Raw<T>, Raw::const_new, Raw::into_inner, Occupant::new());
-lock_debug!(TxRwLock<T: [Rollback]>, share_ignoring_poison);
+lock_debug!(TxRwLock<T: [Rollback]>, try_share);

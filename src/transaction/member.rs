@@ -49,7 +49,9 @@ impl<T: Rollback, H: Hold<Target = T>> Member<T, H> {
     /// The `Edit` of the transaction's own log, and the marks that stand between it and the writes.
     #[inline]
     pub(super) fn root_and_marks(&mut self) -> (Edit<'_, T>, &mut Option<Box<Marks<T>>>) {
-        let (hold, log) = (self.hold.as_mut().zip(self.log.as_mut())).expect(OPEN);
+        // Not `zip`, which is inlined too late for the compiler to leave out a log that is never read.
+        let hold = self.hold.as_mut().expect(OPEN);
+        let log = self.log.as_mut().expect(OPEN);
         (self.status.scope().edit(&mut **hold, log), &mut self.marks)
     }
 }

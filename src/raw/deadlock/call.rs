@@ -56,9 +56,34 @@ impl Call {
     }
 
     #[inline]
+    pub(crate) fn without_waiting(self) -> Self {
+        let wait = Wait::Never;
+        Self { wait, ..self }
+    }
+
+    #[inline]
     pub(crate) fn entry(self) -> Entry {
         let Self { access, at, .. } = self;
         Entry { access, at }
+    }
+
+    /// Calls `take` once for a guard of `lock`, and notes that in the thread's record.
+    ///
+    /// A thread that holds nothing cannot wait for itself or close a cycle, so it may wait in `take`. Any
+    /// other only tries. If that succeeds, it cannot have held the lock.
+    #[inline(always)]
+    pub(crate) fn take_quickly<G>(
+        self,
+        lock: &LockId,
+        take: impl FnOnce(Wait) -> Option<G>,
+    ) -> Option<G> {
+        let record = this_thread::record();
+        if !record.is_idle() {
+            return take_beside_others(lock, self.entry(), take);
+        }
+        let guard = take(self.wait)?;
+        record.add_first(lock, self.entry());
+        Some(guard)
     }
 
     /// Calls `take` until it gives a guard of `lock`, whose state is a `T`, or the time is up, or to
@@ -182,4 +207,16 @@ impl Call {
             at: self.at,
         }
     }
+}
+
+#[cold]
+#[inline(never)]
+fn take_beside_others<G>(
+    lock: &LockId,
+    entry: Entry,
+    take: impl FnOnce(Wait) -> Option<G>,
+) -> Option<G> {
+    let guard = take(Wait::Never)?;
+    this_thread::add(lock, entry);
+    Some(guard)
 }

@@ -43,10 +43,12 @@ impl LockId {
 
     #[inline]
     pub(super) fn get(&self) -> u64 {
-        match self.0.load(Relaxed) {
-            0 => self.assign(),
-            number => number,
-        }
+        self.get_if_used().unwrap_or_else(|| self.assign())
+    }
+
+    #[inline]
+    pub(super) fn get_if_used(&self) -> Option<u64> {
+        Some(self.0.load(Relaxed)).filter(|&number| number != 0)
     }
 
     #[cold]

@@ -19,7 +19,7 @@ const UNCLAIMED: u32 = EXITING << 1;
 
 // Each is written at every lock, so two must not share a cache line.
 #[repr(C, align(128))]
-pub(crate) struct Record {
+pub(super) struct Record {
     /// Zero if the thread holds nothing, and one if it has only the first slot.
     used: AtomicU32,
     slots: [Slot; SLOTS],
@@ -54,7 +54,6 @@ impl Record {
     }
 
     /// Whether its thread has begun to exit, and has no more use for it.
-    #[inline]
     pub(super) fn is_finished(&self) -> bool {
         self.used.load(Relaxed) == EXITING
     }
@@ -65,21 +64,20 @@ impl Record {
 
     /// Adds an entry to a record that [is idle](Self::is_idle).
     #[inline]
-    pub(crate) fn add_first(&self, lock: &LockId, entry: Entry) {
+    pub(super) fn add_first(&self, lock: &LockId, entry: Entry) {
         self.slots[0].fill(lock.get(), entry);
         self.used.store(1, Relaxed);
     }
 
-    /// Whether [`add_to_slot`](Self::add_to_slot) is all that an entry needs.
+    /// Adds an entry if there is a free slot and no flag is set, and says whether it did.
     #[inline]
-    pub(super) fn is_ordinary(&self) -> bool {
-        self.used.load(Relaxed) < ALL_SLOTS
+    pub(super) fn add_if_ordinary(&self, lock: u64, entry: Entry) -> bool {
+        let used = self.used.load(Relaxed);
+        used < ALL_SLOTS && self.add_to_slot(used, lock, entry)
     }
 
-    /// Says whether there was a free one.
     #[inline]
-    pub(super) fn add_to_slot(&self, lock: u64, entry: Entry) -> bool {
-        let used = self.used.load(Relaxed);
+    fn add_to_slot(&self, used: u32, lock: u64, entry: Entry) -> bool {
         let free = used.trailing_ones();
         let Some(slot) = self.slots.get(free as usize) else {
             return false;
@@ -91,7 +89,7 @@ impl Record {
 
     pub(super) fn add(&self, lock: u64, entry: Entry) {
         self.notice(lock, entry);
-        if !self.add_to_slot(lock, entry) {
+        if !self.add_to_slot(self.used.load(Relaxed), lock, entry) {
             let mut overflow = self.overflow.lock();
             overflow.turn = overflow.turn.wrapping_add(1);
             let turn = overflow.turn;
@@ -111,7 +109,20 @@ impl Record {
         is_alone
     }
 
+    /// Likewise if it is in the highest slot that is used, and no flag is set. Most guards are dropped
+    /// newest first.
     #[inline]
+    pub(super) fn remove_if_newest(&self, lock: u64, which: Which) -> bool {
+        let used = self.used.load(Relaxed);
+        let highest = (used | 1).ilog2();
+        let slot = (self.slots.get(highest as usize)).filter(|slot| slot.has(lock, which));
+        if let Some(slot) = slot {
+            slot.clear();
+            self.used.store(used ^ 1 << highest, Release);
+        }
+        slot.is_some()
+    }
+
     pub(super) fn remove(&self, lock: u64, which: Which) {
         let Some(nth) = self.slot_of(lock, which) else {
             return self.remove_from_overflow(lock, which);
@@ -156,7 +167,6 @@ impl Record {
         }
     }
 
-    #[inline]
     fn slot_of(&self, lock: u64, which: Which) -> Option<usize> {
         (self.used_slots()).find(|&nth| self.slots[nth].has(lock, which))
     }
@@ -179,7 +189,6 @@ impl Record {
         }
     }
 
-    #[inline]
     fn set(&self, bit: u32, is_set: bool) {
         let others = self.used.load(Relaxed) & !bit;
         (self.used).store(if is_set { others | bit } else { others }, Release);
@@ -236,8 +245,6 @@ impl Record {
         (turns, self.used.load(Acquire))
     }
 
-    /// Highest first, since that is the newest as a rule, and guards are mostly dropped in reverse.
-    #[inline]
     fn used_slots(&self) -> impl Iterator<Item = usize> {
         let mut used = self.used.load(Acquire) & ALL_SLOTS;
         std::iter::from_fn(move || {

@@ -3,34 +3,18 @@
 use std::cell::Cell;
 use std::thread::{Thread, ThreadId};
 
-use super::entry::{Access, Entry, LockId, Which};
+use super::entry::{Access, Entry, Line, LockId, Which};
 use super::pool;
 use super::record::{NO_RECORD, Record};
 use crate::raw::backend::IS_MODEL;
 use crate::report::current_thread;
 
-/// The record, if the thread holds nothing. It then cannot wait for itself, or close a cycle.
-#[inline]
-pub(crate) fn if_idle() -> Option<&'static Record> {
-    Some(record()).filter(|record| record.is_idle())
-}
-
 /// Notes a guard that the thread has just been given.
 #[inline]
 pub(crate) fn add(lock: &LockId, entry: Entry) {
-    let record = record();
-    if record.is_ordinary() {
-        record.add_to_slot(lock.get(), entry);
-    } else {
-        add_slowly(lock, entry);
+    if !(lock.get_if_used()).is_some_and(|lock| record().add_if_ordinary(lock, entry)) {
+        add_any(lock, entry.access, entry.at);
     }
-}
-
-#[cold]
-#[inline(never)]
-fn add_slowly(lock: &LockId, entry: Entry) {
-    let record = Some(record()).filter(|record| !record.is_unclaimed());
-    record.unwrap_or_else(claim).add(lock.get(), entry);
 }
 
 /// Removes the entry of a guard that the thread has.
@@ -41,11 +25,28 @@ pub(crate) fn remove(lock: &LockId, which: Which) {
     }
 }
 
-/// The ABI tells the compiler that it never unwinds. Otherwise each guard's drop gets a second copy
-/// of the unlock, is too large to inline, and costs 30 instructions more.
+// The ABI of these three tells the compiler that they never unwind. Otherwise each caller gets a second
+// copy of the unlock, and a guard's drop is too large to inline, and costs 30 instructions more.
+
+#[cold]
+#[inline(never)]
+#[expect(improper_ctypes_definitions, reason = "only Rust calls it")]
+extern "C" fn add_any(lock: &LockId, access: Access, at: Line) {
+    let record = Some(record()).filter(|record| !record.is_unclaimed());
+    (record.unwrap_or_else(claim)).add(lock.get(), Entry { access, at });
+}
+
 #[cold]
 #[inline(never)]
 extern "C" fn remove_one_of_several(lock: &LockId, which: Which) {
+    if !(lock.get_if_used()).is_some_and(|lock| record().remove_if_newest(lock, which)) {
+        remove_any(lock, which);
+    }
+}
+
+#[cold]
+#[inline(never)]
+extern "C" fn remove_any(lock: &LockId, which: Which) {
     let record = record();
     record.remove(lock.get(), which);
     give_back_if_finished(record);
@@ -94,16 +95,10 @@ fn claim() -> &'static Record {
     record
 }
 
-#[inline]
 fn give_back_if_finished(record: &'static Record) {
-    #[cold]
-    fn give_back(record: &'static Record) {
+    if record.is_finished() {
         set_record(&NO_RECORD);
         pool::give_back(record);
-    }
-
-    if record.is_finished() {
-        give_back(record);
     }
 }
 
