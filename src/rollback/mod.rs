@@ -12,6 +12,7 @@
 
 mod contract;
 mod machinery;
+mod probe;
 mod state;
 mod through_shared;
 
@@ -27,7 +28,10 @@ pub(crate) use through_shared::WrittenThroughShared;
 #[doc(hidden)]
 pub mod __private {
     pub use super::contract::{Each, Verdict, check_all_in_fields, check_exchanges, undo_part};
-    pub use super::machinery::probe::{Checked, Found, HasLog, NoCheck, Probe, Unchecked};
+    pub use super::machinery::CheckedLog;
+    pub use super::probe::{Checked, Found, HasLog, NoCheck, Probe, Unchecked};
+    pub use super::state::enums::{HasFields, poison_when_lent, wrong_variant};
     pub use super::state::unlogged::share;
-    pub use super::through_shared::{Field, Unshared};
+    pub use super::through_shared::{Field, Unmarked, Unshared};
+    pub use std::boxed::Box;
 }

@@ -22,27 +22,29 @@ pub trait WrittenThroughShared {}
 pub struct Field<T: ?Sized>(PhantomData<T>);
 
 impl<T: ?Sized + WrittenThroughShared> Field<T> {
-    /// For a field of a struct that has a view.
+    /// For a field of a type that has a view.
     #[deprecated(
         since = "TBD",
         note = "this field can be written through `&`, which a rollback neither undoes nor notices. \
-                Mark it `#[rollback(shared)]`, so that a failure after its use poisons; or \
-                `#[rollback(skip)]`, if such writes should stay; or `#[allow(deprecated)]`, if no \
-                transaction makes one"
+                Mark it `#[rollback(shared)]`, so that a failure poisons after the field was used \
+                through `fields()`. Only that use is seen: before you reach it in any other way, as by \
+                `self.field` in a `&self` method, call `must_commit`. Or mark it `#[rollback(skip)]`, if \
+                such writes should stay; or `#[allow(deprecated)]`, if no transaction makes one"
     )]
     pub const UNLOGGED: () = ();
 
-    /// For a field of an enum, or of a struct that is undone by snapshot.
+    /// For a field of a type that is undone by snapshot.
     #[deprecated(
         since = "TBD",
         note = "this field can be written through `&`, which a rollback neither undoes nor notices. \
-                Where this type is a field, mark that `#[rollback(shared)]`, so that a failure after \
-                its use poisons. Then put `#[allow(deprecated)]` here"
+                Where this type is a field, mark that `#[rollback(shared)]`, so that a failure poisons \
+                after it was used through `fields()`. Only that use is seen: before any other, call \
+                `must_commit`. Then put `#[allow(deprecated)]` here"
     )]
     pub const UNLOGGED_PART: () = ();
 
     /// Compiles only if `T` is `Rollback`.
-    pub fn needs_log()
+    pub fn needs_log(&self)
     where
         T: SeenByALog,
     {
@@ -57,7 +59,7 @@ pub trait Unshared<T: ?Sized> {
     const UNLOGGED_PART: () = ();
 
     /// Compiles only if `T` is `Rollback`.
-    fn needs_log()
+    fn needs_log(&self)
     where
         T: Rollback,
     {
@@ -66,11 +68,35 @@ pub trait Unshared<T: ?Sized> {
 
 impl<T: ?Sized> Unshared<T> for Field<T> {}
 
+/// The type of a field that has no attribute. A call of `needs_log` finds the method here if that type is
+/// `Copy`, and else goes on to those of [`Field`].
+#[derive(Debug)]
+pub struct Unmarked<T: ?Sized>(Field<T>);
+
+impl<T: ?Sized> Unmarked<T> {
+    /// Its one value.
+    pub const FIELD: Self = Self(Field(PhantomData));
+}
+
+impl<T: Copy> Unmarked<T> {
+    /// A snapshot of it is cheap, and shares nothing that a `&mut` could change.
+    pub fn needs_log(&self) {}
+}
+
+impl<T: ?Sized> std::ops::Deref for Unmarked<T> {
+    type Target = Field<T>;
+
+    fn deref(&self) -> &Field<T> {
+        &self.0
+    }
+}
+
 /// `Rollback`, with an error that does not suggest a snapshot.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is written through `&`, so it cannot be rolled back",
     label = "no log can see its writes",
-    note = "mark the field `#[rollback(shared)]`, so that a failure after its use poisons the lock",
+    note = "mark the field `#[rollback(shared)]`, so that a failure poisons the lock after the field was used through `fields()`",
+    note = "only that use is seen: before you reach it in any other way, as by `self.field` in a method, call `must_commit`",
     note = "or `#[rollback(skip)]`, if a write to it should not be undone (a metric)",
     note = "or, to have its writes undone, store the plain value that is inside it"
 )]

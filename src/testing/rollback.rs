@@ -126,7 +126,7 @@ fn fail_at_each_write<T: Rollback, R>(
         let fuse = Arc::new(Fuse::after(writes));
         let lit = Arc::clone(&fuse);
         let status = Status::new(false, Watch::Fuse(Arc::new(move || lit.burn())));
-        let mut tx = status.scope().edit(&mut state, &mut log);
+        let mut tx = status.scope().edit_state(&mut state, &mut log);
         let ran = attempt(|| {
             if in_savepoint {
                 let Ok(_) = tx.savepoint(|tx| Ok::<R, Infallible>(operation(tx)));

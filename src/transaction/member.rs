@@ -52,7 +52,10 @@ impl<T: Rollback, H: Hold<Target = T>> Member<T, H> {
         // Not `zip`, which is inlined too late for the compiler to leave out a log that is never read.
         let hold = self.hold.as_mut().expect(OPEN);
         let log = self.log.as_mut().expect(OPEN);
-        (self.status.scope().edit(&mut **hold, log), &mut self.marks)
+        (
+            self.status.scope().edit_state(&mut **hold, log),
+            &mut self.marks,
+        )
     }
 }
 

@@ -102,3 +102,29 @@ fn eight_small_changes_to_a_sequence_allocate_nothing() {
 fn the_log_of_a_part_is_freed_even_if_nothing_else_owns_anything() {
     assert!(cost(|| Some(0_u8), |tx| *tx.edit().unwrap() += 1).peak_bytes > 0);
 }
+
+#[test]
+fn writes_inside_a_variant_clone_only_what_they_write() {
+    #[derive(Rollback)]
+    #[rollback(fields)]
+    enum Phase {
+        Filling { leaves: Vec<Leaf> },
+    }
+
+    let state = || Phase::Filling {
+        leaves: leaves().collect(),
+    };
+    let clones = |write: fn(&mut Edit<'_, Vec<Leaf>>, usize)| {
+        let each_saved = |tx: &mut Edit<'_, Phase>| {
+            for n in 0..100 {
+                saved(tx, |tx| {
+                    let PhaseFields::Filling { mut leaves } = tx.fields();
+                    write(&mut leaves, n);
+                });
+            }
+        };
+        cost(state, each_saved).clones
+    };
+    assert_eq!(clones(|leaves, n| leaves[n].0 += 1), 100);
+    assert_eq!(clones(|leaves, n| leaves.push(Leaf(n))), 0);
+}

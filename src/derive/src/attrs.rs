@@ -26,6 +26,8 @@ pub(crate) struct Attrs {
     pub(crate) mode: Option<Mode>,
     pub(crate) check: Option<ExprPath>,
     pub(crate) krate: Option<Path>,
+    /// The word `fields`, if it was given, and the name that followed it.
+    pub(crate) fields: Option<Path>,
     pub(crate) view: Option<Ident>,
 }
 
@@ -61,7 +63,7 @@ impl Attrs {
             ("skip", Place::Field) => self.set_mode(meta, Mode::Skip),
             ("check", _) => set(&mut self.check, meta, "check = path::to::function"),
             ("crate", Place::Type) => set(&mut self.krate, meta, "crate = path::to::unwound"),
-            ("fields", Place::Type) => set(&mut self.view, meta, "fields = NameOfTheView"),
+            ("fields", Place::Type) => self.set_fields(meta),
             (name @ ("manual" | "log" | "poison" | "shared" | "skip"), Place::Type) => {
                 Err(meta.error(format!("`{name}` goes on a field, not on the type")))
             }
@@ -69,7 +71,7 @@ impl Attrs {
                 Err(meta.error(format!("`{name}` goes on the type, not on a field")))
             }
             (_, Place::Type) => Err(meta.error(
-                "expected `snapshot`, `check = function`, `fields = Name` or `crate = path`",
+                "expected `snapshot`, `check = function`, `fields`, `fields = Name` or `crate = path`",
             )),
             (_, Place::Field) => {
                 Err(meta.error("expected `snapshot`, `manual`, `log = Type`, `poison`, `shared`, `skip` or `check = function`"))
@@ -83,8 +85,18 @@ impl Attrs {
         Ok(())
     }
 
+    fn set_fields(&mut self, meta: &ParseNestedMeta<'_>) -> Result<()> {
+        if self.fields.replace(meta.path.clone()).is_some() {
+            return Err(meta.error(TWICE));
+        }
+        if !is_alone(meta) {
+            self.view = Some(value(meta, "fields = NameOfTheView")?);
+        }
+        Ok(())
+    }
+
     fn set_mode(&mut self, meta: &ParseNestedMeta<'_>, mode: Mode) -> Result<()> {
-        if !meta.input.is_empty() && !meta.input.peek(Token![,]) {
+        if !is_alone(meta) {
             return Err(meta.error("this takes no value; write the word alone"));
         }
         match self.mode.replace(mode) {
@@ -96,9 +108,16 @@ impl Attrs {
     }
 }
 
+const TWICE: &str = "this is given twice; keep only one";
+
+/// Whether the word has no value after it.
+fn is_alone(meta: &ParseNestedMeta<'_>) -> bool {
+    meta.input.is_empty() || meta.input.peek(Token![,])
+}
+
 fn set<T: Parse>(slot: &mut Option<T>, meta: &ParseNestedMeta<'_>, usage: &str) -> Result<()> {
     if slot.is_some() {
-        return Err(meta.error("this is given twice; keep only one"));
+        return Err(meta.error(TWICE));
     }
     *slot = Some(value(meta, usage)?);
     Ok(())

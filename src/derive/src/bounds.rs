@@ -1,4 +1,4 @@
-//! The `Rollback` bounds that the generic fields of a struct need.
+//! The `Rollback` bounds that the generic fields of a struct or an enum need.
 
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::format_ident;
@@ -41,20 +41,28 @@ pub(crate) fn of(
 
 /// Gives each lifetime in `tokens` a new name, and lists the names.
 fn generalise(tokens: TokenStream, names: &mut Vec<Ident>) -> TokenStream {
+    rename_lifetimes(tokens, &mut |_| {
+        let name = format_ident!("__any{}", names.len());
+        names.push(name.clone());
+        name
+    })
+}
+
+/// `rename` gets the name of each lifetime in `tokens`, without its tick.
+pub(crate) fn rename_lifetimes(
+    tokens: TokenStream,
+    rename: &mut dyn FnMut(Ident) -> Ident,
+) -> TokenStream {
     let mut follows_tick = false;
-    let rename = |tree: TokenTree| -> TokenTree {
+    let visit = |tree: TokenTree| -> TokenTree {
         let is_tick = matches!(&tree, TokenTree::Punct(punct) if punct.as_char() == '\'');
         match (std::mem::replace(&mut follows_tick, is_tick), tree) {
-            (true, TokenTree::Ident(_)) => {
-                let name = format_ident!("__any{}", names.len());
-                names.push(name.clone());
-                name.into()
-            }
+            (true, TokenTree::Ident(name)) => rename(name).into(),
             (_, TokenTree::Group(group)) => {
-                Group::new(group.delimiter(), generalise(group.stream(), names)).into()
+                Group::new(group.delimiter(), rename_lifetimes(group.stream(), rename)).into()
             }
             (_, other) => other,
         }
     };
-    tokens.into_iter().map(rename).collect()
+    tokens.into_iter().map(visit).collect()
 }

@@ -2,9 +2,10 @@
 
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::{Data, DeriveInput, Error, Member, Result, Type};
+use syn::{Data, DeriveInput, Error, Fields, Member, Result, Type};
 
 use crate::attrs::{Attrs, Mode, Place, forbid};
+use crate::bounds::rename_lifetimes;
 
 pub(crate) struct Input<'a> {
     pub(crate) item: &'a DeriveInput,
@@ -12,9 +13,16 @@ pub(crate) struct Input<'a> {
     pub(crate) shape: Shape<'a>,
 }
 
+/// How the type is undone: field by field, or whole.
 pub(crate) enum Shape<'a> {
-    Fieldwise(Vec<Field<'a>>),
+    Struct(Vec<Field<'a>>),
+    Enum(Vec<Variant<'a>>),
     Snapshot,
+}
+
+pub(crate) struct Variant<'a> {
+    pub(crate) item: &'a syn::Variant,
+    pub(crate) fields: Vec<Field<'a>>,
 }
 
 pub(crate) struct Field<'a> {
@@ -23,9 +31,30 @@ pub(crate) struct Field<'a> {
     pub(crate) attrs: Attrs,
 }
 
+impl<'a> Field<'a> {
+    fn parse_all(fields: &'a Fields) -> Result<Vec<Self>> {
+        let field = |(item, member): (&'a syn::Field, _)| {
+            let mut attrs = Attrs::parse(&item.attrs, Place::Field)?;
+            if is_function_pointer(&item.ty) {
+                attrs.mode.get_or_insert(Mode::Snapshot);
+            }
+            Ok(Self {
+                item,
+                member,
+                attrs,
+            })
+        };
+        fields.iter().zip(fields.members()).map(field).collect()
+    }
+}
+
 impl<'a> Input<'a> {
     pub(crate) fn parse(item: &'a DeriveInput) -> Result<Self> {
         let attrs = Attrs::parse(&item.attrs, Place::Type)?;
+        if let (Some(Mode::Snapshot), Some(fields)) = (&attrs.mode, &attrs.fields) {
+            let why = "a type that is undone by snapshot has no `fields()`; remove this";
+            return Err(Error::new_spanned(fields, why));
+        }
         let shape = match &item.data {
             Data::Struct(data) if matches!(attrs.mode, Some(Mode::Snapshot)) => {
                 let why = "the whole type is a snapshot, so this has no effect; remove one of them";
@@ -36,24 +65,26 @@ impl<'a> Input<'a> {
                 let why = "packed fields cannot be borrowed apart; add `#[rollback(snapshot)]`";
                 return Err(Error::new_spanned(&item.ident, why));
             }
-            Data::Struct(data) => {
-                let field = |(item, member): (&'a syn::Field, _)| {
-                    let mut attrs = Attrs::parse(&item.attrs, Place::Field)?;
-                    if is_function_pointer(&item.ty) {
-                        attrs.mode.get_or_insert(Mode::Snapshot);
-                    }
-                    Ok(Field {
-                        item,
-                        member,
-                        attrs,
-                    })
+            Data::Struct(data) => match (&attrs.fields, &attrs.view) {
+                (Some(fields), None) => {
+                    let why = "a struct always has `fields()`; remove this, or write \
+                               `fields = NameOfTheView` to name what it returns";
+                    return Err(Error::new_spanned(fields, why));
+                }
+                _ => Shape::Struct(Field::parse_all(&data.fields)?),
+            },
+            Data::Enum(data) if attrs.fields.is_some() => {
+                let variant = |item: &'a syn::Variant| {
+                    let why =
+                        "this goes on the variant's fields, or on the enum itself; move it there";
+                    forbid(&item.attrs, why)?;
+                    Field::parse_all(&item.fields).map(|fields| Variant { item, fields })
                 };
-                let fields = data.fields.iter().zip(data.fields.members());
-                Shape::Fieldwise(fields.map(field).collect::<Result<_>>()?)
+                Shape::Enum(data.variants.iter().map(variant).collect::<Result<_>>()?)
             }
             Data::Enum(data) => {
-                let why = "an enum is undone whole, by snapshot; remove this, or put it on the \
-                           field that holds the enum";
+                let why = "this enum is undone whole, by snapshot; add `#[rollback(fields)]` to the \
+                           enum to give its fields attributes, or put this on the field that holds it";
                 for variant in &data.variants {
                     forbid(&variant.attrs, why)?;
                     (variant.fields.iter()).try_for_each(|field| forbid(&field.attrs, why))?;
@@ -66,10 +97,6 @@ impl<'a> Input<'a> {
                 return Err(Error::new_spanned(data.union_token, why));
             }
         };
-        if let (Shape::Snapshot, Some(view)) = (&shape, &attrs.view) {
-            let why = "a type that is undone by snapshot has no `fields()`; remove this";
-            return Err(Error::new_spanned(view, why));
-        }
         Ok(Self { item, attrs, shape })
     }
 
@@ -120,6 +147,16 @@ impl<'a> Input<'a> {
         let types = generics.type_params().map(|param| &param.ident);
         let names = types.chain(generics.const_params().map(|param| &param.ident));
         may_mention(tokens, &Vec::from_iter(names))
+    }
+
+    /// `tokens`, with `'static` in place of each of the type's lifetime parameters.
+    pub(crate) fn with_static_lifetimes(&self, tokens: TokenStream) -> TokenStream {
+        let is_own =
+            |name: &Ident| (self.item.generics.lifetimes()).any(|own| own.lifetime.ident == *name);
+        rename_lifetimes(tokens, &mut |name| match is_own(&name) {
+            true => Ident::new("static", name.span()),
+            false => name,
+        })
     }
 
     /// Whether `tokens` may name one of the type's lifetime parameters.

@@ -23,7 +23,8 @@ pub fn derive_rollback(item: TokenStream) -> TokenStream {
     let item = TokenStream::from(fragments::delimit(item.into()));
     let item = parse_macro_input!(item as DeriveInput);
     let expand = |input: Input<'_>| match &input.shape {
-        Shape::Fieldwise(fields) => fieldwise::expand(&input, fields),
+        Shape::Struct(fields) => fieldwise::expand_struct(&input, fields),
+        Shape::Enum(variants) => fieldwise::expand_enum(&input, variants),
         Shape::Snapshot => snapshot::expand(&input),
     };
     let output = Input::parse(&item).map_or_else(syn::Error::into_compile_error, expand);

@@ -19,7 +19,7 @@ pub(crate) fn warnings<'a>(
     }
     let module = input.module();
     let name = match input.shape {
-        Shape::Fieldwise(_) => "UNLOGGED",
+        Shape::Struct(_) | Shape::Enum(_) => "UNLOGGED",
         Shape::Snapshot => "UNLOGGED_PART",
     };
     let probes = fields

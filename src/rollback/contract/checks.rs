@@ -47,8 +47,8 @@ pub fn check_exchanges<'a, T: 'a, L: Log<T> + 'a>(
     })
 }
 
-/// How to reach one field of a struct `S` and of its log `SL`.
-pub type Field<S, SL, T, L> = (fn(&S) -> &T, fn(&SL) -> &L);
+/// How to reach one field of a struct or an enum `S`, and of its log `SL`. An enum may not have it now.
+pub type Field<S, SL, T, L> = (fn(&S) -> Option<&T>, fn(&SL) -> Option<&L>);
 
 /// `Log::__check_all` for those fields of a struct that have one type.
 pub fn check_all_in_fields<S, SL, T, L: Log<T>>(
@@ -56,12 +56,12 @@ pub fn check_all_in_fields<S, SL, T, L: Log<T>>(
     structs: Each<'_, S>,
     fields: &[Field<S, SL, T, L>],
 ) -> Verdict {
-    let logs = (logs.iter()).flat_map(|log| fields.iter().map(|(_, log_of)| log_of(log)));
+    let logs = (logs.iter()).flat_map(|log| fields.iter().filter_map(|(_, log_of)| log_of(log)));
     L::__check_all(&Vec::from_iter(logs), &|check| {
         structs(&mut |value| {
             fields
                 .iter()
-                .try_for_each(|(field_of, _)| check(field_of(value)))
+                .try_for_each(|(field_of, _)| field_of(value).map_or(Ok(()), &mut *check))
         })
     })
 }

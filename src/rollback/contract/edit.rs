@@ -66,7 +66,8 @@ macro_rules! edit_page {
 pub(in crate::rollback) use edit_page;
 
 impl<'a, T, L: View<Value = T>> Edit<'a, T, L> {
-    /// One `Edit` for each field of a derived struct or a tuple, borrowed apart.
+    /// One `Edit` for each field of a derived struct, of a tuple, or of the present variant of an enum with
+    /// `#[rollback(fields)]`. They borrow the fields separately, so you can use several at once.
     ///
     /// For a container with a log of your own, this is its [`View`].
     #[inline]

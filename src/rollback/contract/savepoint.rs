@@ -28,6 +28,9 @@ impl<L: Default> Savepoint<L> {
     where
         L: Log<T>,
     {
+        if parent.log.__poisons_when_lent() {
+            self.log.__poison_when_lent();
+        }
         let (status, exposed) = (&self.status, parent.scope.exposed);
         Scope { status, exposed }.edit(parent.value, &mut self.log)
     }

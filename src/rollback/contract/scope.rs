@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::{Edit, Log, Status, UndoError};
+use super::{Edit, Log, Rollback, Status, UndoError};
 
 /// The running transaction or savepoint, as a [`View`](super::View) sees it.
 #[derive(Clone, Copy)]
@@ -29,6 +29,19 @@ impl<'a> Scope<'a> {
     pub fn edit<T, L: Log<T>>(self, value: &'a mut T, log: &'a mut L) -> Edit<'a, T, L> {
         let scope = self;
         Edit { value, log, scope }
+    }
+
+    /// Like [`edit`](Self::edit), for the log that the value's own type names.
+    #[inline(always)]
+    pub(crate) fn edit_state<T: Rollback>(
+        self,
+        value: &'a mut T,
+        log: &'a mut T::Log,
+    ) -> Edit<'a, T> {
+        if const { T::__POISONS_WHEN_LENT } {
+            log.__poison_when_lent();
+        }
+        self.edit(value, log)
     }
 
     /// Declares that a change was cut short, in a way that the log cannot undo.

@@ -12,8 +12,8 @@ use super::{Each, Scope, Verdict, Whole};
     message = "`{Self}` cannot be rolled back",
     label = "no undo log for this type",
     note = "if the type is yours, add `#[derive(Rollback)]` to it",
-    note = "or mark the field `#[rollback(shared)]`, if it is written through `&` (a cell, a lock, a sender)",
-    note = "or `#[rollback(snapshot)]`, if it is plain data, to clone it at its first write",
+    note = "or mark the field `#[rollback(snapshot)]`, if it is plain data, to clone it at its first write",
+    note = "or `#[rollback(shared)]`, if it is written through `&` (a cell, a lock, a sender)",
     note = "or `#[rollback(manual)]`, to say with each write how it is undone",
     note = "or `#[rollback(poison)]`, if a write through `&mut` cannot be undone (an encoder, a child process)",
     note = "or `#[rollback(skip)]`, if a write to it should not be undone (a metric)"
@@ -25,6 +25,11 @@ pub trait Rollback: Sized {
     /// Whether `check` may fail. Elements do not count: `edit` notes theirs as it is called.
     #[doc(hidden)]
     const __CHECKED: bool = true;
+
+    /// Whether it is an enum in which a plain `&mut` reaches a `#[rollback(poison)]` field. Its log is a
+    /// `Snapshot`, which cannot know that from its type. So whoever makes an `Edit` of it tells the log.
+    #[doc(hidden)]
+    const __POISONS_WHEN_LENT: bool = false;
 
     /// Checks the invariants of the whole value.
     ///
@@ -89,6 +94,16 @@ pub trait Log<T>: Default {
     #[doc(hidden)]
     fn __absorb(&mut self, later: &mut Self) {
         self.absorb(std::mem::take(later));
+    }
+
+    /// See `Rollback::__POISONS_WHEN_LENT`.
+    #[doc(hidden)]
+    fn __poison_when_lent(&mut self) {}
+
+    /// Whether it has been told so, for a savepoint to tell its own log.
+    #[doc(hidden)]
+    fn __poisons_when_lent(&self) -> bool {
+        false
     }
 
     /// How the value was written as a whole.

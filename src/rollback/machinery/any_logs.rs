@@ -15,8 +15,8 @@ use crate::rollback::{Log, UndoError};
 const ONE_TYPE: &str = "one place has one type of log";
 const IN_USE: &str = "nothing names a slot that was joined";
 
-/// A log that can go in [`Logs`].
-pub trait CheckedLog<T>: Log<T> + Send + 'static {
+/// A log that runs its value's checks itself. If it is `Send` and `'static`, it can go in `Logs`.
+pub trait CheckedLog<T>: Log<T> {
     /// Runs the checks of whatever was written.
     fn check(&self, value: &T) -> Verdict;
 }
@@ -146,7 +146,7 @@ impl<L: Default + 'static> Logs<L> {
     }
 }
 
-impl<T, L: CheckedLog<T>> AnyLogs<T> for Logs<L> {
+impl<T, L: CheckedLog<T> + Send + 'static> AnyLogs<T> for Logs<L> {
     fn as_any(&self) -> &dyn Any {
         self
     }

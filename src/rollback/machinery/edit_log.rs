@@ -30,7 +30,7 @@ impl<T: Rollback> EditLog<T> {
             scope.note_check();
         }
         scope.exposed = &self.is_exposed;
-        scope.edit(element, &mut self.log)
+        scope.edit_state(element, &mut self.log)
     }
 }
 

@@ -10,15 +10,14 @@ mod list;
 mod on_demand;
 mod parts;
 mod positions;
-pub mod probe;
 mod replaceable;
 mod saved;
 mod table;
 
+pub use any_logs::CheckedLog;
 pub use iterators::{Drained, IterMut};
 pub use replaceable::Replaceable;
 
-pub(super) use any_logs::CheckedLog;
 pub(super) use bulky::{is_bulky, reverse, rotate_right, swap};
 pub(super) use edit_log::EditLog;
 pub(super) use elements::{Elements, NO_RECORD};

@@ -18,7 +18,7 @@ pub enum Parts<T> {
 
 impl<T> Parts<T> {
     #[inline]
-    pub fn get<L: CheckedLog<T>>(&mut self) -> &mut L {
+    pub fn get<L: CheckedLog<T> + Send + 'static>(&mut self) -> &mut L {
         if let Self::Unwritten = self {
             let mut logs = Box::<Logs<L>>::default();
             logs.add();

@@ -11,6 +11,7 @@ mod binary_heap;
 #[cfg(feature = "bytes")]
 mod bytes;
 mod contents;
+pub(super) mod enums;
 #[cfg(feature = "indexmap")]
 mod indexmap;
 mod manual;

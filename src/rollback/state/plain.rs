@@ -21,7 +21,8 @@ enum State<T> {
     Saved(Whole, Saved<T>),
     /// What a rollback has discarded.
     Spent(Saved<T>),
-    Full(OnDemand<Full<T>, FullCalls<T>>),
+    /// The flag says whether a plain `&mut` counts as a write to a `poison` field.
+    Full(bool, OnDemand<Full<T>, FullCalls<T>>),
 }
 
 type Full<T> = Replaceable<T, Parts<T>>;
@@ -32,10 +33,10 @@ impl<T> Snapshot<T> {
     #[inline]
     fn full(&mut self) -> &mut Full<T> {
         let mut first = State::Unwritten;
-        if !matches!(*self.0, State::Full(_)) {
-            first = mem::replace(&mut self.0, State::Full(OnDemand::default()));
+        if !matches!(*self.0, State::Full(..)) {
+            first = mem::replace(&mut self.0, State::Full(false, OnDemand::default()));
         }
-        let State::Full(full) = &mut *self.0 else {
+        let State::Full(_, full) = &mut *self.0 else {
             unreachable!("it was just made so")
         };
         let calls = Calls {
@@ -55,7 +56,7 @@ impl<T> Snapshot<T> {
 
     fn as_full(&self) -> Option<&Full<T>> {
         match &*self.0 {
-            State::Full(full) => full.get(),
+            State::Full(_, full) => full.get(),
             _ => None,
         }
     }
@@ -70,10 +71,14 @@ impl<T> Snapshot<T> {
     #[cold]
     #[inline(never)]
     fn lend_again(&mut self, clone: &dyn Fn() -> Saved<T>, scope: Scope<'_>) {
-        if let State::Full(full) = &mut *self.0
+        if let State::Full(poisons, full) = &mut *self.0
             && let Some((&(_, lend), full)) = full.open_mut()
         {
-            return lend(full, clone, scope);
+            lend(full, clone, scope);
+            if *poisons {
+                scope.note_poison_field();
+            }
+            return;
         }
         // Only a user's own log writes after an undo.
         *self.0 = State::Saved(Whole::Lent, clone());
@@ -101,7 +106,7 @@ impl<T> Snapshot<T> {
 
     /// The log of the writes to the value's parts.
     #[inline]
-    pub(super) fn parts<L: CheckedLog<T>>(&mut self, scope: Scope<'_>) -> &mut L {
+    pub(super) fn parts<L: CheckedLog<T> + Send + 'static>(&mut self, scope: Scope<'_>) -> &mut L {
         scope.note_owner();
         self.full().pieces().get()
     }
@@ -116,10 +121,16 @@ impl<T> Snapshot<T> {
         matches!(parts, Parts::Appended(..))
     }
 
+    /// Whether the whole value counts as written.
+    #[doc(hidden)]
+    pub fn is_replaced(&self) -> bool {
+        self.__whole() != Whole::Untouched
+    }
+
     /// Checks the parts that were written through `edit` or `fields`.
     #[doc(hidden)]
     pub fn check_parts(&self, value: &T) -> Verdict {
-        if let State::Full(full) = &*self.0
+        if let State::Full(_, full) = &*self.0
             && let Some(((calls, _), full)) = full.open()
         {
             return (calls.check)(full, value);
@@ -145,7 +156,7 @@ impl<T> Drop for Snapshot<T> {
         }
         match *self.0 {
             State::Saved(..) | State::Spent(_) if const { Saved::<T>::OWNS } => free(&mut self.0),
-            State::Full(_) => free(&mut self.0),
+            State::Full(..) => free(&mut self.0),
             _ => {}
         }
     }
@@ -165,7 +176,7 @@ impl<T> Log<T> for Snapshot<T> {
     }
 
     fn undo(&mut self, value: &mut T) -> Result<(), UndoError> {
-        if let State::Full(full) = &mut *self.0
+        if let State::Full(_, full) = &mut *self.0
             && let Some(((calls, _), full)) = full.open_mut()
         {
             return (calls.undo)(full, value);
@@ -177,7 +188,7 @@ impl<T> Log<T> for Snapshot<T> {
     fn __absorb(&mut self, later: &mut Self) {
         match (&mut *self.0, &*later.0) {
             (_, State::Unwritten) => {}
-            (State::Unwritten, State::Saved(..) | State::Full(_)) => mem::swap(self, later),
+            (State::Unwritten, State::Saved(..) | State::Full(..)) => mem::swap(self, later),
             (State::Saved(how, _), State::Saved(last, _)) if const { !mem::needs_drop::<T>() } => {
                 *how = *last;
                 *later = Self::default();
@@ -193,6 +204,18 @@ impl<T> Log<T> for Snapshot<T> {
             return true;
         }
         self.full().__abandon()
+    }
+
+    fn __poison_when_lent(&mut self) {
+        self.full();
+        if let State::Full(poisons, _) = &mut *self.0 {
+            *poisons = true;
+        }
+    }
+
+    #[inline]
+    fn __poisons_when_lent(&self) -> bool {
+        matches!(*self.0, State::Full(true, _))
     }
 
     #[inline]

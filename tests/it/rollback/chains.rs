@@ -69,6 +69,14 @@ macro_rules! chains {
     )*};
 }
 
+#[derive(Default, Rollback)]
+#[rollback(fields)]
+pub enum Link {
+    #[default]
+    End,
+    To(Box<InEnum>),
+}
+
 chains! {
     InVec(Vec<Self>): |next| vec![next], next.pop(), next.into_edit(0);
     InDeque(VecDeque<Self>): |next| [next].into(), next.pop_back(), next.into_edit(0);
@@ -84,6 +92,16 @@ chains! {
         |next| vec![(0, next)],
         next.pop().map(|pair| pair.1),
         next.into_edit(0).map(|pair| Edit::into_fields(pair).1);
+    InEnum(Link):
+        |next| Link::To(Box::new(next)),
+        match std::mem::take(next) {
+            Link::To(next) => Some(*next),
+            Link::End => None,
+        },
+        match Edit::into_fields(next) {
+            LinkFields::To(next) => Some(Edit::into_content(next)),
+            LinkFields::End => None,
+        };
     #[cfg(feature = "indexmap")]
     InIndexMap(indexmap::IndexMap<u8, Self>):
         |next| [(0, next)].into(), next.swap_remove(&0), next.into_edit(&0);

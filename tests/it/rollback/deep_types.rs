@@ -32,6 +32,7 @@ safe_depths! {
     the_safe_depth_holds_through_a_tree: InTree, SAFE_DEPTH;
     the_safe_depth_holds_through_an_option_of_a_box: InOption, SAFE_DEPTH;
     the_safe_depth_holds_through_a_boxed_slice: InSlice, SAFE_DEPTH;
+    a_box_in_an_enum_counts_as_two_levels: InEnum, SAFE_DEPTH / 2;
     a_tuple_in_a_vec_counts_as_two_levels: InTuple, SAFE_DEPTH / 2;
     #[cfg(feature = "indexmap")]
     the_safe_depth_holds_through_an_index_map: InIndexMap, SAFE_DEPTH;

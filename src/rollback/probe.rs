@@ -3,7 +3,7 @@
 //! `(&Probe(field)).__unwound_check()` finds `Checked` first, and `Unchecked` only after one more
 //! `&`. Likewise `Probe::<T>::__CHECKED` finds the inherent constant before that of `NoCheck`.
 
-use crate::rollback::{Rollback, Violation};
+use crate::rollback::{Rollback, Snapshot, Violation};
 
 /// A field to check.
 #[derive(Debug)]
@@ -12,12 +12,20 @@ pub struct Probe<'a, T>(pub &'a T);
 impl<T: Rollback> Probe<'_, T> {
     /// Whether the type has a check.
     pub const __CHECKED: bool = T::__CHECKED;
+    /// As in `Rollback`.
+    pub const __POISONS_WHEN_LENT: bool = T::__POISONS_WHEN_LENT;
+    /// For [`Found`].
+    pub const __IS_ROLLBACK: bool = true;
 }
 
 /// Found for a type that is not `Rollback`.
 pub trait NoCheck {
     /// Such a type has no check.
     const __CHECKED: bool = false;
+    /// Nor a `poison` field.
+    const __POISONS_WHEN_LENT: bool = false;
+    /// For [`Found`].
+    const __IS_ROLLBACK: bool = false;
 }
 
 impl<T> NoCheck for Probe<'_, T> {}
@@ -46,8 +54,8 @@ pub trait Unchecked {
 
 impl<T> Unchecked for &Probe<'_, T> {}
 
-/// `<Found<{ .. }> as HasLog<T>>::Log` is `T::Log`. The constant names `T` as `Rollback`, and if that
-/// fails, rustc says nothing more about any type that holds it. So a field with no log is one error.
+/// `<Found<{ .. }> as HasLog<T>>::Log` is `T::Log`, or a snapshot if `T` is not `Rollback`. One statement
+/// elsewhere demands that such a type is `Copy`, so that a field with no log is one error.
 #[derive(Debug)]
 pub struct Found<const IS_ROLLBACK: bool>;
 
@@ -66,5 +74,14 @@ impl<T: Rollback> HasLog<T> for Found<true> {
     #[inline]
     fn check_changes(value: &T, log: &T::Log) -> Result<(), Violation> {
         value.check_changes(log)
+    }
+}
+
+impl<T> HasLog<T> for Found<false> {
+    type Log = Snapshot<T>;
+
+    #[inline]
+    fn check_changes(_: &T, _: &Snapshot<T>) -> Result<(), Violation> {
+        Ok(())
     }
 }

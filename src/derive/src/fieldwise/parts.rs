@@ -1,0 +1,247 @@
+//! The statements for the fields of one struct or one variant, whose logs are the fields of `__log`.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote};
+use syn::Index;
+use syn::spanned::Spanned;
+
+use crate::attrs::Mode;
+use crate::checks;
+use crate::input::{Field, Input};
+use crate::spans::{generated, located_at};
+
+/// One field, with the tokens that the generated items need.
+pub(super) struct Part<'a> {
+    input: &'a Input<'a>,
+    pub(super) field: &'a Field<'a>,
+    pub(super) ty: TokenStream,
+    pub(super) log: TokenStream,
+    /// Its position in `__log`.
+    slot: Index,
+    /// The field itself, as an expression that can be borrowed.
+    place: TokenStream,
+    /// A pair of closures, which find the field in a whole value, and its log in a whole log.
+    pub(super) finders: TokenStream,
+}
+
+impl<'a> Part<'a> {
+    pub(super) fn new(
+        input: &'a Input<'a>,
+        field: &'a Field<'a>,
+        slot: Index,
+        place: TokenStream,
+        finders: TokenStream,
+    ) -> Self {
+        let module = input.module();
+        let at = Span::call_site().located_at(field.item.ty.span());
+        let ty = located_at(input.resolve_self(&field.item.ty), at);
+        let log = match &field.attrs.mode {
+            Some(Mode::Manual) => quote!(#module::Manual<#ty>),
+            Some(Mode::Log(log)) => input.resolve_self(log),
+            Some(Mode::Snapshot) => quote!(#module::Snapshot<#ty>),
+            Some(Mode::Poison | Mode::Shared) => quote!(#module::Poison),
+            Some(Mode::Skip) => quote!(#module::Skip),
+            None => as_rollback(input, &ty, quote!(Log)),
+        };
+        Self {
+            input,
+            field,
+            ty,
+            log,
+            slot,
+            place,
+            finders,
+        }
+    }
+
+    pub(super) fn is_skipped(&self) -> bool {
+        matches!(self.field.attrs.mode, Some(Mode::Skip))
+    }
+
+    /// Its declaration in the view.
+    pub(super) fn declaration(&self) -> TokenStream {
+        let (Self { ty, log, field, .. }, module) = (self, self.input.module());
+        let (vis, name) = (
+            generated(&field.item.vis),
+            field.item.ident.iter().map(generated),
+        );
+        let doc = format!("The field `{}`.", field.member.to_token_stream());
+        let edit = match field.attrs.mode {
+            Some(Mode::Shared) => quote!(#module::SharedEdit<'__edit, #ty>),
+            _ => quote!(#module::Edit<'__edit, #ty, #log>),
+        };
+        let edit = located_at(edit, ty.span());
+        quote!(#[doc = #doc] #vis #(#name:)* #edit)
+    }
+
+    /// Its value in the view, as `member: edit`.
+    pub(super) fn edit(&self) -> TokenStream {
+        let (Self { slot, place, .. }, module) = (self, self.input.module());
+        let edit = quote!(__scope.edit(&mut #place, &mut __log.#slot));
+        let edit = match (&self.field.attrs.mode, self.is_poisoning_enum()) {
+            (Some(Mode::Shared), _) => quote!(#module::__private::share(#edit)),
+            (_, Some(poisons)) => quote!(#module::__private::poison_when_lent(#edit, #poisons)),
+            _ => edit,
+        };
+        let member = &self.field.member;
+        quote!(#member: #edit)
+    }
+
+    /// A constant that says whether a plain `&mut` to it reaches a `poison` or `shared` field.
+    pub(super) fn poisons(&self) -> TokenStream {
+        let (Self { ty, log, .. }, module) = (self, self.input.module());
+        let of_an_enum = self.is_poisoning_enum().into_iter();
+        quote!(<#log as #module::Log<#ty>>::__POISONS #(|| #of_an_enum)*)
+    }
+
+    /// The same, for an enum, whose log cannot know that from its type. `None` if it has another log.
+    fn is_poisoning_enum(&self) -> Option<TokenStream> {
+        let (ty, module) = (&self.ty, self.input.module());
+        matches!(self.field.attrs.mode, None | Some(Mode::Snapshot))
+            .then(|| quote!(#module::__private::Probe::<#ty>::__POISONS_WHEN_LENT))
+    }
+
+    /// A statement that compiles only if the field has an attribute, or needs none.
+    pub(super) fn demand_log(&self) -> TokenStream {
+        let (ty, module) = (&self.ty, self.input.module());
+        if self.field.attrs.mode.is_some() || !is_probed(self.input, ty) {
+            return TokenStream::new();
+        }
+        located_at(
+            quote!(#module::__private::Unmarked::<#ty>::FIELD.needs_log();),
+            ty.span(),
+        )
+    }
+}
+
+/// The fields, in groups whose types and logs are written alike.
+pub(super) fn by_type<'p, 'a>(
+    parts: impl IntoIterator<Item = &'p Part<'a>>,
+) -> Vec<Vec<&'p Part<'a>>> {
+    let mut groups: Vec<(String, Vec<_>)> = Vec::new();
+    for part in parts {
+        let text = format!("{} {}", part.ty, part.log);
+        match groups.iter_mut().find(|(other, _)| *other == text) {
+            Some((_, alike)) => alike.push(part),
+            None => groups.push((text, vec![part])),
+        }
+    }
+    groups.into_iter().map(|(_, alike)| alike).collect()
+}
+
+pub(super) fn is_empty(parts: &[Part<'_>]) -> TokenStream {
+    let each = parts.iter().map(
+        |Part {
+             input, ty, slot, ..
+         }| {
+            let module = input.module();
+            quote!(#module::Log::<#ty>::is_empty(&__log.#slot))
+        },
+    );
+    quote!(true #(&& #each)*)
+}
+
+pub(super) fn undo(parts: &[Part<'_>]) -> TokenStream {
+    let each = parts.iter().map(
+        |Part {
+             input, slot, place, ..
+         }| {
+            let module = input.module();
+            quote!(#module::__private::undo_part(&mut __log.#slot, &mut #place, &mut __outcome);)
+        },
+    );
+    each.collect()
+}
+
+pub(super) fn absorb(parts: &[Part<'_>]) -> TokenStream {
+    let each = parts.iter().map(
+        |Part {
+             input, ty, slot, ..
+         }| {
+            let module = input.module();
+            quote!(#module::Log::<#ty>::__absorb(&mut __log.#slot, &mut __later.#slot);)
+        },
+    );
+    each.collect()
+}
+
+/// Runs every check of every field.
+pub(super) fn check_all(parts: &[Part<'_>]) -> TokenStream {
+    let watched = parts.iter().filter(|part| !part.is_skipped());
+    let each = watched.map(
+        |Part {
+             input,
+             field,
+             place,
+             ..
+         }| {
+            let value = quote!(&#place);
+            let (all, user) = (
+                checks::whole(input, &value),
+                checks::user(input, &field.attrs, &value),
+            );
+            quote!(#all #user)
+        },
+    );
+    each.collect()
+}
+
+/// Runs the checks of the fields that were written.
+pub(super) fn check_written(parts: &[Part<'_>]) -> TokenStream {
+    let mut statements = TokenStream::new();
+    for Part {
+        input,
+        field,
+        ty,
+        slot,
+        place,
+        ..
+    } in parts
+    {
+        let (module, value) = (input.module(), quote!(&#place));
+        let (all, user) = (
+            checks::whole(input, &value),
+            checks::user(input, &field.attrs, &value),
+        );
+        let changed = match field.attrs.mode {
+            Some(Mode::Skip) => continue,
+            Some(Mode::Snapshot) => quote!(__log.#slot.check_parts(#value)?; #all),
+            Some(_) => all,
+            None => {
+                let check = as_rollback(input, ty, quote!(check_changes));
+                quote!(#check(#value, &__log.#slot)?;)
+            }
+        };
+        statements.extend(quote! {
+            if !#module::Log::<#ty>::is_empty(&__log.#slot) { #changed #user }
+        });
+    }
+    for alike in by_type(parts).iter().filter(|alike| alike.len() > 1) {
+        let module = alike[0].input.module();
+        let pairs = (alike.iter()).map(|Part { slot, place, .. }| quote!((&#place, &__log.#slot)));
+        statements.extend(quote!(#module::__private::check_exchanges([#(#pairs),*])?;));
+    }
+    statements
+}
+
+/// Whether a constant can find out if `ty` is `Rollback`. It cannot name a generic parameter, and so such
+/// a field has to be `Rollback`.
+fn is_probed(input: &Input<'_>, ty: &TokenStream) -> bool {
+    !input.is_generic(ty.clone()) && !input.borrows(input.with_static_lifetimes(ty.clone()))
+}
+
+/// The path of an `item` of `Rollback` for the type of a field, or of what a `Copy` type has instead.
+fn as_rollback(input: &Input<'_>, ty: &TokenStream, item: TokenStream) -> TokenStream {
+    let module = input.module();
+    let path = if is_probed(input, ty) {
+        let named = input.with_static_lifetimes(ty.clone());
+        let is_rollback = quote!({
+            use #module::__private::NoCheck as _;
+            #module::__private::Probe::<#named>::__IS_ROLLBACK
+        });
+        quote!(<#module::__private::Found<#is_rollback> as #module::__private::HasLog<#ty>>::#item)
+    } else {
+        quote!(<#ty as #module::Rollback>::#item)
+    };
+    located_at(path, ty.span())
+}
