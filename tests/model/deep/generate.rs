@@ -194,6 +194,7 @@ impl Generator {
             _ if self.chance(self.irreversible) => Op::Irreversible(self.plain(shape)),
             Kind::OPTION if self.chance(30) => Op::ClaimContent,
             Kind::Holder { .. } => self.pick(ON_ANYTHING, shape),
+            Kind::Struct { is_enum: true, .. } if self.chance(30) => self.pick(ON_ANYTHING, shape),
             Kind::Struct { .. } => Op::Field(self.write()),
             Kind::Sequence => Op::Sequence(self.pick(ON_SEQUENCES, shape)),
             Kind::Map => Op::Map(self.pick(ON_MAPS, shape)),
@@ -215,6 +216,7 @@ impl Generator {
                 let index = self.child(shape);
                 Plain::Inside(index, Box::new(self.plain(shape.child(index.into()))))
             }
+            (6..8, Kind::Struct { is_enum: true, .. }) => Plain::Transition,
             (_, Kind::Struct { .. }) => Plain::Field(self.write()),
             (6, Kind::Sequence | Kind::Map) => Plain::Remove(self.index()),
             (7, _) => Plain::Reverse,

@@ -17,7 +17,8 @@ use unwound::policy::{Policy, Refuse, Strict};
 use crate::config::{for_many, quietly};
 use oracle::Oracle;
 use program::Program;
-use real::structs::{Item, Queues, Rack, World};
+use real::enums::{Machine, Stage};
+use real::structs::{Item, Plant, Queues, Rack, World};
 use real::{Label, Part, Run, Twins};
 use shrink::shrink;
 use tree::{Factory, Node};
@@ -137,6 +138,21 @@ fn options_boxes_arrays_and_tuples_do_what_the_oracle_says() {
 #[test]
 fn fields_of_one_type_do_what_the_oracle_says() {
     check::<Twins<Vec<Item>>>(2000);
+}
+
+#[test]
+fn an_enum_does_what_the_oracle_says() {
+    check::<Stage>(2000);
+}
+
+#[test]
+fn enums_inside_an_enum_do_what_the_oracle_says() {
+    check::<Machine>(2000);
+}
+
+#[test]
+fn enums_as_fields_and_elements_do_what_the_oracle_says() {
+    check::<Plant>(2000);
 }
 
 #[cfg(feature = "indexmap")]

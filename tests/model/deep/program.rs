@@ -140,6 +140,8 @@ pub enum Plain {
     /// Swaps the value with the one that is in hand, or with an [`EMPTY`] one.
     Exchange,
     Field(Write),
+    /// Moves an enum's fields to its other variant.
+    Transition,
     Reverse,
     Rotate,
     Remove(u8),

@@ -8,6 +8,8 @@ pub enum Kind {
     Struct {
         checked: bool,
         poisons: bool,
+        /// An enum has two variants with all its parts, and a third with none.
+        is_enum: bool,
     },
     Sequence,
     Map,
@@ -53,6 +55,8 @@ pub struct Node {
     pub bad: bool,
     /// A struct's `hits` and `port`, which are not undone. `None` where the manual leaves it open.
     pub loose: [Option<u8>; 2],
+    /// Which of an enum's two full variants it is.
+    pub is_other_variant: bool,
     /// A map's keys in order, one for each child.
     pub keys: Vec<u8>,
     pub children: Vec<Node>,
@@ -70,6 +74,7 @@ impl Node {
             label: 0,
             bad: false,
             loose: [Some(0); 2],
+            is_other_variant: false,
             keys,
             children,
             unknown: false,
@@ -94,6 +99,7 @@ impl Node {
         }
         let mut loose = self.loose.iter().zip(seen.loose);
         (self.label, self.bad, &self.keys) == (seen.label, seen.bad, &seen.keys)
+            && self.is_other_variant == seen.is_other_variant
             && loose.all(|(ours, theirs)| ours.is_none() || *ours == theirs)
             && self.children.len() == seen.children.len()
             && (self.children.iter().zip(&seen.children)).all(|(ours, theirs)| ours.allows(theirs))
@@ -132,6 +138,7 @@ impl Factory {
 
     fn grow(&mut self, shape: &Shape, len: u8) -> Node {
         let (count, keys) = match shape.kind {
+            Kind::Struct { is_enum: true, .. } if len == 0 => (0, Vec::new()),
             Kind::Struct { .. } => (shape.parts.len(), Vec::new()),
             Kind::Sequence => (len.into(), Vec::new()),
             Kind::Holder { least, most } => (len.clamp(least, most).into(), Vec::new()),
@@ -142,6 +149,9 @@ impl Factory {
         if node.is_struct() {
             self.labels += 1;
             node.label = self.labels;
+        }
+        if let Kind::Struct { is_enum: true, .. } = shape.kind {
+            node.is_other_variant = count > 0 && node.label.count_ones() % 2 == 1;
         }
         node
     }

@@ -182,6 +182,7 @@ impl Oracle<'_> {
             Plain::Field(Write::Bad(bad)) => node.bad = *bad,
             Plain::Field(Write::Hits(value)) => node.loose[0] = Some(*value),
             Plain::Field(Write::Port(value)) => node.loose[1] = Some(*value),
+            Plain::Transition => node.is_other_variant ^= len > 0,
             Plain::Reverse => node.children.reverse(),
             Plain::Rotate => node.children.rotate_left(len.min(1)),
             Plain::Remove(index) => retain(node, |position| Some(position) != wrap(*index, len)),

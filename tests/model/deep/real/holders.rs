@@ -10,7 +10,7 @@ use crate::deep::program::{New, Op, Plain, Step, wrap};
 use crate::deep::tree::{Kind, Node, Shape};
 
 /// Gives `DerefMut` the name that it has on the other edits.
-trait ToMut<T> {
+pub trait ToMut<T> {
     fn to_mut(&mut self) -> &mut T;
 }
 

@@ -1,5 +1,6 @@
 //! Running a program on the library.
 
+pub mod enums;
 mod holders;
 mod label;
 mod maps;

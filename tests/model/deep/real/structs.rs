@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use unwound::{Edit, Rollback};
 
+use super::enums::{Phase, Stage};
 use super::maps::Table;
 use super::{Label, Part, Run, whole_or};
 use crate::deep::program::{New, Op, Plain, Step, Write, wrap};
@@ -36,6 +37,7 @@ macro_rules! part {
             const KIND: Kind = Kind::Struct {
                 checked: !concat!($(stringify!($check))?).is_empty(),
                 poisons: matches!(stringify!($port).as_bytes(), b"poison"),
+                is_enum: false,
             };
         }
 
@@ -115,12 +117,13 @@ part!(Memo, port: poison;);
 part!(Rack, port: skip, check: is_sound;
     spare: Option<Vec<Item>>, boxed: Box<Item>, grid: [Option<Item>; 2],
     slice: Box<[Item]>, pair: (u8, Item), list: Vec<Option<Item>>);
+part!(Plant, port: skip, check: is_sound; stage: Stage, stages: Table<Stage>, phase: Phase);
 
-trait Flawed {
+pub trait Flawed {
     fn is_bad(&self) -> bool;
 }
 
-fn is_sound(value: &impl Flawed) -> Result<(), &'static str> {
+pub fn is_sound(value: &impl Flawed) -> Result<(), &'static str> {
     if value.is_bad() { Err("bad") } else { Ok(()) }
 }
 
