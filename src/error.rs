@@ -11,10 +11,10 @@ use crate::report::{Report, WaitCycle};
 #[derive(Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A section or transaction left the state unfinished, and nobody has repaired it.
+    /// An earlier update may have left the state half written, and nobody has repaired it.
     #[error("{0}")]
     Poisoned(Report),
-    /// A commit was refused because a check failed.
+    /// A `#[rollback(check = ..)]` function refused the commit, so the transaction was rolled back.
     #[error("{0}")]
     Violated(Report),
     /// A `try_*` call found the lock held.
@@ -42,10 +42,11 @@ pub enum Error {
     /// keeps its writes, as after any other `?`, so a retry would make them again.
     #[error("{0}")]
     Deadlock(WaitCycle),
-    /// [`rollback_to`](crate::Transaction::rollback_to) was given a mark of another transaction, or one
-    /// that a rollback to an earlier mark has made void. Nothing was changed.
+    /// [`rollback_to`](crate::Transaction::rollback_to) was given a mark of another transaction, or of one
+    /// that has since been rolled back to an earlier mark. Nothing was changed.
     #[error(
-        "the mark is of another transaction, or a rollback to an earlier mark has made it void"
+        "the mark cannot be used: it belongs to another transaction, or this one has since been \
+         rolled back to an earlier mark"
     )]
     InvalidMark,
 }

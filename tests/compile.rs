@@ -13,9 +13,11 @@ fn misuse_is_rejected_and_its_twin_is_accepted() {
     for name in [
         "attributes",
         "cell",
+        "enum_view",
         "escape",
         "no_log",
         "not_clone",
+        "only_clone",
         "through_shared",
         "unlogged",
         "wrong_lock",

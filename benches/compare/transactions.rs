@@ -80,6 +80,35 @@ fn tally_bare(lock: &Mutex<State>, key: usize) {
     *lock.lock().counts.entry(key as u64).or_default() += 1;
 }
 
+#[derive(Rollback)]
+#[rollback(fields)]
+enum Game {
+    Playing(u64, Vec<u64>),
+    Over,
+}
+
+#[inline(never)]
+fn play(lock: &TxMutex<Game>) {
+    let done = lock.update(|tx| match tx.fields() {
+        GameFields::Playing(mut turn, mut board) => {
+            *turn += 1;
+            board[7] += 1;
+        }
+        GameFields::Over => tx.set(Game::Over),
+    });
+    done.unwrap();
+}
+
+#[inline(never)]
+fn play_in_a_tuple(lock: &TxMutex<(u64, Vec<u64>)>) {
+    let done = lock.update(|tx| {
+        let (mut turn, mut board) = tx.fields();
+        *turn += 1;
+        board[7] += 1;
+    });
+    done.unwrap();
+}
+
 /// 30 fields, 10 of them collections.
 #[derive(Default, Rollback)]
 #[rustfmt::skip]
@@ -104,6 +133,14 @@ pub fn works() -> Vec<Work> {
             vec![
                 Contender::new("", move || add_wide(black_box(&ours))).operations(CALLERS),
                 Contender::new("bare", move || add_wide_bare(black_box(&bare))).operations(CALLERS),
+            ]
+        }),
+        Work::new("two fields of an enum's variant", || {
+            let ours = TxMutex::new(Game::Playing(0, vec![0; LEN]));
+            let tuple = TxMutex::new((0, vec![0; LEN]));
+            vec![
+                Contender::new("", move || play(black_box(&ours))),
+                Contender::new("our tuple", move || play_in_a_tuple(black_box(&tuple))),
             ]
         }),
         Work::new("two `Vec` slots and a counter", || {

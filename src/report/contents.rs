@@ -225,14 +225,15 @@ impl fmt::Display for Report {
         f.write_str(match self.outcome() {
             Outcome::RolledBack => "; its writes were rolled back, so the state is whole",
             Outcome::Poisoned if !self.0.has_lock => {
-                "; the value is not whole, and has no lock to keep it from being used"
+                "; the value may be half updated, and has no lock to keep it from being used"
             }
             Outcome::Poisoned if self.0.is_out_of_date => {
                 "; the lock is poisoned, since the state may no longer match what happened outside \
                  it: call `repair`, and read the truth back from there"
             }
             Outcome::Poisoned => {
-                "; the lock is poisoned: call `repair`, or give it a policy such as `Reset`"
+                "; the state may be half updated, so the lock is poisoned: call `repair`, or give it \
+                 a policy such as `Reset`"
             }
             Outcome::Ignored => "; the state may be half updated, and `Ignore` keeps it in service",
             Outcome::Repaired => "; the lock has now been repaired",

@@ -6,7 +6,7 @@
 /// Defines a call in its four forms: waiting, not waiting, with a timeout and with a deadline.
 macro_rules! forms {
     ($(
-        $(#[doc = $doc:literal])*
+        $(#[doc = $doc:expr])*
         $(#[cfg($cfg:meta)])?
         fn $name:ident / $try:ident / $for:ident / $until:ident [$($generics:tt)*]
             ($this:ident: $receiver:ty, $call:ident $(, $arg:ident: $type:ty)?) -> $result:ty
@@ -91,14 +91,16 @@ pub(super) use arc_forms;
 
 /// `begin`, `update` and `repair`, for a lock with sections.
 macro_rules! section_methods {
-    ($section:ident, $arc_section:ident) => {
+    ($lock:ident, $section:ident, $arc_section:ident) => {
         $crate::sync::forms::forms! {
-            /// Waits for the lock, and begins a section that only `finish()` finishes.
+            /// Waits for the lock, and returns a guard on which you must call `finish()`. If it is dropped
+            /// after a write without that, as by a `?` or a panic, the lock is poisoned.
             ///
             /// # Errors
             ///
             /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
             /// [`Error::Deadlock`] if the wait would never end.
+            #[doc = example!(begin a section, $lock)]
             fn begin / try_begin / try_begin_for / try_begin_until [](lock: &Self, call)
                 -> Result<$section<'_, T>, Error>
             {
@@ -106,10 +108,11 @@ macro_rules! section_methods {
                 Ok($section::new(lock.core.hold(call)?, origin))
             }
 
-            /// Waits for the lock, and runs `f` as a section, which is finished when `f` returns.
+            /// Waits for the lock, and runs `f` on the value. If `f` writes and then panics, the lock is
+            /// poisoned.
             ///
-            /// Any return finishes it, an `Err` too. If `f` can fail between two writes, use
-            /// [`begin`](Self::begin), or a transactional lock.
+            /// The writes are kept whatever `f` returns, even an `Err`. If `f` can fail between two
+            /// writes, use [`begin`](Self::begin), or a transactional lock.
             ///
             /// # Errors
             ///
@@ -118,7 +121,8 @@ macro_rules! section_methods {
             ///
             /// # Panics
             ///
-            /// If `f` does: the panic is recorded, and goes on after the unlock.
+            /// If `f` panics. The panic is recorded, and is resumed after the unlock.
+            #[doc = example!(update a section, $lock)]
             fn update / try_update / try_update_for / try_update_until [R]
                 (lock: &Self, call, f: impl FnOnce(&mut $section<'_, T>) -> R) -> Result<R, Error>
             {
@@ -135,7 +139,7 @@ macro_rules! section_methods {
                 -> $arc_section by hold + guard_origin
         }
 
-        $crate::sync::forms::common_methods!();
+        $crate::sync::forms::common_methods!($lock);
     };
 }
 pub(super) use section_methods;
@@ -155,8 +159,9 @@ macro_rules! transaction_methods {
             ///
             /// # Panics
             ///
-            /// If `f` or a check does: the panic goes on after the rollback and the unlock. The
-            /// destructor of a displaced value runs after the unlock, and its panic goes on too.
+            /// If `f` or a check panics. The panic is resumed after the rollback and the unlock. Values
+            /// that `f` removed or replaced are dropped after the unlock, and may panic there.
+            #[doc = example!(transact, $lock)]
             fn transact / try_transact / try_transact_for / try_transact_until [R, E: From<Error>]
                 (lock: &Self, call, f: impl FnOnce(&mut Edit<'_, T>) -> Result<R, E>)
                 -> Result<R, E>
@@ -171,18 +176,21 @@ macro_rules! transaction_methods {
             ///
             /// [`Error::Violated`], [`Error::Poisoned`] or [`Error::AlreadyHeld`].
             /// [`Error::Deadlock`] if the wait would never end.
+            #[doc = example!(update a transaction, $lock)]
             fn update / try_update / try_update_for / try_update_until [R]
                 (lock: &Self, call, f: impl FnOnce(&mut Edit<'_, T>) -> R) -> Result<R, Error>
             {
                 lock.core.transact(call, |tx| Ok(f(tx)))
             }
 
-            /// Waits for the lock, and begins a transaction, which any drop undoes.
+            /// Waits for the lock, and begins a transaction. Call `commit()` to keep its writes: if it is
+            /// dropped without that, they are undone.
             ///
             /// # Errors
             ///
             /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
             /// [`Error::Deadlock`] if the wait would never end.
+            #[doc = example!(begin a transaction, $lock)]
             fn begin / try_begin / try_begin_for / try_begin_until [](lock: &Self, call)
                 -> Result<$transaction<'_, T>, Error>
             {
@@ -278,14 +286,14 @@ macro_rules! transaction_methods {
             ))
         }
 
-        $crate::sync::forms::common_methods!();
+        $crate::sync::forms::common_methods!($lock);
     };
 }
 pub(super) use transaction_methods;
 
 /// `repair` and `holders`, which every blocking lock has.
 macro_rules! common_methods {
-    () => {
+    ($lock:ident) => {
         /// The guards that threads have of this lock, each with its thread and line: for a log, after
         /// [`Error::TimedOut`] or [`Error::AlreadyHeld`]. It never waits for the lock, so the answer
         /// may be out of date at once. Linear in the number of threads.
@@ -302,6 +310,7 @@ macro_rules! common_methods {
         /// The error of `f`, or [`Error::AlreadyHeld`] if this thread holds the lock. After an error
         /// or a panic in `f`, the poison stays, with its first report.
         /// [`Error::Deadlock`] if the wait would never end.
+        #[doc = example!(repair, $lock)]
         #[track_caller]
         pub fn repair<E: From<Error>>(
             &self,
@@ -318,7 +327,7 @@ pub(super) use common_methods;
 
 /// `read` and `upgradable_read`, for a lock with parallel readers.
 macro_rules! shared_read_methods {
-    ($arc_guard:ident, $upgradable:ident) => {
+    ($lock:ident, $arc_guard:ident, $upgradable:ident) => {
         $crate::sync::forms::forms! {
             /// Waits until no writer holds the lock, and gives `&T`. Readers see poison and never
             /// cause it.
@@ -332,6 +341,7 @@ macro_rules! shared_read_methods {
             /// [`Error::Poisoned`]. [`Error::AlreadyHeld`] if this thread holds the write lock, or
             /// has a read guard that keeps the policy from repairing the lock.
             /// [`Error::Deadlock`] if the wait would never end.
+            #[doc = example!(read, $lock)]
             fn read / try_read / try_read_for / try_read_until [](lock: &Self, call)
                 -> Result<RwLockReadGuard<'_, T>, Error>
             {

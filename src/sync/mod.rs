@@ -2,6 +2,7 @@
 
 mod all;
 mod condvar;
+mod examples;
 mod forms;
 pub(crate) mod hold;
 mod lease;

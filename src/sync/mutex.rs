@@ -4,6 +4,7 @@ use std::mem;
 use std::ops::{Deref, DerefMut};
 use std::panic::Location;
 
+use super::examples::example;
 use super::forms::{arc_forms, forms, lock_serialize, section_methods};
 use crate::Error;
 use crate::poison::policy::{Policy, Refuse};
@@ -62,12 +63,22 @@ pub struct Mutex<T: ?Sized, P = Refuse> {
 
 impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
     forms! {
-        /// Waits for the lock. The guard's section is finished unless a panic drops it.
+        /// Waits for the lock, as std's `lock` does. A panic after a write poisons the lock, but a `?`
+        /// or an early `return` keeps the writes. [`begin`](Self::begin) notices those too.
         ///
         /// # Errors
         ///
         /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
         /// [`Error::Deadlock`] if the wait would never end.
+        ///
+        /// # Examples
+        ///
+        /// ```
+        /// let hits = unwound::Mutex::new(0);
+        /// *hits.lock()? += 1;
+        /// assert_eq!(*hits.lock()?, 1);
+        /// # Ok::<(), unwound::Error>(())
+        /// ```
         fn lock / try_lock / try_lock_for / try_lock_until [](lock: &Self, call)
             -> Result<MutexGuard<'_, T, P>, Error>
         {
@@ -82,7 +93,7 @@ impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
             -> ArcMutexGuard by hold + guard_origin
     }
 
-    section_methods!(Section, ArcSection);
+    section_methods!(Mutex, Section, ArcSection);
 
     /// Locks even poisoned state, for shutdown. The policy does not run, and the poison stays.
     /// The same goes for each [`Condvar`](crate::Condvar) wait with this guard.

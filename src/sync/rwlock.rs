@@ -2,6 +2,7 @@
 
 use std::panic::Location;
 
+use super::examples::example;
 use super::forms::{arc_forms, forms, lock_serialize, section_methods, shared_read_methods};
 use super::hold::{MappedReadHold, MappedWriteHold, ReadHold, WriteHold};
 use super::upgradable::RwLockUpgradableReadGuard;
@@ -53,15 +54,25 @@ pub struct RwLock<T: ?Sized, P = Refuse> {
 }
 
 impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
-    shared_read_methods!(ArcRwLockReadGuard, RwLockUpgradableReadGuard);
+    shared_read_methods!(RwLock, ArcRwLockReadGuard, RwLockUpgradableReadGuard);
 
     forms! {
-        /// Waits for the write lock. The guard's section is finished unless a panic drops it.
+        /// Waits for the write lock, as std's `write` does. A panic after a write poisons the lock, but a `?`
+        /// or an early `return` keeps the writes. [`begin`](Self::begin) notices those too.
         ///
         /// # Errors
         ///
         /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread has any guard of the lock.
         /// [`Error::Deadlock`] if the wait would never end.
+        ///
+        /// # Examples
+        ///
+        /// ```
+        /// let hits = unwound::RwLock::new(0);
+        /// *hits.write()? += 1;
+        /// assert_eq!(*hits.read()?, 1);
+        /// # Ok::<(), unwound::Error>(())
+        /// ```
         fn write / try_write / try_write_for / try_write_until [](lock: &Self, call)
             -> Result<RwLockWriteGuard<'_, T>, Error>
         {
@@ -76,7 +87,7 @@ impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
             -> ArcRwLockWriteGuard by hold + guard_origin
     }
 
-    section_methods!(RwLockSection, ArcRwLockSection);
+    section_methods!(RwLock, RwLockSection, ArcRwLockSection);
 
     /// Takes the write lock even on poisoned state, for shutdown. The policy does not run, and the
     /// poison stays.

@@ -4,6 +4,7 @@ use std::panic::{Location, resume_unwind};
 use std::time::{Duration, Instant};
 
 use super::Condvar;
+use super::examples::example;
 use super::forms::{arc_forms, forms, lock_serialize, transaction_methods};
 use super::tx_guard::TxGuard;
 use crate::Error;
@@ -71,6 +72,15 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
         ///
         /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
         /// [`Error::Deadlock`] if the wait would never end.
+        ///
+        /// # Examples
+        ///
+        /// ```
+        /// let numbers = unwound::TxMutex::new(vec![1]);
+        /// numbers.lock()?.edit().push(2); // commits when the guard is dropped
+        /// assert_eq!(*numbers.read()?, [1, 2]);
+        /// # Ok::<(), unwound::Error>(())
+        /// ```
         fn lock / try_lock / try_lock_for / try_lock_until [](lock: &Self, call)
             -> Result<TxMutexGuard<'_, T, P>, Error>
         {
@@ -83,6 +93,14 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
         ///
         /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread holds the lock.
         /// [`Error::Deadlock`] if the wait would never end.
+        ///
+        /// # Examples
+        ///
+        /// ```
+        /// let numbers = unwound::TxMutex::new(vec![1, 2]);
+        /// assert_eq!(numbers.read()?.len(), 2);
+        /// # Ok::<(), unwound::Error>(())
+        /// ```
         fn read / try_read / try_read_for / try_read_until [](lock: &Self, call)
             -> Result<MutexReadGuard<'_, T>, Error>
         {

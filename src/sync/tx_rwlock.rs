@@ -2,6 +2,7 @@
 
 use std::panic::Location;
 
+use super::examples::example;
 use super::forms::{forms, lock_serialize, shared_read_methods, transaction_methods};
 use super::hold::WriteHold;
 use super::rwlock::RwLockReadGuard;
@@ -52,7 +53,7 @@ pub struct TxRwLock<T, P = Refuse> {
 
 impl<T: Rollback, P: Policy<T>> TxRwLock<T, P> {
     transaction_methods!(TxRwLock, RwLockTransaction, ArcRwLockTransaction);
-    shared_read_methods!(ArcTxRwLockReadGuard, TxRwLockUpgradableReadGuard);
+    shared_read_methods!(TxRwLock, ArcTxRwLockReadGuard, TxRwLockUpgradableReadGuard);
 
     forms! {
         /// Waits for the write lock, and begins a transaction that commits when the guard is dropped,
@@ -62,6 +63,15 @@ impl<T: Rollback, P: Policy<T>> TxRwLock<T, P> {
         ///
         /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] if this thread has any guard of the lock.
         /// [`Error::Deadlock`] if the wait would never end.
+        ///
+        /// # Examples
+        ///
+        /// ```
+        /// let numbers = unwound::TxRwLock::new(vec![1]);
+        /// numbers.write()?.edit().push(2); // commits when the guard is dropped
+        /// assert_eq!(*numbers.read()?, [1, 2]);
+        /// # Ok::<(), unwound::Error>(())
+        /// ```
         fn write / try_write / try_write_for / try_write_until [](lock: &Self, call)
             -> Result<TxRwLockWriteGuard<'_, T, P>, Error>
         {

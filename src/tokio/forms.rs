@@ -10,6 +10,7 @@ pub(super) use std::pin::pin;
 pub(super) use std::sync::Arc;
 
 pub(super) use super::closure::{run_cancel_safe, run_closure, run_section};
+pub(super) use super::examples::example;
 pub(super) use crate::Error;
 pub(super) use crate::poison::{Exclusive, Occupant, OwnedHold};
 pub(super) use crate::raw::{Call, Wait};
@@ -18,18 +19,19 @@ pub(super) use crate::transaction::Running;
 
 /// `begin` in all its forms, and the ways out of poison. `$end` says how the guard ends.
 macro_rules! begin_methods {
-    ($guard:ident, $owned:ident, [$($send:tt)*], $end:literal) => {
+    ($lock:ident, $kind:ident, $guard:ident, $owned:ident, [$($send:tt)*], $end:literal) => {
         /// Waits for the lock, and begins
         #[doc = $end]
         ///
         /// # Errors
         ///
-        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] inside a closure form of this lock.
+        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] inside a closure that holds this lock.
         ///
         /// # Cancel safety
         ///
         /// Giving up in the queue loses only the place in it. If the future that holds the guard is
         /// dropped, so is the guard, with [`Cause::Abandoned`](crate::Cause::Abandoned).
+        #[doc = example!(begin a $kind, $lock)]
         #[inline]
         #[track_caller]
         pub fn begin(&self) -> impl Future<Output = Result<$guard<'_, T>, Error>> {
@@ -95,7 +97,7 @@ macro_rules! begin_methods {
         ///
         /// # Errors
         ///
-        /// [`Error::AlreadyHeld`] inside a closure form of this lock.
+        /// [`Error::AlreadyHeld`] inside a closure that holds this lock.
         ///
         /// # Cancel safety
         ///
@@ -122,12 +124,13 @@ macro_rules! begin_methods {
         ///
         /// # Errors
         ///
-        /// The error of `f`, or [`Error::AlreadyHeld`] inside a closure form of this lock. After an
+        /// The error of `f`, or [`Error::AlreadyHeld`] inside a closure that holds this lock. After an
         /// error or a panic in `f`, the poison stays, with its first report.
         ///
         /// # Cancel safety
         ///
         /// If it is dropped before `f` returns, the poison stays.
+        #[doc = example!(repair, $lock)]
         #[track_caller]
         pub fn repair<E: From<Error>>(
             &self,
@@ -153,16 +156,17 @@ pub(super) use begin_methods;
 
 /// `read` in all its forms. `$queue` and `$try` are methods of `Core`.
 macro_rules! read_methods {
-    ($guard:ident, $owned:ident, $how:ident, [$($send:tt)*], $queue:ident, $try:ident) => {
+    ($lock:ident, $guard:ident, $owned:ident, $how:ident, [$($send:tt)*], $queue:ident, $try:ident) => {
         /// Waits for the lock, and gives `&T`. The guard never poisons.
         ///
         /// # Errors
         ///
-        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] inside a closure form of this lock.
+        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] inside a closure that holds this lock.
         ///
         /// # Cancel safety
         ///
         /// Giving up loses only the place in the queue.
+        #[doc = example!(read, $lock)]
         #[inline]
         #[track_caller]
         pub fn read(&self) -> impl Future<Output = Result<$guard<'_, T>, Error>> {
@@ -214,27 +218,30 @@ pub(super) use read_methods;
 macro_rules! section_methods {
     ($lock:ident, $section:ident, $owned:ident, [$($send:tt)*]) => {
         begin_methods! {
-            $section, $owned, [$($send)*],
-            "a section that only `finish()` finishes. Any drop poisons the lock, if it wrote."
+            $lock, section, $section, $owned, [$($send)*],
+            "a critical section. Call `finish()` on its guard: if that is dropped after a write without it, \
+             the lock is poisoned."
         }
 
-        /// Waits for the lock, and awaits `f` as a section, which is finished when `f` returns.
+        /// Waits for the lock, and awaits `f` on the value. If `f` writes and then panics or is
+        /// cancelled, the lock is poisoned.
         ///
-        /// Any return finishes it, an `Err` too. If `f` can fail between two writes, use
-        /// [`begin`](Self::begin), or a transactional lock.
+        /// The writes are kept whatever `f` returns, even an `Err`. If `f` can fail between two
+        /// writes, use [`begin`](Self::begin), or a transactional lock.
         ///
         /// # Errors
         ///
-        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] inside a closure form of this lock.
+        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] inside a closure that holds this lock.
         ///
         /// # Panics
         ///
-        /// If `f` does: the panic is recorded, and goes on after the unlock.
+        /// If `f` panics. The panic is recorded, and is resumed after the unlock.
         ///
         /// # Cancel safety
         ///
         /// Giving up in the queue changes nothing. Dropped while `f` runs, it poisons the lock if
         /// `f` has written, with [`Cause::Cancelled`](crate::Cause::Cancelled).
+        #[doc = example!(update, $lock)]
         #[inline]
         #[track_caller]
         pub fn update<R>(
@@ -251,7 +258,7 @@ macro_rules! section_methods {
         ///
         /// # Errors
         ///
-        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] inside a closure form of this lock.
+        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] inside a closure that holds this lock.
         ///
         /// # Panics
         ///
@@ -293,23 +300,24 @@ pub(super) use section_methods;
 
 /// Everything that writes, for a transactional lock.
 macro_rules! transaction_methods {
-    ($transaction:ident, $owned:ident, [$($send:tt)*]) => {
+    ($lock:ident, $transaction:ident, $owned:ident, [$($send:tt)*]) => {
         /// Waits for the lock, and awaits `f` as a transaction. It commits if `f` returns `Ok`, and
         /// is undone on `Err`, a panic or cancellation.
         ///
         /// # Errors
         ///
         /// The error of `f`; [`Error::Violated`] if a check refused the commit;
-        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] inside a closure form of this lock.
+        /// [`Error::Poisoned`], or [`Error::AlreadyHeld`] inside a closure that holds this lock.
         ///
         /// # Panics
         ///
-        /// If `f` or a check does: the panic goes on after the rollback and the unlock.
+        /// If `f` or a check panics. The panic is resumed after the rollback and the unlock.
         ///
         /// # Cancel safety
         ///
         /// Giving up in the queue changes nothing. Dropped while `f` runs, it rolls back, with
         /// [`Cause::Cancelled`](crate::Cause::Cancelled). There is no await after `f` returns.
+        #[doc = example!(transact, $lock)]
         #[inline]
         #[track_caller]
         pub fn transact<R, E: From<Error>>(
@@ -341,6 +349,7 @@ macro_rules! transaction_methods {
         /// # Cancel safety
         ///
         /// As for [`transact`](Self::transact).
+        #[doc = example!(update, $lock)]
         #[inline]
         #[track_caller]
         pub fn update<R>(
@@ -351,8 +360,9 @@ macro_rules! transaction_methods {
         }
 
         begin_methods! {
-            $transaction, $owned, [$($send)*],
-            "a transaction, which any drop undoes. `commit` does not await."
+            $lock, transaction, $transaction, $owned, [$($send)*],
+            "a transaction. Call `commit()`, which does not await, to keep its writes: if it is dropped \
+             without that, they are undone."
         }
     };
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod all;
 mod closure;
+mod examples;
 mod forms;
 pub(crate) mod hold;
 mod mutex;

@@ -45,6 +45,7 @@ pub struct Mutex<T: ?Sized, P = Refuse> {
 impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
     section_methods!(Mutex, Section, OwnedSection, [Send]);
     read_methods!(
+        Mutex,
         MutexReadGuard,
         OwnedMutexReadGuard,
         Exclusive,

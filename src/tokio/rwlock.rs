@@ -36,6 +36,7 @@ pub struct RwLock<T: ?Sized, P = Refuse> {
 impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
     section_methods!(RwLock, RwLockSection, OwnedRwLockSection, [Send + Sync]);
     read_methods!(
+        RwLock,
         RwLockReadGuard,
         OwnedRwLockReadGuard,
         Shared,

@@ -40,8 +40,9 @@ pub struct TxMutex<T, P = Refuse> {
 }
 
 impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
-    transaction_methods!(Transaction, OwnedTransaction, [Send]);
+    transaction_methods!(TxMutex, Transaction, OwnedTransaction, [Send]);
     read_methods!(
+        TxMutex,
         MutexReadGuard,
         OwnedTxMutexReadGuard,
         Exclusive,

@@ -36,8 +36,14 @@ pub struct TxRwLock<T, P = Refuse> {
 }
 
 impl<T: Rollback, P: Policy<T>> TxRwLock<T, P> {
-    transaction_methods!(RwLockTransaction, OwnedRwLockTransaction, [Send + Sync]);
+    transaction_methods!(
+        TxRwLock,
+        RwLockTransaction,
+        OwnedRwLockTransaction,
+        [Send + Sync]
+    );
     read_methods!(
+        TxRwLock,
         RwLockReadGuard,
         OwnedTxRwLockReadGuard,
         Shared,

@@ -7,12 +7,13 @@ use crate::rollback::machinery::CheckedLog;
 use crate::rollback::{Edit, Log, Scope, Snapshot, UndoError, View};
 
 /// An enum that has a view.
+// For a method call, rustc leaves out the notes below, but quotes the line that declares the trait.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no `fields()`, since it is undone whole, by a clone",
     note = "if it is an enum of yours, add `#[rollback(fields)]` under its `#[derive(Rollback)]`",
     note = "or write it as a plain value, with `*edit = ..`, `set` or its own methods"
 )]
-pub trait HasFields: Sized {
+pub trait HasFields /* add `#[rollback(fields)]` to the enum */ : Sized {
     /// The logs of its variants' fields.
     type FieldsLog: CheckedLog<Self> + View<Value = Self>;
 }

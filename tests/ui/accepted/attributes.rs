@@ -20,5 +20,9 @@ fn is_valid<T>(_: &T) -> bool { true }
 #[derive(Rollback)] #[repr(C, packed)] #[rollback(snapshot)] struct Packed { a: u8 }
 #[derive(Rollback)] struct Union { a: u8 }
 #[derive(Rollback)] #[rollback(check = valid)] struct WrongCheck { a: u8 }
+#[derive(Rollback)] struct HasView { a: u8 }
+#[derive(Rollback)] #[rollback(fields)] enum OnVariant { A(#[rollback(skip)] u8) }
+#[derive(Rollback)] #[rollback(fields)] enum Both { A(u8) }
+#[derive(Rollback)] #[rollback(fields = Other)] enum Again { A(u8) }
 
 fn main() {}

@@ -20,5 +20,9 @@ fn is_valid<T>(_: &T) -> bool { true }
 #[derive(Rollback)] #[repr(C, packed)] struct Packed { a: u8 }
 #[derive(Rollback)] union Union { a: u8 }
 #[derive(Rollback)] #[rollback(check = is_valid)] struct WrongCheck { a: u8 }
+#[derive(Rollback)] #[rollback(fields)] struct HasView { a: u8 }
+#[derive(Rollback)] #[rollback(fields)] enum OnVariant { #[rollback(skip)] A(u8) }
+#[derive(Rollback)] #[rollback(fields, snapshot)] enum Both { A(u8) }
+#[derive(Rollback)] #[rollback(fields, fields = Other)] enum Again { A(u8) }
 
 fn main() {}

@@ -91,12 +91,14 @@ impl<'a> Arm<'a> {
 fn log_bodies(generator: &Generator<'_>, arms: &[Arm<'_>]) -> LogBodies {
     let module = &generator.module;
     let views = arms.iter().map(|arm| arm.view(generator));
+    // A reference to an enum with no variants cannot be matched, so this looks through it.
+    let star = arms.is_empty().then(|| quote!(*));
     let mut bodies = LogBodies {
         slots: Vec::new(),
         is_empty: quote!(true),
         undo: TokenStream::new(),
         absorb: TokenStream::new(),
-        view: match_value(views),
+        view: quote!(match #star __value { #(#views)* }),
     };
     for Arm {
         pattern,
@@ -136,10 +138,9 @@ fn log_bodies(generator: &Generator<'_>, arms: &[Arm<'_>]) -> LogBodies {
     bodies
 }
 
-/// A reference to an enum with no variants cannot be matched, so this looks through it.
-fn match_value(arms: impl ExactSizeIterator<Item = TokenStream>) -> TokenStream {
-    let star = (arms.len() == 0).then(|| quote!(*));
-    quote!(match #star __value { #(#arms)* })
+/// A statement that runs one of `arms`. An enum with no variants has nothing to check.
+fn check_variant(arms: impl ExactSizeIterator<Item = TokenStream>) -> Option<TokenStream> {
+    (arms.len() > 0).then(|| quote!(match __value { #(#arms)* }))
 }
 
 pub(crate) fn expand(input: &Input<'_>, variants: &[Variant<'_>]) -> TokenStream {
@@ -167,7 +168,7 @@ pub(crate) fn expand(input: &Input<'_>, variants: &[Variant<'_>]) -> TokenStream
     );
 
     let log = generator.log(log_bodies(&generator, &arms));
-    let check_written = match_value(arms.iter().map(
+    let check_written = check_variant(arms.iter().map(
         |Arm {
              pattern,
              slot,
@@ -178,7 +179,7 @@ pub(crate) fn expand(input: &Input<'_>, variants: &[Variant<'_>]) -> TokenStream
             quote!(#pattern => if let ::core::option::Option::Some(__log) = &self.#slot { #checks })
         },
     ));
-    let check_all = match_value(arms.iter().map(|Arm { pattern, parts, .. }| {
+    let check_all = check_variant(arms.iter().map(|Arm { pattern, parts, .. }| {
         let checks = parts::check_all(parts);
         quote!(#pattern => { #checks })
     }));
@@ -187,7 +188,8 @@ pub(crate) fn expand(input: &Input<'_>, variants: &[Variant<'_>]) -> TokenStream
         const __POISONS_WHEN_LENT: ::core::primitive::bool =
             <__UnwoundLog #arguments as #module::Log<Self>>::__POISONS;
     };
-    let rollback = generator.rollback_impl(items, check_all, quote!(__log.check_parts(self)?;));
+    let rollback =
+        generator.rollback_impl(items, quote!(#check_all), quote!(__log.check_parts(self)?;));
     quote! {
         #head #where_clause { #(#declarations,)* #marker }
         const _: () = {

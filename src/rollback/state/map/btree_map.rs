@@ -12,7 +12,11 @@ use crate::rollback::contract::edit_page;
 use crate::rollback::{Claim, Edit, UndoByClone};
 
 edit_page! {
-    /// A `BTreeMap` in a transaction. It has std's method names, and lends what std would return.
+    /// A `BTreeMap` in a transaction. It has std's method names.
+    ///
+    /// A removed or replaced value moves into the undo log, so that a rollback can put it back. So
+    /// where std returns the value, these methods *lend* it: they return a reference into the log. To
+    /// own it, use [`claim`](Self::claim).
     ///
     /// A *lookup* is O(log n), and undoing a change costs one. The log needs its own copy of each
     /// key that stays in the map, so those methods clone the key; `Arc<str>` makes that cheap. A

@@ -35,6 +35,16 @@ macro_rules! map_edit {
             impl<'a, K: $($key)*, V $(, $s: $hasher)?> $edit<'a, K, V $(, $s)?> {
                 /// Inserts a pair, and lends the value that it displaced. One lookup and one key
                 /// clone. If the key was present, the spare clone is dropped under the lock.
+                ///
+                /// # Examples
+                ///
+                /// ```
+                /// # use std::collections::{BTreeMap, HashMap};
+                #[doc = concat!("let prices = unwound::TxMutex::new(", stringify!($map), "::from([(1, 100)]));")]
+                /// let old = prices.update(|prices| prices.insert(1, 120).copied())?; // an `Option<&i32>`
+                /// assert_eq!(old, Some(100));
+                /// # Ok::<(), unwound::Error>(())
+                /// ```
                 #[inline(always)]
                 pub fn insert(&mut self, key: K, value: V) -> Option<&V>
                 where
@@ -44,6 +54,16 @@ macro_rules! map_edit {
                 }
 
                 /// Removes a key, and lends its value. One lookup, with no clone.
+                ///
+                /// # Examples
+                ///
+                /// ```
+                /// # use std::collections::{BTreeMap, HashMap};
+                #[doc = concat!("let prices = unwound::TxMutex::new(", stringify!($map), "::from([(1, 100)]));")]
+                /// let old = prices.update(|prices| prices.remove(&1).copied())?; // an `Option<&i32>`
+                /// assert_eq!(old, Some(100));
+                /// # Ok::<(), unwound::Error>(())
+                /// ```
                 #[inline(always)]
                 pub fn remove<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<&V>
                 where
@@ -68,6 +88,17 @@ macro_rules! map_edit {
                 /// Gives an `Edit` of one value, which logs only what changes inside it. Two lookups
                 /// and one key clone, and the first call for a key allocates its log. The value's
                 /// check runs at the commit.
+                ///
+                /// # Examples
+                ///
+                /// ```
+                /// # use std::collections::{BTreeMap, HashMap};
+                #[doc = concat!("let queues = unwound::TxMutex::new(", stringify!($map), "::from([(1, vec![0; 1000])]));")]
+                /// // This logs one `push`, where `get_mut` would clone the queue.
+                /// queues.update(|queues| queues.edit(&1).unwrap().push(7))?;
+                /// assert_eq!(queues.read()?[&1].len(), 1001);
+                /// # Ok::<(), unwound::Error>(())
+                /// ```
                 #[inline(always)]
                 pub fn edit<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<Edit<'_, V>>
                 where
@@ -102,6 +133,19 @@ macro_rules! map_edit {
                 }
 
                 /// The place of `key`, to insert or to update. One lookup, and one more for the write.
+                ///
+                /// # Examples
+                ///
+                /// ```
+                /// # use std::collections::{BTreeMap, HashMap};
+                #[doc = concat!("let queues = unwound::TxMutex::new(", stringify!($map), "::from([(1, vec![7])]));")]
+                /// queues.update(|queues| {
+                ///     queues.entry(1).or_default().push(8); // as in std: a `&mut Vec`, so the `Vec` is cloned
+                ///     queues.entry(2).edit_or_default().push(9); // an `Edit`, so only the `push` is logged
+                /// })?;
+                /// assert_eq!(queues.read()?[&2], [9]);
+                /// # Ok::<(), unwound::Error>(())
+                /// ```
                 #[inline(always)]
                 pub fn entry(&mut self, key: K) -> Entry<'_, $map<K, V $(, $s)?>, K, V> {
                     Entry::new(self.pieces(), key)
@@ -128,6 +172,17 @@ macro_rules! map_edit {
 
                 /// Removes a key, so that its value is yours after the commit. One lookup and an
                 /// allocation, with no clone.
+                ///
+                /// # Examples
+                ///
+                /// ```
+                /// # use std::collections::{BTreeMap, HashMap};
+                #[doc = concat!("let workers = unwound::TxMutex::new(", stringify!($map), "::from([(1, std::thread::spawn(|| 7))]));")]
+                /// let mut claim = workers.update(|workers| workers.claim(&1))?.unwrap();
+                /// let worker = claim.take().unwrap(); // it is ours, now that the transaction has committed
+                /// assert_eq!(worker.join().unwrap(), 7);
+                /// # Ok::<(), unwound::Error>(())
+                /// ```
                 pub fn claim<Q: ?Sized + $($key)*>(&mut self, key: &Q) -> Option<Claim<V>>
                 where
                     K: Borrow<Q>,
@@ -140,6 +195,16 @@ macro_rules! map_edit {
                 }
 
                 /// Claims every pair that `wanted` accepts. O(n).
+                ///
+                /// # Examples
+                ///
+                /// ```
+                /// # use std::collections::{BTreeMap, HashMap};
+                #[doc = concat!("let deadlines = unwound::TxMutex::new(", stringify!($map), "::from([(1, 10), (2, 99)]));")]
+                /// let mut expired = deadlines.update(|all| all.claim_if(|_, deadline| *deadline < 50))?;
+                /// assert_eq!(expired[0].take(), Some((1, 10)));
+                /// # Ok::<(), unwound::Error>(())
+                /// ```
                 pub fn claim_if(&mut self, wanted: impl FnMut(&K, &V) -> bool) -> Vec<Claim<(K, V)>> {
                     self.pieces().claim_where(wanted)
                 }

@@ -47,6 +47,19 @@ macro_rules! sequence_edit {
                 /// # Panics
                 ///
                 /// If `index` is greater than the length.
+                ///
+                /// # Examples
+                ///
+                /// ```
+                /// # use std::collections::VecDeque;
+                #[doc = concat!("let numbers = unwound::TxMutex::new(", stringify!($collection), "::from([1, 3]));")]
+                /// let mut tx = numbers.begin()?;
+                /// tx.edit().insert(1, 2);
+                /// assert_eq!(*tx, [1, 2, 3]);
+                /// tx.rollback();
+                /// assert_eq!(*numbers.read()?, [1, 3]);
+                /// # Ok::<(), unwound::Error>(())
+                /// ```
                 pub fn insert(&mut self, index: usize, value: T) {
                     insert!(self[index] = value, by self.value.insert(index, value));
                 }
@@ -76,6 +89,17 @@ macro_rules! sequence_edit {
 
                 /// Gives an `Edit` of one element, which logs only what changes inside it. The first
                 /// call for an element allocates its log. The element's check runs at the commit.
+                ///
+                /// # Examples
+                ///
+                /// ```
+                /// # use std::collections::VecDeque;
+                #[doc = concat!("let rows = unwound::TxMutex::new(", stringify!($collection), "::from([vec![0; 1000]]));")]
+                /// // This logs one `push`, where `rows[0].push(1)` would clone the row.
+                /// rows.update(|rows| rows.edit(0).unwrap().push(1))?;
+                /// assert_eq!(rows.read()?[0].len(), 1001);
+                /// # Ok::<(), unwound::Error>(())
+                /// ```
                 #[inline(always)]
                 pub fn edit(&mut self, index: usize) -> Option<Edit<'_, T>>
                 where
@@ -116,21 +140,66 @@ macro_rules! sequence_edit {
 
                 /// Removes an element, so that it is yours after the commit. Costs what `remove`
                 /// does, and an allocation.
+                ///
+                /// # Examples
+                ///
+                /// ```
+                /// # use std::collections::VecDeque;
+                #[doc = concat!("let workers = unwound::TxMutex::new(", stringify!($collection), "::from([std::thread::spawn(|| 7)]));")]
+                /// let mut claim = workers.update(|workers| workers.claim(0))?.unwrap();
+                /// let worker = claim.take().unwrap(); // it is ours, now that the transaction has committed
+                /// assert_eq!(worker.join().unwrap(), 7);
+                /// # Ok::<(), unwound::Error>(())
+                /// ```
                 pub fn claim(&mut self, index: usize) -> Option<Claim<T>> {
                     self.pieces().claim_at(index)
                 }
 
                 /// Like [`claim`](Self::claim), for the first element.
+                ///
+                /// # Examples
+                ///
+                /// ```
+                /// # use std::collections::VecDeque;
+                #[doc = concat!("let jobs = unwound::TxMutex::new(", stringify!($collection), "::from([1, 2]));")]
+                /// let mut claim = jobs.update(|jobs| jobs.claim_front())?.unwrap();
+                /// assert_eq!(claim.take(), Some(1));
+                /// # Ok::<(), unwound::Error>(())
+                /// ```
                 pub fn claim_front(&mut self) -> Option<Claim<T>> {
                     self.claim(0)
                 }
 
                 /// Like [`claim`](Self::claim), for the last element. O(1).
+                ///
+                /// # Examples
+                ///
+                /// ```
+                /// # use std::collections::VecDeque;
+                #[doc = concat!("let jobs = unwound::TxMutex::new(", stringify!($collection), "::from([1, 2]));")]
+                /// let mut tx = jobs.begin()?;
+                /// let mut claim = tx.edit().claim_back().unwrap();
+                /// tx.rollback();
+                /// assert_eq!(claim.take(), None); // the job went back
+                /// assert_eq!(*jobs.read()?, [1, 2]);
+                /// # Ok::<(), unwound::Error>(())
+                /// ```
                 pub fn claim_back(&mut self) -> Option<Claim<T>> {
                     self.claim(self.value.len().checked_sub(1)?)
                 }
 
                 /// Claims every element that `wanted` accepts, in order. O(n), and so is its undo.
+                ///
+                /// # Examples
+                ///
+                /// ```
+                /// # use std::collections::VecDeque;
+                #[doc = concat!("let numbers = unwound::TxMutex::new(", stringify!($collection), "::from([1, 2, 3, 4]));")]
+                /// let claims = numbers.update(|numbers| numbers.claim_if(|n| n % 2 == 0))?;
+                /// let even: Vec<i32> = claims.into_iter().filter_map(|mut claim| claim.take()).collect();
+                /// assert_eq!(even, [2, 4]);
+                /// # Ok::<(), unwound::Error>(())
+                /// ```
                 pub fn claim_if(&mut self, wanted: impl FnMut(&T) -> bool) -> Vec<Claim<T>> {
                     let wanted = indexes_where(self.value.iter(), wanted);
                     self.pieces().claim_all(wanted)

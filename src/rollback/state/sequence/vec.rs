@@ -8,7 +8,11 @@ use crate::rollback::UndoByClone;
 use crate::rollback::contract::edit_page;
 
 edit_page! {
-    /// A `Vec` in a transaction. It has std's method names, and lends what std would return.
+    /// A `Vec` in a transaction. It has std's method names.
+    ///
+    /// A removed element moves into the undo log, so that a rollback can put it back. So where std
+    /// returns the element, these methods *lend* it: they return a reference into the log. To own it,
+    /// use [`claim`](Self::claim).
     ///
     /// Indexes out of range behave as in std, and a call that panics leaves none of its changes.
     ///
@@ -34,6 +38,15 @@ impl<T> VecEdit<'_, T> {
     }
 
     /// Removes the last element, and lends it. O(1).
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// let stack = unwound::TxMutex::new(vec![1, 2]);
+    /// let top = stack.update(|stack| stack.pop().copied())?; // `pop` gives an `Option<&i32>`
+    /// assert_eq!(top, Some(2));
+    /// # Ok::<(), unwound::Error>(())
+    /// ```
     #[inline(always)]
     pub fn pop(&mut self) -> Option<&T> {
         Some(self.remove(self.value.len().checked_sub(1)?))
@@ -44,6 +57,15 @@ impl<T> VecEdit<'_, T> {
     /// # Panics
     ///
     /// If `index` is out of range.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// let names = unwound::TxMutex::new(vec!["ash".to_owned(), "birch".to_owned()]);
+    /// let first = names.update(|names| names.remove(0).clone())?; // `remove` gives a `&String`
+    /// assert_eq!(first, "ash");
+    /// # Ok::<(), unwound::Error>(())
+    /// ```
     #[inline(always)]
     pub fn remove(&mut self, index: usize) -> &T {
         self.pieces().remove_by(index, |vec| vec.remove(index))

@@ -1,0 +1,9 @@
+use unwound::{Edit, Rollback};
+
+#[derive(Clone, Rollback)]
+#[rollback(fields)]
+pub enum Game { Lobby { players: Vec<u8> }, Over }
+
+pub fn view(game: &mut Edit<'_, Game>) { let _ = game.fields(); }
+
+fn main() {}
