@@ -24,4 +24,5 @@ pages! {
 #[cfg(feature = "testing")]
 pages! {
     testing: "../docs/testing.md",
+    tutorial: "../docs/tutorial.md",
 }
