@@ -8,12 +8,13 @@
 
 use std::hint::cold_path;
 use std::ops::{Deref, DerefMut};
+use std::thread;
 use std::time::Duration;
 
 use super::policy::{Policy, Reaction};
 use super::{CoreOf, Flag, Hold, Repair, Storage};
 use crate::Error;
-use crate::raw::{Access, Call, Wait, this_thread};
+use crate::raw::{Access, Call, IS_MODEL, Wait, this_thread};
 
 /// A reader that would repair a lock waits for it in slices, which double from the first to the last.
 const REPAIR_SLICES: (Duration, Duration) = (Duration::from_millis(1), Duration::from_millis(100));
@@ -239,7 +240,14 @@ impl<R: ?Sized + RawRwLock, P: Policy<R::Value>> CoreOf<R, P> {
         match call.wait_to_repair::<R::Value, _>(&self.flag.id, poison, take)? {
             Ok(hold) => self.recover(hold),
             Err(_) if call.wait.is_over() && self.flag.is_poisoned() => Err(call.wait.error()),
-            Err(_) => Ok(()),
+            Err(_) => {
+                // Its wait kept other readers out, and one of them may be in a cycle with a holder.
+                // That one finds the cycle only once it has got in and seen the poison.
+                if !IS_MODEL {
+                    thread::sleep(REPAIR_SLICES.0);
+                }
+                Ok(())
+            }
         }
     }
 }

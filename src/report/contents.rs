@@ -232,8 +232,7 @@ impl fmt::Display for Report {
                  it: call `repair`, and read the truth back from there"
             }
             Outcome::Poisoned => {
-                "; the state may be half updated, so the lock is poisoned: call `repair`, or give it \
-                 a policy such as `Reset`"
+                "; the lock is poisoned: call `repair`, or give it a policy such as `Reset`"
             }
             Outcome::Ignored => "; the state may be half updated, and `Ignore` keeps it in service",
             Outcome::Repaired => "; the lock has now been repaired",

@@ -22,7 +22,7 @@ impl<T: Rollback> Probe<'_, T> {
 pub trait NoCheck {
     /// Such a type has no check.
     const __CHECKED: bool = false;
-    /// Nor a `poison` field.
+    /// Such a type has no `poison` field.
     const __POISONS_WHEN_LENT: bool = false;
     /// For [`Found`].
     const __IS_ROLLBACK: bool = false;

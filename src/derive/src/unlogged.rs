@@ -55,8 +55,10 @@ const PLAIN: &str = "bool char f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 
 
 /// Whether the way that `ty` is written shows that it needs no warning.
 ///
-/// A `forbid` of either lint objects to the `warn` above, so such types go without. Any other name may
-/// be an alias. No attribute can quiet that objection: `allow(forbidden_lint_groups)` is itself an error
+/// A `forbid` of `warnings` or of `deprecated_in_future` objects to the `warn` above, so such types go
+/// without. Any other name may be an alias.
+///
+/// No attribute can quiet that objection: `allow(forbidden_lint_groups)` is itself an error
 /// under `forbid(future_incompatible)`.
 fn is_plainly_safe(input: &Input<'_>, ty: &Type) -> bool {
     let last = match ty {

@@ -115,7 +115,7 @@ impl Call {
             take(self.wait);
             return Ok(());
         }
-        // A model has no clock.
+        // Under loom there is no clock, so the thread is listed at once.
         if !IS_MODEL && (take(self.wait.slice(PATIENCE)) || self.wait.is_over()) {
             return Ok(());
         }
@@ -162,7 +162,7 @@ impl Call {
                 listed.leave();
                 return is_woken;
             } else if IS_MODEL {
-                // To go ahead there is to have come just before the writer.
+                // Loom cannot spin. Going ahead is the same as having arrived just before the writer.
                 break;
             }
         }

@@ -89,7 +89,7 @@ pub(super) fn give_back(record: &'static Record) {
     pool.spare.push(owned);
 }
 
-/// How often a record is read, if each time it shows no guard of a lock and its thread has changed it.
+/// The most times that a record is read again because its thread keeps changing it.
 const READS: usize = 1_000;
 
 /// The guards of `lock` in another thread's record. That thread may be going from one guard of it to

@@ -45,7 +45,7 @@ pub(super) fn join_behind_writer(reader: Waiter) -> Option<Listed> {
     Some(Listed { list, token })
 }
 
-/// Sends ahead of its writer each reader whose patience keeps that writer waiting.
+/// Wakes each reader that lets a writer go first, while that writer waits, in the end, for the reader.
 fn let_readers_break_cycles(listed: &mut Vec<Waiter>) {
     for position in (0..listed.len()).rev() {
         let waiter = &listed[position];

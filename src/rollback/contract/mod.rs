@@ -28,7 +28,7 @@ pub(crate) use hooks::Hooks;
 pub(crate) use marks::Marks;
 pub(super) use status::POISON_FIELD;
 pub(crate) use status::Status;
-pub(super) use traits::{absorb_by_reference, may_own_destructors};
+pub(super) use traits::{absorb_by_reference, merges_when_spent};
 pub(crate) use undo::try_undo;
 pub(super) use undo::{Undo, undo_any};
 pub(crate) use watch::Watch;

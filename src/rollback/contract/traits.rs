@@ -100,7 +100,7 @@ pub trait Log<T>: Default {
     #[doc(hidden)]
     fn __poison_when_lent(&mut self) {}
 
-    /// Whether it has been told so, for a savepoint to tell its own log.
+    /// Whether `__poison_when_lent` was called, so that a savepoint can call it on its own log too.
     #[doc(hidden)]
     fn __poisons_when_lent(&self) -> bool {
         false
@@ -121,9 +121,12 @@ pub trait Log<T>: Default {
     }
 }
 
-/// Whether a log that will never be undone must still be kept until the unlock.
-pub(in crate::rollback) const fn may_own_destructors<T, L: Log<T>>() -> bool {
-    std::mem::needs_drop::<T>() || L::__FOREIGN
+/// Whether logs that will never be undone are merged into one, and not kept side by side. A `T` with no
+/// destructor holds no collection, so merging calls no `Hash` or `Ord`, and takes no more room than one log.
+///
+/// They cannot just be dropped: the log of a `manual` field owns closures, which must outlive the lock.
+pub(in crate::rollback) const fn merges_when_spent<T, L: Log<T>>() -> bool {
+    !std::mem::needs_drop::<T>() && !L::__FOREIGN
 }
 
 /// Gives one of our logs its `absorb`, by way of its `__absorb`.

@@ -9,7 +9,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::HeapList;
-use crate::rollback::contract::{Each, Undo, Verdict, Whole, check_exchanges, may_own_destructors};
+use crate::rollback::contract::{Each, Undo, Verdict, Whole, check_exchanges, merges_when_spent};
 use crate::rollback::{Log, UndoError};
 
 const ONE_TYPE: &str = "one place has one type of log";
@@ -80,19 +80,17 @@ impl<L> Slots<L> {
         }
     }
 
-    /// Keeps what the log in `slot` owns. Empty logs are merged, so that a loop of failed savepoints
+    /// Keeps what the log in `slot` owns. Logs are merged where they can be, so that a loop of failed savepoints
     /// takes memory only for what they discarded.
     fn keep_spent<T>(&mut self, slot: &mut Option<L>)
     where
         L: Log<T>,
     {
         let Some(log) = slot else { return };
-        match (self.spent.last_mut(), log.is_empty()) {
-            (Some(Some(last)), true) => last.__absorb(log),
-            (_, is_empty) if is_empty || may_own_destructors::<T, L>() => {
-                move_to(self.spent.as_vec(), slot);
-            }
-            _ => {}
+        let merges = merges_when_spent::<T, L>() || (!L::__FOREIGN && log.is_empty());
+        match self.spent.last_mut() {
+            Some(Some(last)) if merges => last.__absorb(log),
+            _ => move_to(self.spent.as_vec(), slot),
         }
         empty(slot);
     }

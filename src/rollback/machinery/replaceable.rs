@@ -8,7 +8,7 @@ use std::{fmt, mem};
 
 use super::{HeapList, OnDemand, Saved};
 use crate::rollback::contract::{
-    Each, Escrow, Verdict, Whole, absorb_by_reference, may_own_destructors,
+    Each, Escrow, Verdict, Whole, absorb_by_reference, merges_when_spent,
 };
 use crate::rollback::{Claim, Edit, Log, Scope, UndoByClone, UndoError, View};
 
@@ -64,6 +64,20 @@ impl<T, L> History<T, L> {
     fn discard(&mut self, value: Displaced<T>) {
         if const { mem::needs_drop::<T>() } {
             self.discarded_values.keep(value);
+        }
+    }
+}
+
+impl<T, L: Log<T>> History<T, L> {
+    /// Keeps logs that will never be undone, for what they own.
+    fn discard_logs(&mut self, logs: &mut HeapList<L>) {
+        self.discarded_logs.absorb_discarded(logs);
+        if const { merges_when_spent::<T, L>() } {
+            let all = self.discarded_logs.as_vec();
+            if let [first, others @ ..] = &mut all[..] {
+                others.iter_mut().for_each(|log| first.__absorb(log));
+            }
+            all.truncate(1);
         }
     }
 }
@@ -140,14 +154,9 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
         };
         history.discard(Displaced::Saved(original.swapped_with(value)));
         mem::swap(&mut history.before, pieces);
-        let (last, mut others) = (
-            mem::take(&mut history.before),
-            mem::take(&mut history.since),
-        );
-        if const { may_own_destructors::<T, L>() } {
-            history.discarded_logs.keep(last);
-            history.discarded_logs.absorb(&mut others);
-        }
+        let mut void = mem::take(&mut history.since);
+        void.keep(mem::take(&mut history.before));
+        history.discard_logs(&mut void);
         (self.lent, self.was_lent) = (None, false);
     }
 
@@ -168,9 +177,7 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
             history
                 .discarded_values
                 .absorb_discarded(&mut later.discarded_values);
-            history
-                .discarded_logs
-                .absorb_discarded(&mut later.discarded_logs);
+            history.discard_logs(&mut later.discarded_logs);
             pieces.__absorb(&mut later.before);
             if let Some(original) = later.original.take() {
                 self.displace(pieces, original);

@@ -52,6 +52,9 @@ impl<'a, H> Edit<'a, H, Snapshot<H>> {
 struct Contents<T: Rollback> {
     first: EditLog<T>,
     others: BTreeMap<usize, Box<EditLog<T>>>,
+    /// Empty logs of other elements, merged into one. It may own values that a rollback discarded, and
+    /// it is never undone or checked.
+    spent: Option<Box<EditLog<T>>>,
 }
 
 impl<T: Rollback> Contents<T> {
@@ -72,13 +75,23 @@ impl<T: Rollback> Contents<T> {
         outcome
     }
 
+    fn keep_spent(&mut self, mut log: Box<EditLog<T>>) {
+        match &mut self.spent {
+            Some(spent) => spent.__absorb(&mut log),
+            None => self.spent = Some(log),
+        }
+    }
+
     /// The larger map stays, so that nested savepoints allocate in proportion to their changes.
     #[inline(never)]
     fn absorb_others(&mut self, later: &mut Self) {
-        // An empty log owns at most what a rollback discarded, and any other log can keep that.
-        if later.others.values().all(|log| log.is_empty()) {
-            for mut log in mem::take(&mut later.others).into_values() {
-                self.first.__absorb(&mut log);
+        // Empty logs leave the map, or each later rollback would have to pass over them.
+        if let Some(log) = later.spent.take() {
+            self.keep_spent(log);
+        }
+        if !EditLog::<T>::__FOREIGN && later.others.values().all(|log| log.is_empty()) {
+            for log in mem::take(&mut later.others).into_values() {
+                self.keep_spent(log);
             }
         }
         let moved_are_earlier = self.others.len() < later.others.len();
@@ -97,8 +110,12 @@ impl<T: Rollback> Contents<T> {
 
 impl<T: Rollback> Default for Contents<T> {
     fn default() -> Self {
-        let (first, others) = Default::default();
-        Self { first, others }
+        let (first, others, spent) = Default::default();
+        Self {
+            first,
+            others,
+            spent,
+        }
     }
 }
 

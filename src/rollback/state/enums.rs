@@ -44,5 +44,5 @@ pub fn poison_when_lent<T, L: Log<T>>(edit: Edit<'_, T, L>, poisons: bool) -> Ed
 /// For a log that finds another variant, which only a user's own log around it can bring about.
 #[cold]
 pub fn wrong_variant() -> UndoError {
-    UndoError::new("an enum changed its variant, and its log was not told")
+    UndoError::new("a custom `Log` changed the variant of an enum without going through its `Edit`")
 }

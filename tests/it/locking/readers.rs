@@ -43,6 +43,26 @@ fn of_two_readers_that_would_repair_each_others_lock_one_is_refused() {
 }
 
 #[test]
+fn a_bystander_that_waits_to_repair_does_not_hide_a_cycle() {
+    for is_upgradable in [false, true] {
+        let (l, m) = (RwLock::with_policy(0, Reset), Mutex::new(0));
+        let read_late = || {
+            // By now the bystander keeps readers out for long slices.
+            thread::sleep(100 * SHORT);
+            match is_upgradable {
+                true => l.upgradable_read().map(drop),
+                false => l.read().map(drop),
+            }
+        };
+        one_is_refused(&[
+            holding!(l.read(), (l.poison("broken"), m.lock()).1),
+            holding!(m.lock(), (until_poisoned(&l), read_late()).1),
+            holding!(Ok::<_, Error>(()), (thread::sleep(SHORT), l.read()).1),
+        ]);
+    }
+}
+
+#[test]
 fn a_reader_whose_poison_was_cleared_is_no_edge() {
     let (a, b) = (RwLock::with_policy(0, Reset), Mutex::new(0));
     let clear_and_wait = || {

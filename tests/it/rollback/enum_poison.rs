@@ -26,6 +26,8 @@ struct Node {
     link: Link,
     #[rollback(snapshot)]
     copied: Link,
+    #[rollback(log = unwound::rollback::Snapshot<Link>)]
+    named: Link,
     links: Vec<Link>,
     pair: (u8, Option<Link>),
 }
@@ -38,6 +40,7 @@ fn node() -> Node {
     Node {
         link: encoding(),
         copied: encoding(),
+        named: encoding(),
         links: vec![encoding()],
         pair: (0, Some(encoding())),
     }
@@ -95,6 +98,7 @@ fn it_poisons_through_the_view_or_a_plain_mut_wherever_the_enum_is() {
         ));
         assert!(poisons(node, |tx| write(&mut tx.fields().link)));
         assert!(poisons(node, |tx| write(&mut tx.fields().copied)));
+        assert!(poisons(node, |tx| write(&mut tx.fields().named)));
         assert!(poisons(node, |tx| saved(&mut tx.fields().link, write)));
         assert!(poisons(node, |tx| write(
             &mut tx.fields().links.edit(0).unwrap()

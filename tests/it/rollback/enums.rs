@@ -308,7 +308,7 @@ fn play_nested(tx: &mut Edit<'_, Job>) {
 fn a_log_that_finds_another_variant_poisons_and_is_not_undone_on_it() {
     let mut lock = TxMutex::new(Job::Nested(lobby()));
     play_nested(&mut lock.begin().unwrap().edit());
-    assert_mentions(poison_of(lock.read()), &["changed its variant"]);
+    assert_mentions(poison_of(lock.read()), &["changed the variant"]);
     assert_eq!(
         **lock.get_mut().unwrap_err().get_ref(),
         Job::Nested(playing(7, &[7]))

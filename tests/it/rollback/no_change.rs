@@ -4,6 +4,8 @@ use std::collections::{BinaryHeap, HashMap, HashSet};
 
 use unwound::{Edit, Rollback, TxMutex};
 
+use crate::support::{fail, saved};
+
 /// Its commit is refused if it was written at all.
 #[derive(Rollback)]
 #[rollback(check = Self::never)]
@@ -50,4 +52,17 @@ fn shrinking_frees_the_spare_room() {
         assert_shrinks!(indexmap::IndexMap<u8, u8>);
         assert_shrinks!(indexmap::IndexSet<u8>);
     }
+}
+
+#[test]
+fn an_edit_that_writes_nothing_is_not_undone_on_a_neighbour() {
+    let shards = || [HashMap::new(), HashMap::from([("bob", 5_u32)])];
+    let lock = TxMutex::new(shards());
+    let failed = lock.transact(|tx| {
+        tx.edit(0).unwrap().insert("al", 1);
+        saved(tx, |tx| _ = tx.edit(1).unwrap().edit("bob"));
+        fail()
+    });
+    assert_eq!(failed, fail());
+    assert_eq!(*lock.read().unwrap(), shards());
 }

@@ -3,10 +3,11 @@
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::fmt::Debug;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use unwound::{Edit, Rollback, TxMutex, policy};
 
-use crate::support::{Connection, boom, fail, panics, poison_of};
+use crate::support::{Connection, OnDrop, boom, fail, panics, poison_of};
 
 #[test]
 fn a_claim_made_after_the_value_was_replaced_is_void_after_a_rollback() {
@@ -157,4 +158,36 @@ fn a_call_that_panics_leaves_none_of_its_changes_though_the_panic_is_caught() {
         }
     }
     is_unchanged(&vec![Limited(0)], |tx| tx.resize(10, Limited(1)));
+}
+
+#[test]
+fn what_a_manual_write_returned_outlives_the_lock_though_its_value_was_replaced() {
+    #[derive(Rollback)]
+    struct Counter(#[rollback(manual)] u32);
+    static LOCK: TxMutex<(Counter, Option<Counter>, Vec<Counter>)> =
+        TxMutex::new((Counter(0), None, Vec::new()));
+    static DROPS_AFTER_THE_UNLOCK: AtomicU8 = AtomicU8::new(0);
+
+    fn add(counter: &mut Edit<'_, Counter>) {
+        let count = || _ = DROPS_AFTER_THE_UNLOCK.fetch_add(u8::from(!LOCK.is_locked()), Relaxed);
+        (counter.fields().0).apply(|n| (*n += 1, OnDrop(count)), |n, _| *n -= 1);
+    }
+    let write = |tx: &mut Edit<'_, (Counter, Option<Counter>, Vec<Counter>)>| {
+        let (mut bare, mut optional, mut list) = tx.fields();
+        bare.set(Counter(1));
+        add(&mut bare);
+        optional.set(Some(Counter(1)));
+        add(&mut optional.edit().unwrap());
+        list.push(Counter(1));
+        let mut element = list.edit(0).unwrap();
+        element.set(Counter(2));
+        add(&mut element);
+        fail()
+    };
+    let failed = LOCK.transact(|tx| {
+        (0..2).for_each(|_| _ = tx.savepoint(write));
+        write(tx)
+    });
+    assert_eq!((failed, LOCK.is_poisoned()), (fail(), false));
+    assert_eq!(DROPS_AFTER_THE_UNLOCK.load(Relaxed), 9);
 }

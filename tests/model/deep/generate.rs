@@ -170,7 +170,11 @@ impl Generator {
             Step::Do(self.op(shape))
         } else {
             let index = self.child(shape);
-            let steps = self.steps(shape.child(index.into()), in_catch);
+            // A handle that writes nothing still leaves a log behind.
+            let steps = match self.chance(6) {
+                true => Vec::new(),
+                false => self.steps(shape.child(index.into()), in_catch),
+            };
             if shape.kind == Kind::Map && self.chance(30) {
                 Step::EnterEntry(index, self.value(), steps)
             } else {

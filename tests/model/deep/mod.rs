@@ -18,7 +18,7 @@ use crate::config::{for_many, quietly};
 use oracle::Oracle;
 use program::Program;
 use real::enums::{Machine, Stage};
-use real::structs::{Item, Plant, Queues, Rack, World};
+use real::structs::{Item, Plant, Queues, Rack, Shards, World};
 use real::{Label, Part, Run, Twins};
 use shrink::shrink;
 use tree::{Factory, Node};
@@ -133,6 +133,11 @@ fn state_three_collections_deep_does_what_the_oracle_says() {
 #[test]
 fn options_boxes_arrays_and_tuples_do_what_the_oracle_says() {
     check::<Rack>(1500);
+}
+
+#[test]
+fn arrays_of_collections_do_what_the_oracle_says() {
+    check::<Shards>(2000);
 }
 
 #[test]

@@ -97,8 +97,11 @@ impl<'a> Part<'a> {
     /// The same, for an enum, whose log cannot know that from its type. `None` if it has another log.
     fn is_poisoning_enum(&self) -> Option<TokenStream> {
         let (ty, module) = (&self.ty, self.input.module());
-        matches!(self.field.attrs.mode, None | Some(Mode::Snapshot))
-            .then(|| quote!(#module::__private::Probe::<#ty>::__POISONS_WHEN_LENT))
+        matches!(
+            self.field.attrs.mode,
+            None | Some(Mode::Snapshot | Mode::Log(_))
+        )
+        .then(|| quote!(#module::__private::Probe::<#ty>::__POISONS_WHEN_LENT))
     }
 
     /// A statement that compiles only if the field has an attribute, or needs none.

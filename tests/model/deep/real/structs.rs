@@ -118,6 +118,8 @@ part!(Rack, port: skip, check: is_sound;
     spare: Option<Vec<Item>>, boxed: Box<Item>, grid: [Option<Item>; 2],
     slice: Box<[Item]>, pair: (u8, Item), list: Vec<Option<Item>>);
 part!(Plant, port: skip, check: is_sound; stage: Stage, stages: Table<Stage>, phase: Phase);
+// An array of collections, whose logs hold positions and keys.
+part!(Shards, port: skip; maps: [Table<Item>; 2], lists: Box<[Vec<Item>]>);
 
 pub trait Flawed {
     fn is_bad(&self) -> bool;
