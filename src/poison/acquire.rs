@@ -211,11 +211,16 @@ impl<R: ?Sized + RawRwLock, P: Policy<R::Value>> CoreOf<R, P> {
     ) -> Result<H, Error> {
         let (mut slice, longest) = REPAIR_SLICES;
         loop {
-            let hold = take(&mut call).inspect_err(Error::announce)?;
-            if !self.flag.is_poisoned() {
+            // To queue for a lock that it must repair anyway would put this reader behind others that
+            // wait to repair, where no search for a cycle sees it.
+            let hold = if const { Self::MAY_RECOVER && !IS_MODEL } && self.flag.is_poisoned() {
+                take(&mut call.without_waiting()).ok()
+            } else {
+                Some(take(&mut call).inspect_err(Error::announce)?)
+            };
+            if let Some(hold) = hold.filter(|_| !self.flag.is_poisoned()) {
                 return Ok(hold);
             }
-            drop(hold);
             self.refuse_if_final()?;
             if const { Self::MAY_RECOVER } {
                 (self.recover_for_reader(&mut call, slice)).inspect_err(Error::announce)?;
@@ -241,8 +246,8 @@ impl<R: ?Sized + RawRwLock, P: Policy<R::Value>> CoreOf<R, P> {
             Ok(hold) => self.recover(hold),
             Err(_) if call.wait.is_over() && self.flag.is_poisoned() => Err(call.wait.error()),
             Err(_) => {
-                // Its wait kept other readers out, and one of them may be in a cycle with a holder.
-                // That one finds the cycle only once it has got in and seen the poison.
+                // This wait kept out the readers that queued before the poison. One of them may be in a
+                // cycle, which it finds only once it has got in.
                 if !IS_MODEL {
                     thread::sleep(REPAIR_SLICES.0);
                 }
