@@ -131,6 +131,10 @@ impl<L: Default + 'static> Logs<L> {
         if first.is_none() && rest.is_empty() {
             first.get_or_insert_default();
         } else {
+            if rest.len() == rest.capacity() {
+                // A log is large, and moving it costs more than spare room that is never touched.
+                rest.reserve(3 * rest.len());
+            }
             rest.resize_with(rest.len() + 1, || Some(L::default()));
         }
         rest.len()
