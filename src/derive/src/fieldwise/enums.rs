@@ -68,15 +68,8 @@ impl<'a> Arm<'a> {
 
     /// The arm of a `match` on the value that makes the view.
     fn view(&self, generator: &Generator<'_>) -> TokenStream {
-        let (
-            Self {
-                pattern,
-                slot,
-                parts,
-                ..
-            },
-            Generator { module, view, .. },
-        ) = (self, generator);
+        let (pattern, slot, parts) = (&self.pattern, &self.slot, &self.parts);
+        let Generator { module, view, .. } = generator;
         let (name, edits) = (generated(&self.variant.ident), parts.iter().map(Part::edit));
         let defaults = parts
             .iter()
@@ -100,13 +93,8 @@ fn log_bodies(generator: &Generator<'_>, arms: &[Arm<'_>]) -> LogBodies {
         absorb: TokenStream::new(),
         view: quote!(match #star __value { #(#views)* }),
     };
-    for Arm {
-        pattern,
-        slot,
-        parts,
-        ..
-    } in arms
-    {
+    for arm in arms {
+        let (pattern, slot, parts) = (&arm.pattern, &arm.slot, &arm.parts);
         let logs = parts.iter().map(|part| &part.log);
         (bodies.slots).push(quote!(::core::option::Option<#module::__private::Box<(#(#logs,)*)>>));
         if parts.is_empty() {
@@ -168,17 +156,10 @@ pub(crate) fn expand(input: &Input<'_>, variants: &[Variant<'_>]) -> TokenStream
     );
 
     let log = generator.log(log_bodies(&generator, &arms));
-    let check_written = check_variant(arms.iter().map(
-        |Arm {
-             pattern,
-             slot,
-             parts,
-             ..
-         }| {
-            let checks = parts::check_written(parts);
-            quote!(#pattern => if let ::core::option::Option::Some(__log) = &self.#slot { #checks })
-        },
-    ));
+    let check_written = check_variant(arms.iter().map(|arm| {
+        let (pattern, slot, checks) = (&arm.pattern, &arm.slot, parts::check_written(&arm.parts));
+        quote!(#pattern => if let ::core::option::Option::Some(__log) = &self.#slot { #checks })
+    }));
     let check_all = check_variant(arms.iter().map(|Arm { pattern, parts, .. }| {
         let checks = parts::check_all(parts);
         quote!(#pattern => { #checks })

@@ -58,6 +58,21 @@ impl<'a> Part<'a> {
         matches!(self.field.attrs.mode, Some(Mode::Skip))
     }
 
+    fn is_empty(&self) -> TokenStream {
+        let (Self { ty, slot, .. }, module) = (self, self.input.module());
+        quote!(#module::Log::<#ty>::is_empty(&__log.#slot))
+    }
+
+    /// The statements that run all the checks of its type, and the `check` in its own attribute.
+    fn checks(&self) -> [TokenStream; 2] {
+        let (Self { input, place, .. }, attrs) = (self, &self.field.attrs);
+        let value = quote!(&#place);
+        [
+            checks::whole(input, &value),
+            checks::user(input, attrs, &value),
+        ]
+    }
+
     /// Its declaration in the view.
     pub(super) fn declaration(&self) -> TokenStream {
         let (Self { ty, log, field, .. }, module) = (self, self.input.module());
@@ -133,80 +148,44 @@ pub(super) fn by_type<'p, 'a>(
 }
 
 pub(super) fn is_empty(parts: &[Part<'_>]) -> TokenStream {
-    let each = parts.iter().map(
-        |Part {
-             input, ty, slot, ..
-         }| {
-            let module = input.module();
-            quote!(#module::Log::<#ty>::is_empty(&__log.#slot))
-        },
-    );
+    let each = parts.iter().map(Part::is_empty);
     quote!(true #(&& #each)*)
 }
 
 pub(super) fn undo(parts: &[Part<'_>]) -> TokenStream {
-    let each = parts.iter().map(
-        |Part {
-             input, slot, place, ..
-         }| {
-            let module = input.module();
-            quote!(#module::__private::undo_part(&mut __log.#slot, &mut #place, &mut __outcome);)
-        },
-    );
+    let each = parts.iter().map(|part| {
+        let (Part { slot, place, .. }, module) = (part, part.input.module());
+        quote!(#module::__private::undo_part(&mut __log.#slot, &mut #place, &mut __outcome);)
+    });
     each.collect()
 }
 
 pub(super) fn absorb(parts: &[Part<'_>]) -> TokenStream {
-    let each = parts.iter().map(
-        |Part {
-             input, ty, slot, ..
-         }| {
-            let module = input.module();
-            quote!(#module::Log::<#ty>::__absorb(&mut __log.#slot, &mut __later.#slot);)
-        },
-    );
+    let each = parts.iter().map(|part| {
+        let (Part { ty, slot, .. }, module) = (part, part.input.module());
+        quote!(#module::Log::<#ty>::__absorb(&mut __log.#slot, &mut __later.#slot);)
+    });
     each.collect()
 }
 
 /// Runs every check of every field.
 pub(super) fn check_all(parts: &[Part<'_>]) -> TokenStream {
     let watched = parts.iter().filter(|part| !part.is_skipped());
-    let each = watched.map(
-        |Part {
-             input,
-             field,
-             place,
-             ..
-         }| {
-            let value = quote!(&#place);
-            let (all, user) = (
-                checks::whole(input, &value),
-                checks::user(input, &field.attrs, &value),
-            );
-            quote!(#all #user)
-        },
-    );
-    each.collect()
+    watched.flat_map(Part::checks).collect()
 }
 
 /// Runs the checks of the fields that were written.
 pub(super) fn check_written(parts: &[Part<'_>]) -> TokenStream {
     let mut statements = TokenStream::new();
-    for Part {
-        input,
-        field,
-        ty,
-        slot,
-        place,
-        ..
-    } in parts
-    {
-        let (module, value) = (input.module(), quote!(&#place));
-        let (all, user) = (
-            checks::whole(input, &value),
-            checks::user(input, &field.attrs, &value),
-        );
-        let changed = match field.attrs.mode {
+    for part in parts {
+        let (
+            Part {
+                ty, slot, place, ..
+            },
+            input,
+        ) = (part, part.input);
+        let (value, is_empty, [all, user]) = (quote!(&#place), part.is_empty(), part.checks());
+        let changed = match part.field.attrs.mode {
             Some(Mode::Skip) => continue,
             Some(Mode::Snapshot) => quote!(__log.#slot.check_parts(#value)?; #all),
             Some(_) => all,
@@ -215,9 +194,7 @@ pub(super) fn check_written(parts: &[Part<'_>]) -> TokenStream {
                 quote!(#check(#value, &__log.#slot)?;)
             }
         };
-        statements.extend(quote! {
-            if !#module::Log::<#ty>::is_empty(&__log.#slot) { #changed #user }
-        });
+        statements.extend(quote!(if !#is_empty { #changed #user }));
     }
     for alike in by_type(parts).iter().filter(|alike| alike.len() > 1) {
         let module = alike[0].input.module();

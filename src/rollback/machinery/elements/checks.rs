@@ -1,0 +1,111 @@
+//! Finding the elements that were written, and running their checks.
+
+use std::collections::BTreeSet;
+
+use super::{AnyLogs, Departure, Elements, Record};
+use crate::rollback::contract::{Each, Verdict};
+
+impl<T> Elements<T> {
+    #[inline(never)]
+    pub fn is_empty(&self) -> bool {
+        let has_clone = self.records.iter().any(|record| record.clone.is_some());
+        !has_clone && (self.logs.as_ref()).is_none_or(|logs| logs.are_empty(&mut self.slots()))
+    }
+
+    fn slots(&self) -> impl Iterator<Item = usize> {
+        self.records.iter().flat_map(|record| record.logs())
+    }
+
+    /// Checks the edited elements. `records` gives each record with a way to find its element, and
+    /// `all` has every element of the collection.
+    pub fn check<'v, F: FnOnce() -> Option<&'v T>>(
+        &self,
+        records: &mut impl Iterator<Item = (usize, F)>,
+        all: Each<'_, T>,
+    ) -> Verdict
+    where
+        T: 'v,
+    {
+        let Some(logs) = self.logs.as_deref() else {
+            return Ok(());
+        };
+        if self.has_lost_one {
+            return Self::check_all([self], all);
+        }
+        // Only this call recurses as a rule, so the others are kept out of its stack frame.
+        let (edited, cloned) = self.written(logs, records);
+        logs.check(&edited)?;
+        self.check_exchanged(logs, &edited, cloned)
+    }
+
+    /// The elements that were edited, each with its slot, and those that were cloned.
+    #[inline(never)]
+    fn written<'v, F: FnOnce() -> Option<&'v T>>(
+        &self,
+        logs: &dyn AnyLogs<T>,
+        records: &mut impl Iterator<Item = (usize, F)>,
+    ) -> (Vec<(&'v T, usize)>, Vec<&'v T>) {
+        let (mut edited, mut cloned) = (Vec::new(), Vec::new());
+        for (record, find) in records {
+            let record = self.records[record];
+            if record.has_left {
+                continue;
+            } else if record.clone.is_some() {
+                cloned.extend(find());
+            } else if !logs.are_empty(&mut record.logs()) {
+                edited.extend(find().zip(record.log));
+            }
+        }
+        (edited, cloned)
+    }
+
+    #[inline(never)]
+    fn check_exchanged<'v>(
+        &self,
+        logs: &dyn AnyLogs<T>,
+        edited: &[(&'v T, usize)],
+        mut cloned: Vec<&'v T>,
+    ) -> Verdict {
+        // What was edited inside an element that was given out as `&mut` may be in any that was
+        // written. The check of `edited` has seen to that, unless one of the two was cloned or has left.
+        let is_lent = |slot| logs.is_lent(slot);
+        let mut slots = lent_and_left(&self.records, &self.departures, &is_lent);
+        if !cloned.is_empty() {
+            let present = self.records.iter().filter(|record| !record.has_left);
+            let lent = present.filter(|record| record.is_lent(&is_lent));
+            slots.extend(lent.flat_map(|record| record.logs()));
+        }
+        if slots.is_empty() {
+            return Ok(());
+        }
+        cloned.extend(edited.iter().map(|&(element, _)| element));
+        logs.check_all(&[(logs, slots)], &|check| {
+            cloned.iter().copied().try_for_each(check)
+        })
+    }
+
+    /// See `Log::__check_all`.
+    pub fn check_all<'a>(all: impl IntoIterator<Item = &'a Self>, elements: Each<'_, T>) -> Verdict
+    where
+        T: 'a,
+    {
+        let in_use =
+            (all.into_iter()).filter_map(|one| Some((one.logs.as_deref()?, one.slots().collect())));
+        let all = Vec::from_iter(in_use);
+        (all.first()).map_or(Ok(()), |(any, _)| any.check_all(&all, elements))
+    }
+}
+
+/// The logs of the elements that were given out as `&mut` and then left. One such element can have a
+/// record from a savepoint and another from its parent, which left from one place by one change.
+fn lent_and_left(
+    records: &[Record],
+    departures: &[Departure],
+    log_is_lent: &dyn Fn(usize) -> bool,
+) -> Vec<usize> {
+    let left = (departures.iter()).map(|left| ((left.change, left.index), records[left.record]));
+    let lent = (left.clone()).filter(|(_, record)| record.is_lent(log_is_lent));
+    let places = BTreeSet::from_iter(lent.map(|(place, _)| place));
+    let alike = left.filter(|(place, _)| places.contains(place));
+    alike.flat_map(|(_, record)| record.logs()).collect()
+}
