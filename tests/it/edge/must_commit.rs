@@ -196,7 +196,8 @@ fn its_poison_asks_for_the_truth_to_be_read_back_and_not_for_a_reset() {
     let lease = |open: &TxMutex<u32>, give_back: fn(&mut unwound::Edit<'_, u32>, ())| {
         drop(open.lease(|_| Ok::<_, Error>(()), give_back));
     };
-    let ways: [&dyn Fn(&TxMutex<u32>); 4] = [
+    type Way<'a> = &'a dyn Fn(&TxMutex<u32>);
+    let ways: [Way<'_>; 4] = [
         &|open| unwound::must_commit(&open.begin().unwrap()),
         &|open| {
             let mut tx = open.begin().unwrap();

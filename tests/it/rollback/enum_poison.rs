@@ -50,7 +50,8 @@ fn node() -> Node {
 /// after a mark, and a commit never does.
 #[track_caller]
 fn poisons<T: Rollback>(state: impl Fn() -> T, write: impl Fn(&mut Edit<'_, T>)) -> bool {
-    let failures: [&dyn Fn(&TxMutex<T>) -> Result<(), Error>; 4] = [
+    type Failure<'a, T> = &'a dyn Fn(&TxMutex<T>) -> Result<(), Error>;
+    let failures: [Failure<'_, T>; 4] = [
         &|lock| lock.transact(|tx| fail().inspect_err(|_| write(tx))),
         &|lock| lock.transact(|tx| fail().inspect_err(|_| saved(tx, |tx| saved(tx, &write)))),
         &|lock| lock.update(|tx| _ = tx.savepoint(|tx| fail().inspect_err(|_| write(tx)))),
