@@ -26,7 +26,8 @@ use crate::report::{Step, attempt, catch};
 /// - with [`during_async`](Faults::during_async), each time that the future is pending;
 /// - at each call of [`should_fail`](Faults::should_fail), by which a mock returns an `Err`.
 ///
-/// Work on another thread has no points, and so passes with `Ok(0)`. Assert on the number.
+/// Work on another thread has no points, and so passes with `Ok(0)`. Assert on the number. A task that
+/// the operation spawns has none either, even on this thread, so await its work directly.
 ///
 /// # Errors
 ///
