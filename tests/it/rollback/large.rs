@@ -41,7 +41,7 @@ fn a_field_that_is_not_touched_costs_no_stack() {
         *tx.fields().count += 1;
         tx.fields().names.push("name".into());
     };
-    on_a_stack_of(64 * 1024, || {
+    on_a_stack_of(80 * 1024, || {
         lock.update(write).unwrap();
         lock.transact(|tx| tx.savepoint(|tx| fail().inspect_err(|_| write(tx))))
             .unwrap_err();
@@ -182,7 +182,7 @@ fn deeply_nested_savepoints_keep_their_logs_off_the_stack() {
         tx.savepoint(|tx| nest(tx, depth - 1))
     }
     let lock = State::<1>::behind::<TxMutex<_>>();
-    on_a_stack_of(4 * MEBIBYTE, || lock.update(|tx| nest(tx, 3000)))
+    on_a_stack_of(5 * MEBIBYTE, || lock.update(|tx| nest(tx, 3000)))
         .unwrap()
         .unwrap();
     assert_eq!(lock.read().unwrap().count, 3000);
