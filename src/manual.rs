@@ -24,5 +24,9 @@ pages! {
 #[cfg(feature = "testing")]
 pages! {
     testing: "../docs/testing.md",
+}
+
+#[cfg(all(feature = "testing", feature = "tokio"))]
+pages! {
     tutorial: "../docs/tutorial.md",
 }

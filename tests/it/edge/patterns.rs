@@ -96,6 +96,32 @@ fn memory_agrees_with_the_file_only_with_must_commit() {
 }
 
 #[test]
+fn a_full_lobby_always_becomes_a_game() {
+    #[derive(Rollback)]
+    #[rollback(fields)]
+    enum Game {
+        Lobby { players: Vec<u32> },
+        Playing { order: Vec<u32> },
+    }
+    survives(|faults| {
+        let game = TxMutex::new(Game::Lobby { players: vec![1] });
+        faults.during(|| {
+            game.update(|game| {
+                if let GameFields::Lobby { mut players } = game.fields() {
+                    players.push(2);
+                    let order = players.to_vec();
+                    game.set(Game::Playing { order });
+                }
+            })
+        });
+        match &*game.read().unwrap() {
+            Game::Lobby { players } => assert_eq!(players, &[1]),
+            Game::Playing { order } => assert_eq!(order, &[1, 2]),
+        }
+    });
+}
+
+#[test]
 fn a_state_machine_never_serves_its_placeholder() {
     #[derive(Rollback)]
     enum Link {
