@@ -24,6 +24,7 @@ struct Pool {
 }
 
 impl Pool {
+    #[cfg(feature = "testing")]
     const GIVE_BACK_LINE: u32 = line!() + 22;
 
     fn new(records: bool) -> Self {
