@@ -2,6 +2,9 @@
 
 #![cfg(all(feature = "derive", not(loom)))]
 
+#[macro_use]
+extern crate test_with_deadline;
+
 use std::collections::{BTreeSet, HashMap, VecDeque};
 
 use allocation_counter::measure;

@@ -8,10 +8,12 @@
 mod cache;
 
 use std::panic::resume_unwind;
+use std::time::Duration;
 use std::{env, thread};
 
 use cache::{ByteCache, CacheError};
 use fastrand::Rng;
+use support::deadline::{LIMIT, within};
 use unwound::{TxMutex, TxRwLock, transact_all};
 
 const THREADS: u64 = 8;
@@ -101,9 +103,17 @@ impl Shared {
     }
 }
 
+fn total() -> u64 {
+    env::var("UNWOUND_SOAK").map_or(80_000, |text| text.parse().expect("a count"))
+}
+
 #[test]
 fn the_state_never_drifts_and_memory_stays_flat() {
-    let total: u64 = env::var("UNWOUND_SOAK").map_or(80_000, |text| text.parse().expect("a count"));
+    within(LIMIT + Duration::from_micros(100 * total()), soak);
+}
+
+fn soak() {
+    let total = total();
     let shared = &Shared {
         cache: TxRwLock::new(ByteCache::new(8 * 1024)),
         accounts: [(); ACCOUNTS].map(|()| TxMutex::new((OPENING_BALANCE, 0))),

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use std::{mem, thread};
 
 use fastrand::Rng;
+use support::deadline::{LIMIT, within};
 use unwound::{Condvar, Error, Mutex, RwLock, RwLockUpgradableReadGuard, TxMutex, TxRwLock};
 
 const THREADS: u64 = 8;
@@ -85,6 +86,7 @@ fn transfer(accounts: &[Account], legs: &[(usize, i64)], rng: &mut Rng) -> Resul
         return Ok(());
     };
     accounts[account].add(amount, rng, &mut |rng| {
+        // Now and then a lock is held for longer, so that others queue for it and cycles form.
         match rng.u16(..300) {
             0 => thread::sleep(Duration::from_millis(2)),
             1..30 => thread::yield_now(),
@@ -105,10 +107,14 @@ fn legs(rng: &mut Rng) -> Vec<(usize, i64)> {
     legs
 }
 
+/// How long each test goes on.
+fn duration() -> Duration {
+    Duration::from_secs(std::env::var("UNWOUND_STRESS").map_or(2, |text| text.parse().unwrap()))
+}
+
 /// Makes transfers on every thread, each retried until it succeeds. Returns the deadlocks.
-fn run(prepare: fn(&mut Rng, &mut Vec<(usize, i64)>), is_enough: fn(u64) -> bool) -> u64 {
-    let seconds = std::env::var("UNWOUND_STRESS").map_or(2, |text| text.parse().unwrap());
-    let end = Instant::now() + Duration::from_secs(seconds);
+fn run(prepare: fn(&mut Rng, &mut [(usize, i64)]), is_enough: fn(u64) -> bool) -> u64 {
+    let end = Instant::now() + duration();
     let (accounts, [transfers, deadlocks]) = (Account::all(), [0, 0].map(AtomicU64::new));
     let work = |seed| {
         let rng = &mut Rng::with_seed(seed);
@@ -120,6 +126,7 @@ fn run(prepare: fn(&mut Rng, &mut Vec<(usize, i64)>), is_enough: fn(u64) -> bool
                     Error::Deadlock(_) => _ = deadlocks.fetch_add(1, Relaxed),
                     other => assert_eq!(other, Error::TimedOut),
                 }
+                // A random backoff, so that the same cycle does not form again at once.
                 thread::sleep(Duration::from_micros(rng.u64(..2_000)));
             }
             transfers.fetch_add(1, Relaxed);
@@ -134,7 +141,7 @@ fn run(prepare: fn(&mut Rng, &mut Vec<(usize, i64)>), is_enough: fn(u64) -> bool
 
 #[test]
 fn in_a_fixed_order_no_call_gets_deadlock() {
-    let prepare = |rng: &mut Rng, legs: &mut Vec<_>| {
+    fn prepare(rng: &mut Rng, legs: &mut [(usize, i64)]) {
         legs.sort_unstable();
         // Each time at the same address.
         let lock = RwLock::new(0);
@@ -143,11 +150,13 @@ fn in_a_fixed_order_no_call_gets_deadlock() {
             1 => mem::forget(lock.read().unwrap()),
             _ => drop(lock.write().unwrap()),
         }
-    };
-    assert_eq!(run(prepare, |_| true), 0);
+    }
+    assert_eq!(within(duration() + LIMIT, || run(prepare, |_| true)), 0);
 }
 
 #[test]
 fn in_random_order_every_transfer_ends_and_the_total_holds() {
-    run(|_, _| (), |deadlocks| deadlocks >= 10);
+    within(duration() + LIMIT, || {
+        run(|_, _| (), |deadlocks| deadlocks >= 10)
+    });
 }

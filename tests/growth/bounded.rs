@@ -5,9 +5,10 @@ use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::fmt::Debug;
 use std::hash::{Hash, Hasher};
 
+use support::saved;
 use unwound::{Edit, Rollback, Transaction, TxMutex};
 
-use crate::counted::{cost, saved};
+use crate::counted::cost;
 
 const WRITES: usize = 100_000;
 

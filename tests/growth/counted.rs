@@ -94,12 +94,3 @@ pub fn cost<T: Rollback>(state: impl Fn() -> T, write: impl Fn(&mut Edit<'_, T>)
         checks,
     }
 }
-
-/// Runs `write` in a savepoint that succeeds.
-pub fn saved<T: Rollback>(tx: &mut Edit<'_, T>, write: impl FnOnce(&mut Edit<'_, T>)) {
-    let saved = tx.savepoint(|tx| {
-        write(tx);
-        Ok::<_, ()>(())
-    });
-    saved.unwrap();
-}

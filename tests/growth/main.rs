@@ -2,6 +2,9 @@
 
 #![cfg(all(feature = "derive", not(loom)))]
 
+#[macro_use]
+extern crate test_with_deadline;
+
 mod bounded;
 mod counted;
 mod going_back;

@@ -1,11 +1,11 @@
 //! Savepoints nested thousands deep.
 
 use std::collections::{HashMap, VecDeque};
-use std::thread;
 
+use support::{on_a_stack_of, saved};
 use unwound::{Edit, Rollback};
 
-use crate::counted::{Group, cost, grow, saved};
+use crate::counted::{Group, cost, grow};
 
 #[derive(Rollback)]
 struct State {
@@ -53,10 +53,5 @@ fn all_that_is_allocated_is_linear_in_the_depth() {
             );
         }
     };
-    thread::Builder::new()
-        .stack_size(32 << 20)
-        .spawn(run)
-        .unwrap()
-        .join()
-        .unwrap();
+    on_a_stack_of(32 << 20, run);
 }

@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet, BinaryHeap, HashMap, HashSet, LinkedL
 use std::fmt::Write as _;
 use std::io::Write as _;
 
+use support::saved;
 use unwound::{Edit, Rollback};
 
-use crate::counted::{Group, Leaf, cost, grow, saved};
+use crate::counted::{Group, Leaf, cost, grow};
 
 /// A list that doubles is between half full and full, so one pair of sizes can be lucky or unlucky
 /// by a factor of two. The sum over sizes that are spread through one doubling is neither.

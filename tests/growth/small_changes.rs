@@ -2,9 +2,10 @@
 
 use std::collections::{BinaryHeap, HashMap, VecDeque};
 
+use support::saved;
 use unwound::{Edit, Rollback, TxMutex};
 
-use crate::counted::{Leaf, cost, saved};
+use crate::counted::{Leaf, cost};
 
 const LARGE: usize = 10_000;
 

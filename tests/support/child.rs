@@ -5,6 +5,7 @@ use std::env;
 use std::process::Command;
 
 const VARIABLE: &str = "UNWOUND_TEST_CHILD";
+/// What the child prints first, so that its parent knows that the test was found.
 pub const STARTED: &str = "the child has started";
 
 /// In the parent, the command that runs the calling test again. In that child, runs `f` instead.
