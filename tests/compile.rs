@@ -10,19 +10,16 @@
 )]
 fn misuse_is_rejected_and_its_twin_is_accepted() {
     let cases = trybuild::TestCases::new();
-    for name in [
-        "attributes",
-        "cell",
-        "enum_view",
-        "escape",
-        "no_log",
-        "not_clone",
-        "only_clone",
-        "through_shared",
-        "unlogged",
-        "wrong_lock",
-    ] {
-        cases.compile_fail(format!("tests/ui/rejected/{name}.rs"));
-        cases.pass(format!("tests/ui/accepted/{name}.rs"));
+    cases.compile_fail("tests/ui/rejected/*.rs");
+    cases.compile_fail("tests/ui/accepted/main.rs");
+}
+
+#[test]
+fn each_misuse_has_a_twin() {
+    let twins = include_str!("ui/accepted/main.rs");
+    for case in std::fs::read_dir("tests/ui/rejected").unwrap() {
+        let case = case.unwrap().path();
+        let name = case.file_stem().unwrap().display();
+        assert!(twins.contains(&format!("mod {name};")), "{name} has none");
     }
 }
