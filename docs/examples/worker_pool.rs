@@ -140,27 +140,33 @@ fn main() -> Result<()> {
     Ok(())
 }
 
+#[cfg(all(test, feature = "testing"))]
+#[path = "../../tests/support/deadline.rs"]
+mod deadline;
+
 #[test]
 #[cfg(feature = "testing")]
 fn no_job_is_lost_in_silence_wherever_a_worker_fails() -> Result<()> {
-    for job in [1, 7] {
-        unwound::testing::check_failures(|faults| {
-            let pool = Pool::default();
-            pool.submit(job).unwrap();
-            pool.close().unwrap();
-            faults.during(|| pool.work().unwrap());
-            let is_queued = pool.queue.read().unwrap().jobs.contains(&job);
-            let is_counted =
-                |totals: &Totals| (totals.finished.iter().chain(&totals.failed)).eq([&job]);
-            assert!(
-                is_queued
-                    || pool
-                        .totals
-                        .read()
-                        .ok()
-                        .is_none_or(|totals| is_counted(&totals))
-            );
-        })?;
-    }
-    Ok(())
+    deadline::within(deadline::LIMIT, || {
+        for job in [1, 7] {
+            unwound::testing::check_failures(|faults| {
+                let pool = Pool::default();
+                pool.submit(job).unwrap();
+                pool.close().unwrap();
+                faults.during(|| pool.work().unwrap());
+                let is_queued = pool.queue.read().unwrap().jobs.contains(&job);
+                let is_counted =
+                    |totals: &Totals| (totals.finished.iter().chain(&totals.failed)).eq([&job]);
+                assert!(
+                    is_queued
+                        || pool
+                            .totals
+                            .read()
+                            .ok()
+                            .is_none_or(|totals| is_counted(&totals))
+                );
+            })?;
+        }
+        Ok(())
+    })
 }

@@ -2,6 +2,9 @@
 
 #![cfg(all(feature = "derive", feature = "tokio", feature = "tracing", not(loom)))]
 
+#[macro_use]
+extern crate test_with_deadline;
+
 #[path = "../../docs/examples/cache/mod.rs"]
 mod cache;
 #[path = "../../docs/examples/http_cache/server.rs"]
@@ -9,8 +12,6 @@ mod server;
 #[path = "../../docs/examples/cache/unlogged.rs"]
 mod unlogged;
 
-#[path = "../support/child.rs"]
-mod child;
 mod client;
 mod control;
 #[cfg(feature = "testing")]
@@ -20,9 +21,9 @@ use std::collections::HashMap;
 use std::thread;
 use std::time::Instant;
 
-use child::child;
 use client::{PATIENCE, Server};
 use server::MAX_BODY;
+use support::child::child;
 
 const CLIENTS: usize = 8;
 

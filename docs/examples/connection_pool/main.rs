@@ -166,42 +166,50 @@ fn main() -> Result<()> {
     compare().map(drop)
 }
 
+#[cfg(test)]
+#[path = "../../../tests/support/deadline.rs"]
+mod deadline;
+
 #[test]
 fn only_the_naive_pool_leaks_slots_and_mixes_up_replies() {
-    let (naive, ours) = compare().unwrap();
-    assert!(naive.counters.busy > 0 && naive.count(Ending::Mismatched) > 0);
-    assert_eq!(ours.endings.len() as u64, CHECKOUTS);
-    for ending in [Ending::Served, Ending::Cancelled, Ending::Panicked] {
-        assert!(ours.count(ending) > 0);
-    }
-    assert!(ours.counters.reused > 0);
+    deadline::within(deadline::LIMIT, || {
+        let (naive, ours) = compare().unwrap();
+        assert!(naive.counters.busy > 0 && naive.count(Ending::Mismatched) > 0);
+        assert_eq!(ours.endings.len() as u64, CHECKOUTS);
+        for ending in [Ending::Served, Ending::Cancelled, Ending::Panicked] {
+            assert!(ours.count(ending) > 0);
+        }
+        assert!(ours.counters.reused > 0);
+    })
 }
 
 #[test]
 #[cfg(feature = "testing")]
 fn a_checkout_still_succeeds_or_the_lock_says_why_not() -> Result<()> {
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .enable_all()
-        .build()?;
-    let address = runtime.block_on(echo::serve())?;
-    unwound::testing::check_failures(|faults| {
-        let pool = pool::Pool::new(address, 1);
-        let checkout = || pool.checkout(Duration::from_secs(10));
-        runtime.block_on(async {
-            // The first opens a connection, and the second reuses it.
-            let twice = async {
-                checkout().await?.release().await;
-                checkout().await?.release().await;
-                anyhow::Ok(())
-            };
-            faults.during_async(twice).await;
-            if let Err(error) = checkout().await {
-                assert!(matches!(
-                    error.downcast_ref(),
-                    Some(unwound::Error::Poisoned(_))
-                ));
-            }
-        });
-    })?;
-    Ok(())
+    deadline::within(deadline::LIMIT, || {
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build()?;
+        let address = runtime.block_on(echo::serve())?;
+        unwound::testing::check_failures(|faults| {
+            let pool = pool::Pool::new(address, 1);
+            let checkout = || pool.checkout(Duration::from_secs(10));
+            runtime.block_on(async {
+                // The first opens a connection, and the second reuses it.
+                let twice = async {
+                    checkout().await?.release().await;
+                    checkout().await?.release().await;
+                    anyhow::Ok(())
+                };
+                faults.during_async(twice).await;
+                if let Err(error) = checkout().await {
+                    assert!(matches!(
+                        error.downcast_ref(),
+                        Some(unwound::Error::Poisoned(_))
+                    ));
+                }
+            });
+        })?;
+        Ok(())
+    })
 }
