@@ -8,13 +8,12 @@
 
 use std::hint::cold_path;
 use std::ops::{Deref, DerefMut};
-use std::thread;
 use std::time::Duration;
 
 use super::policy::{Policy, Reaction};
 use super::{CoreOf, Flag, Hold, Repair, Storage};
 use crate::Error;
-use crate::raw::{Access, Call, IS_MODEL, Wait, this_thread};
+use crate::raw::{Access, Call, Wait, this_thread};
 
 /// A reader that would repair a lock waits for it in slices, which double from the first to the last.
 const REPAIR_SLICES: (Duration, Duration) = (Duration::from_millis(1), Duration::from_millis(100));
@@ -66,6 +65,16 @@ pub trait RawRwLock: RawLock {
         _: Call,
     ) -> Result<Self::ReadHold<'a>, Error> {
         Err(Error::WouldBlock)
+    }
+
+    /// Waits for the write lock while the lock is poisoned. An async one never comes this way.
+    fn hold_to_repair<'a>(
+        &'a self,
+        _: &'a Flag,
+        _: &'a Self::Gate,
+        _: Call,
+    ) -> Option<Self::Hold<'a>> {
+        None
     }
 }
 
@@ -211,16 +220,11 @@ impl<R: ?Sized + RawRwLock, P: Policy<R::Value>> CoreOf<R, P> {
     ) -> Result<H, Error> {
         let (mut slice, longest) = REPAIR_SLICES;
         loop {
-            // To queue for a lock that it must repair anyway would put this reader behind others that
-            // wait to repair, where no search for a cycle sees it.
-            let hold = if const { Self::MAY_RECOVER && !IS_MODEL } && self.flag.is_poisoned() {
-                take(&mut call.without_waiting()).ok()
-            } else {
-                Some(take(&mut call).inspect_err(Error::announce)?)
-            };
-            if let Some(hold) = hold.filter(|_| !self.flag.is_poisoned()) {
+            let hold = take(&mut call).inspect_err(Error::announce)?;
+            if !self.flag.is_poisoned() {
                 return Ok(hold);
             }
+            drop(hold);
             self.refuse_if_final()?;
             if const { Self::MAY_RECOVER } {
                 (self.recover_for_reader(&mut call, slice)).inspect_err(Error::announce)?;
@@ -241,18 +245,11 @@ impl<R: ?Sized + RawRwLock, P: Policy<R::Value>> CoreOf<R, P> {
         };
         self.flag.begin_wait(call, |_| true)?;
         let briefly = Call::new(call.wait.slice(slice), call.at);
-        let take = || self.raw.hold(&self.flag, &self.gate, briefly);
+        let take = || self.raw.hold_to_repair(&self.flag, &self.gate, briefly);
         match call.wait_to_repair::<R::Value, _>(&self.flag.id, poison, take)? {
-            Ok(hold) => self.recover(hold),
-            Err(_) if call.wait.is_over() && self.flag.is_poisoned() => Err(call.wait.error()),
-            Err(_) => {
-                // This wait kept out the readers that queued before the poison. One of them may be in a
-                // cycle, which it finds only once it has got in.
-                if !IS_MODEL {
-                    thread::sleep(REPAIR_SLICES.0);
-                }
-                Ok(())
-            }
+            Some(hold) => self.recover(hold),
+            None if call.wait.is_over() && self.flag.is_poisoned() => Err(call.wait.error()),
+            None => Ok(()),
         }
     }
 }

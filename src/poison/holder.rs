@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use crossbeam_utils::atomic::AtomicCell;
 
 use super::Flag;
-use crate::raw::{Access, Call, Entry, Which, this_thread};
+use crate::raw::{Access, Call, Entry, Place, Which, this_thread};
 
 /// The calling thread's [sole](Which::Sole) entry for the lock of this flag.
 pub(crate) struct Recorded<'a>(pub(crate) &'a Flag);
@@ -29,8 +29,8 @@ impl<'a> Recorded<'a> {
     /// Makes the entry that of a read guard.
     pub(crate) fn downgrade(self, at: &'static Location<'static>) -> RecordedRead<'a> {
         let (flag, access) = (std::mem::ManuallyDrop::new(self).0, Access::Read);
-        this_thread::change(&flag.id, Entry { access, at });
-        RecordedRead { flag, at }
+        let place = this_thread::change(&flag.id, Entry { access, at });
+        RecordedRead { flag, place }
     }
 }
 
@@ -44,22 +44,22 @@ impl Drop for Recorded<'_> {
 /// The calling thread's entry for a read guard, of which it may have several.
 pub(crate) struct RecordedRead<'a> {
     pub(crate) flag: &'a Flag,
-    pub(crate) at: &'static Location<'static>,
+    pub(crate) place: Place,
 }
 
 impl<'a> RecordedRead<'a> {
     #[inline]
     pub(crate) fn new(flag: &'a Flag, at: &'static Location<'static>) -> Self {
         let access = Access::Read;
-        this_thread::add(&flag.id, Entry { access, at });
-        Self { flag, at }
+        let place = this_thread::add(&flag.id, Entry { access, at });
+        Self { flag, place }
     }
 }
 
 impl Drop for RecordedRead<'_> {
     #[inline]
     fn drop(&mut self) {
-        this_thread::remove(&self.flag.id, Which::ReadAt(self.at));
+        this_thread::remove(&self.flag.id, Which::Read(self.place));
     }
 }
 

@@ -12,7 +12,6 @@ mod model;
 mod mutex;
 #[cfg(not(all(loom, feature = "loom")))]
 mod native;
-mod recursive;
 mod rwlock;
 mod wait;
 
@@ -23,7 +22,7 @@ use native as backend;
 
 pub(crate) use backend::{AtomicBool, RwGate, Signal, const_unless_loom, lazy_box};
 pub(crate) use backend::{IS_MODEL, thread_token};
-pub(crate) use deadlock::{Access, Call, Entry, GuardId, LockId, Want, Which};
+pub(crate) use deadlock::{Access, Call, Entry, GuardId, LockId, Place, Want, Which};
 pub(crate) use deadlock::{all_guards, holders, is_written, this_thread};
 pub(crate) use mutex::{MappedMutexGuard, Mutex, MutexGuard};
 pub(crate) use rwlock::{MappedReadGuard, MappedWriteGuard};

@@ -1,22 +1,16 @@
 //! The raw reader-writer lock.
 //!
 //! The parking_lot lock never makes a reader wait for a *waiting* writer, so a thread that reads
-//! can always read again. (Version 0.12 can, in a race that `deadlock/call.rs` describes and undoes.)
-//! Writers get their priority from the gate instead. One that has to wait
+//! can always read again. Writers get their priority from the gate instead. One that has to wait
 //! first takes the upgradable lock, which only one thread can have. It then closes the gate to
 //! threads that are not reading yet, and upgrades when the others have left.
 
+use parking_lot::RawRwLockRecursive as Raw;
 use parking_lot::lock_api::{self, MappedRwLockReadGuard, MappedRwLockWriteGuard};
 use parking_lot::lock_api::{RwLockReadGuard, RwLockUpgradableReadGuard, RwLockWriteGuard};
 
 use super::backend::{Pass, RwGate};
 use super::guard::{Guard, try_map};
-use super::recursive::Raw;
-#[allow(
-    unused_imports,
-    reason = "parking_lot 0.12 has these as inherent methods"
-)]
-use super::recursive::ReadRecursive;
 use super::{Call, LockId, Wait, Want};
 use crate::Error;
 
@@ -78,9 +72,9 @@ impl<T: ?Sized> RwLock<T> {
     #[inline(always)]
     fn read_with<'a>(&'a self, pass: Pass<'a>, wait: Wait) -> Option<ReadGuard<'a, T>> {
         let data = match wait {
-            Wait::Never | Wait::For(_) => self.data.try_read_recursive()?,
-            Wait::Forever => self.data.read_recursive(),
-            Wait::Until(end) | Wait::Briefly(end) => self.data.try_read_recursive_until(end)?,
+            Wait::Never | Wait::For(_) => self.data.try_read()?,
+            Wait::Forever => self.data.read(),
+            Wait::Until(end) | Wait::Briefly(end) => self.data.try_read_until(end)?,
         };
         Some(Guard { data, pass })
     }
@@ -128,6 +122,21 @@ impl<T: ?Sized> RwLock<T> {
         (call.wait_for::<T, _>(id, Want::Write, take)?).upgrade(gate, call, id)
     }
 
+    /// The write lock, for a reader that wants it only while a repair `is_needed`. It looks for no deadlock.
+    ///
+    /// It leaves the gate open. Nobody keeps a new guard of a poisoned lock, so it needs no priority, and
+    /// if the poison goes meanwhile, it is in no reader's way.
+    pub(crate) fn write_to_repair<'a>(
+        &'a self,
+        gate: &'a RwGate,
+        wait: Wait,
+        is_needed: impl Fn() -> bool,
+    ) -> Option<WriteGuard<'a, T>> {
+        let reading = self.take_upgradable(gate, wait)?;
+        let may_upgrade = is_needed() && gate.wait_until_alone(wait);
+        may_upgrade.then(|| reading.upgrade_within(wait).ok())?
+    }
+
     /// Whether a guard has been leaked.
     pub(crate) fn is_stuck(&mut self) -> bool {
         self.data.is_locked()
@@ -153,21 +162,25 @@ impl<'a, T: ?Sized> UpgradableGuard<'a, T> {
         let (mut reading, mut closed) = (Some(self), None);
         let mut take = |wait| {
             closed = Some(closed.take().or_else(|| gate.close(wait))?);
-            let upgraded = reading.take()?.convert(|data| match wait {
-                Wait::Never | Wait::For(_) => RwLockUpgradableReadGuard::try_upgrade(data),
-                Wait::Forever => Ok(RwLockUpgradableReadGuard::upgrade(data)),
-                Wait::Until(end) | Wait::Briefly(end) => {
-                    RwLockUpgradableReadGuard::try_upgrade_until(data, end)
-                }
-            });
-            let Guard { data, pass } = upgraded.map_err(|guard| reading = Some(guard)).ok()?;
-            let pass = pass.upgrade();
-            Some(Guard { data, pass })
+            let upgraded = reading.take()?.upgrade_within(wait);
+            upgraded.map_err(|guard| reading = Some(guard)).ok()
         };
         match take(Wait::Never) {
             Some(guard) => Ok(guard),
             None => call.wait_for::<T, _>(id, Want::Upgrade, take),
         }
+    }
+
+    fn upgrade_within(self, wait: Wait) -> Result<WriteGuard<'a, T>, Self> {
+        let Guard { data, pass } = self.convert(|data| match wait {
+            Wait::Never | Wait::For(_) => RwLockUpgradableReadGuard::try_upgrade(data),
+            Wait::Forever => Ok(RwLockUpgradableReadGuard::upgrade(data)),
+            Wait::Until(end) | Wait::Briefly(end) => {
+                RwLockUpgradableReadGuard::try_upgrade_until(data, end)
+            }
+        })?;
+        let pass = pass.upgrade();
+        Ok(Guard { data, pass })
     }
 }
 

@@ -11,18 +11,20 @@ use crate::report::{Stall, StallKind, ThreadLabel};
 pub(super) struct Guards(BTreeMap<GuardId, Option<Instant>>);
 
 impl Guards {
-    /// Takes a sample, and returns the stalls that are new.
-    pub(super) fn stalled(&mut self, limit: Duration) -> Vec<Stall> {
+    /// Takes a sample, and returns one stall that has not been reported.
+    pub(super) fn next_stall(&mut self, limit: Duration) -> Option<Stall> {
         // In this order, a guard was held for the whole time that is counted.
         let (before, guards, after) = (Instant::now(), all_guards(), Instant::now());
-        let (earlier, mut stalls) = (std::mem::take(&mut self.0), Vec::new());
+        let (earlier, mut stall) = (std::mem::take(&mut self.0), None);
         for (id, entry, thread) in guards {
             if entry.access == Access::Poll {
                 continue;
             }
             let mut since = earlier.get(&id).copied().unwrap_or(Some(after));
-            if let Some(start) = since.take_if(|start| before.duration_since(*start) > limit) {
-                stalls.push(Stall {
+            if stall.is_none()
+                && let Some(start) = since.take_if(|start| before.duration_since(*start) > limit)
+            {
+                stall = Some(Stall {
                     entered_at: entry.at,
                     duration: before.duration_since(start),
                     kind: StallKind::Held(ThreadLabel::of(thread.as_ref())),
@@ -30,6 +32,6 @@ impl Guards {
             }
             self.0.insert(id, since);
         }
-        stalls
+        stall
     }
 }

@@ -4,10 +4,10 @@ mod guards;
 #[cfg(feature = "tokio")]
 pub(crate) mod waits;
 
-use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Thread};
 use std::time::Duration;
+use std::{io, process};
 
 use crate::raw::IS_MODEL;
 use crate::report::{Stall, contain};
@@ -17,6 +17,8 @@ struct Watcher {
     limit: Duration,
     callback: Arc<dyn Fn(&Stall) + Send + Sync>,
     thread: Thread,
+    /// The process that has that thread. The child of a `fork` does not.
+    process: u32,
 }
 
 /// Locked only to clone or replace its content, never while the callback runs.
@@ -40,8 +42,8 @@ fn watcher() -> MutexGuard<'static, Option<Watcher>> {
 ///
 /// Call this at start-up, since it does not see an async call that is waiting already. The first call
 /// starts a thread, which looks four times in each `limit`, and at most once a millisecond. A lock that
-/// is free costs no more than before. A later call replaces `limit` and `callback`. Under loom, this does
-/// nothing.
+/// is free costs no more than before. A later call replaces `limit` and `callback`. The child of a `fork` has
+/// no such thread until it calls this itself. Under loom, this does nothing.
 ///
 /// `callback` runs on that thread, and its panic is contained. While it blocks, no other stall is
 /// reported, so it should not wait for a lock that may be the stuck one.
@@ -53,9 +55,11 @@ fn watcher() -> MutexGuard<'static, Option<Watcher>> {
 /// # Examples
 ///
 /// ```
+/// use std::io::{self, Write};
 /// use std::time::Duration;
 ///
-/// unwound::on_stall(Duration::from_secs(10), |stall| eprintln!("{stall}"))?;
+/// // Not `eprintln!`: the test harness captures that, and a test that hangs never shows it.
+/// unwound::on_stall(Duration::from_secs(10), |stall| _ = writeln!(io::stderr(), "{stall}"))?;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub fn on_stall(
@@ -65,10 +69,10 @@ pub fn on_stall(
     if IS_MODEL {
         return Ok(());
     }
-    let mut watcher = watcher();
+    let (mut watcher, process) = (watcher(), process::id());
     let thread = match &*watcher {
-        Some(watcher) => watcher.thread.clone(),
-        None => {
+        Some(watcher) if watcher.process == process => watcher.thread.clone(),
+        _ => {
             let builder = thread::Builder::new().name("unwound-stalls".into());
             builder.spawn(watch)?.thread().clone()
         }
@@ -80,6 +84,7 @@ pub fn on_stall(
         limit,
         callback: Arc::new(callback),
         thread,
+        process,
     });
     drop(watcher);
     drop(previous);
@@ -92,13 +97,14 @@ fn watch() {
         let Watcher {
             limit, callback, ..
         } = watcher().clone().expect("it is set with the thread");
-        let stalls = guards.stalled(limit).into_iter();
+        // One stall at a time, since the callback may be replaced while it runs.
+        let stall = guards.next_stall(limit);
         #[cfg(feature = "tokio")]
-        let stalls = stalls.chain(waits::stalled(limit));
-        stalls.for_each(|stall| contain(|| callback(&stall)));
+        let stall = stall.or_else(|| waits::next_stall(limit));
+        stall.iter().for_each(|stall| contain(|| callback(stall)));
         contain(|| drop(callback));
-        // A callback that blocked may have used up the wake-up of a later `on_stall`.
-        if watcher().as_ref().is_some_and(|now| now.limit == limit) {
+        // A destructor that blocked may have used up the wake-up of a later `on_stall`.
+        if stall.is_none() && watcher().as_ref().is_some_and(|now| now.limit == limit) {
             thread::park_timeout((limit / 4).max(Duration::from_millis(1)));
         }
     }

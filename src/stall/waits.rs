@@ -61,14 +61,15 @@ impl Drop for ListedWait {
     }
 }
 
-/// Takes the calls that have waited for longer than `limit` off the list.
-pub(super) fn stalled(limit: Duration) -> Vec<Stall> {
-    let (now, mut waits) = (Instant::now(), waits());
-    let is_late = |_: &_, (since, ..): &mut (Instant, _, _)| now.duration_since(*since) > limit;
-    let late = waits.by_number.extract_if(.., is_late);
-    Vec::from_iter(late.map(|(_, (since, entered_at, kind))| Stall {
+/// Takes the oldest call off the list, if it has waited for longer than `limit`.
+pub(super) fn next_stall(limit: Duration) -> Option<Stall> {
+    let mut waits = waits();
+    let oldest = waits.by_number.first_entry()?;
+    let duration = Some(oldest.get().0.elapsed()).filter(|&waited| waited > limit)?;
+    let (_, entered_at, kind) = oldest.remove();
+    Some(Stall {
         entered_at,
-        duration: now.duration_since(since),
+        duration,
         kind,
-    }))
+    })
 }

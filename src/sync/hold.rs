@@ -87,7 +87,7 @@ impl<T: ?Sized> RawLock for raw::Mutex<T> {
     /// It waits here, too. To try first would cost a contended lock one more trip of its cache line.
     #[inline(always)]
     fn hold_quickly<'a>(&'a self, flag: &'a Flag, _: &(), call: Call) -> Option<MutexHold<'a, T>> {
-        let guard = call.take_quickly(&flag.id, |wait| self.lock(wait))?;
+        let (guard, _) = call.take_quickly(&flag.id, |wait| self.lock(wait))?;
         let holder = Recorded(flag);
         Some(MutexHold { holder, guard })
     }
@@ -129,7 +129,7 @@ impl<T: ?Sized> RawLock for raw::RwLock<T> {
         gate: &'a RwGate,
         call: Call,
     ) -> Option<WriteHold<'a, T>> {
-        let guard = call.take_quickly(&flag.id, |_| self.try_write(gate))?;
+        let (guard, _) = call.take_quickly(&flag.id, |_| self.try_write(gate))?;
         let holder = Recorded(flag);
         Some(WriteHold { holder, guard })
     }
@@ -160,8 +160,8 @@ impl<T: ?Sized> RawRwLock for raw::RwLock<T> {
         call: Call,
     ) -> Option<ReadHold<'a, T>> {
         let call = call.for_access(Access::Read);
-        let guard = call.take_quickly(&flag.id, |wait| self.read_if_open(gate, wait))?;
-        let holder = RecordedRead { flag, at: call.at };
+        let (guard, place) = call.take_quickly(&flag.id, |wait| self.read_if_open(gate, wait))?;
+        let holder = RecordedRead { flag, place };
         Some(ReadHold { holder, guard })
     }
 
@@ -174,6 +174,17 @@ impl<T: ?Sized> RawRwLock for raw::RwLock<T> {
         let guard = self.read(gate, call, &flag.id)?;
         let holder = RecordedRead::new(flag, call.at);
         Ok(ReadHold { holder, guard })
+    }
+
+    fn hold_to_repair<'a>(
+        &'a self,
+        flag: &'a Flag,
+        gate: &'a RwGate,
+        call: Call,
+    ) -> Option<WriteHold<'a, T>> {
+        let guard = self.write_to_repair(gate, call.wait, || flag.is_poisoned())?;
+        let holder = Recorded::new(flag, call);
+        Some(WriteHold { holder, guard })
     }
 }
 

@@ -29,7 +29,7 @@ pub(super) fn run_closure_over<F: Future>(
 ) -> impl Future<Output = Result<F::Output, Payload>> {
     poll_fn(move |cx| {
         for_each_flag(|flag| {
-            this_thread::add(&flag.id, Call::forever().for_access(Access::Poll).entry())
+            this_thread::add(&flag.id, Call::forever().for_access(Access::Poll).entry());
         });
         let polled = attempt(|| future.as_mut().poll(cx));
         for_each_flag(|flag| this_thread::remove(&flag.id, Which::Sole));

@@ -1,11 +1,13 @@
 //! Readers that wait behind a writer, or wait to repair a lock.
 
+use std::sync::Barrier;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::thread;
 use std::time::Duration;
 
-use support::threads::until;
-use unwound::policy::Reset;
-use unwound::{Error, Mutex, RwLock};
+use support::threads::{spawn_watched, until};
+use unwound::policy::{Policy, Recovery, Reset};
+use unwound::{Error, Mutex, Report, RwLock};
 
 use crate::common::{SHORT, until_a_writer_waits};
 use crate::parties::{errors_of, holding, one_is_refused, party};
@@ -87,6 +89,54 @@ fn a_reader_whose_poison_was_cleared_is_no_edge() {
         holding!(b.lock(), (a.poison("broken"), a.read()).1),
     ]);
     assert_eq!(errors, []);
+}
+
+/// Repairs once the test lets it.
+struct Slow<'a>(&'a Barrier);
+
+impl Policy<u8> for Slow<'_> {
+    fn recover(&self, _: &mut u8, _: &Report) -> Recovery {
+        self.0.wait();
+        Recovery::Repaired
+    }
+}
+
+#[test]
+fn a_reader_that_waited_to_repair_keeps_no_reader_out_of_a_healthy_lock() {
+    for is_cleared_by_hand in [false, true] {
+        let go_on = Barrier::new(2);
+        let lock = RwLock::with_policy(0, Slow(&go_on));
+        let old_reader = is_cleared_by_hand.then(|| lock.read());
+        lock.poison("broken");
+        let (has_read, end) = (AtomicUsize::new(0), Barrier::new(3));
+        let read = || {
+            drop((
+                lock.read().unwrap(),
+                has_read.fetch_add(1, SeqCst),
+                end.wait(),
+            ))
+        };
+        thread::scope(|scope| {
+            let repairers = [(); 2].map(|()| spawn_watched(scope, read).1);
+            repairers
+                .iter()
+                .for_each(|repairer| repairer.until_blocked_for(LONG_SLICE));
+            if is_cleared_by_hand {
+                lock.clear_poison();
+            } else {
+                go_on.wait();
+            }
+            until(|| has_read.load(SeqCst) > 0 || is_cleared_by_hand);
+            let mut refusals = 0;
+            until(|| {
+                refusals += usize::from(lock.try_read().is_err());
+                has_read.load(SeqCst) == 2
+            });
+            end.wait();
+            assert_eq!(refusals, 0);
+        });
+        drop(old_reader);
+    }
 }
 
 fn until_poisoned(lock: &RwLock<u8, Reset>) {

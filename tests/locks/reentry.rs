@@ -189,3 +189,37 @@ fn several_locks_are_refused_before_a_wait_for_any_of_them() {
         assert_already_held(both());
     });
 }
+
+#[test]
+#[cfg(unix)]
+fn a_thread_can_wait_in_the_destructor_of_a_pthread_key() {
+    use support::OnDrop;
+    use support::threads::Watch;
+
+    static LOCKS: [RwLock<u8>; 2] = [RwLock::new(0), RwLock::new(0)];
+    support::isolated(|| {
+        std::panic::set_hook(Box::new(|_| std::process::abort()));
+        for holds_another in [true, false] {
+            let (sender, watch) = channel();
+            let at_exit = move || {
+                let _other = holds_another.then(|| LOCKS[0].write().unwrap());
+                *LOCKS[1].write().unwrap() += 1;
+            };
+            // Destructors run in the order of their keys, so std's must be made first.
+            on_another_thread(|| drop(thread::current()));
+            let key = &*Box::leak(Box::new(os_thread_local::ThreadLocal::new(
+                RefCell::default,
+            )));
+            let reader = LOCKS[1].read().unwrap();
+            let thread = thread::spawn(move || {
+                drop(LOCKS[0].read());
+                key.with(|slot| *slot.borrow_mut() = Some(OnDrop(at_exit)));
+                sender.send(Watch::this_thread()).unwrap();
+            });
+            watch.recv().unwrap().until_blocked();
+            drop(reader);
+            thread.join().unwrap();
+        }
+        assert_eq!(*LOCKS[1].read().unwrap(), 2);
+    });
+}

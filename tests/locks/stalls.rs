@@ -1,5 +1,8 @@
 //! `on_stall` says where a hang is. Each test has a process of its own.
 
+use std::collections::VecDeque;
+use std::io::{self, Write};
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel, sync_channel};
 use std::thread;
 use std::time::Duration;
@@ -120,6 +123,105 @@ fn there_is_no_thread_until_the_first_call_and_then_one() {
         drop((stalls(), stalls()));
         assert_eq!(threads(), before + 1);
     });
+}
+
+#[test]
+fn short_guards_that_overlap_are_no_stall_and_do_not_hide_a_long_one() {
+    // With 20 other guards, those of the test are beyond the fixed part of the thread's record.
+    isolated(|| {
+        let (sender, stalls) = channel();
+        let limit = Duration::from_millis(400);
+        on_stall(limit, move |stall| sender.send(stall.clone()).unwrap()).unwrap();
+        let overlap = |others: usize, has_a_long_one: bool| {
+            let (lock, other) = (RwLock::new(0), RwLock::new(0));
+            let _others = Vec::from_iter((0..others).map(|_| other.read()));
+            let (read, line) = (|| lock.read(), line!());
+            let _long = has_a_long_one.then(read);
+            let (start, mut short) = (std::time::Instant::now(), VecDeque::from([read(), read()]));
+            while start.elapsed() < 3 * limit {
+                short.push_back(read());
+                short.pop_front();
+                thread::sleep(Duration::from_millis(1));
+            }
+            line
+        };
+        let line = thread::scope(|scope| {
+            let cases = [(0, false), (0, true), (20, false), (20, true)];
+            let threads = cases.map(|(others, long)| scope.spawn(move || overlap(others, long)));
+            threads.map(|thread| thread.join().unwrap())[0]
+        });
+        let reported = other_lines(&stalls).into_iter();
+        assert_eq!(reported.filter(|&other| other == line).count(), 2);
+    });
+}
+
+#[test]
+fn a_callback_that_was_replaced_while_it_blocked_is_not_called_again() {
+    isolated(|| {
+        let lock = RwLock::new(0);
+        let (_guards, line) = (Vec::from_iter((0..3).map(|_| lock.read())), line!());
+        let (called, calls) = channel();
+        let gate = Arc::new(std::sync::Mutex::new(()));
+        let (closed, inside) = (gate.lock(), Arc::clone(&gate));
+        on_stall(LIMIT, move |_| drop((called.send(()), inside.lock()))).unwrap();
+        calls.recv().unwrap();
+        let later = stalls();
+        drop(closed);
+        assert_eq!(calls.iter().count(), 0);
+        assert_eq!(other_lines(&later), [line; 2]);
+    });
+}
+
+#[test]
+#[cfg(unix)]
+fn the_child_of_a_fork_can_watch_too() {
+    isolated(|| {
+        let (sender, watch) = channel();
+        let tell = move |_: &Stall| _ = sender.send(support::threads::Watch::this_thread());
+        on_stall(LIMIT, tell.clone()).unwrap();
+        let lock = Mutex::new(0);
+        let watch = (lock.lock(), watch.recv().unwrap()).1;
+        // A thread that is asleep holds no lock that the child would need.
+        on_stall(Duration::MAX, tell).unwrap();
+        watch.until_blocked();
+        let fork::Fork::Parent(child) = fork::fork().unwrap() else {
+            let (stalls, _guard) = (stalls(), lock.lock());
+            std::process::exit(stalls.recv_timeout(Duration::from_secs(60)).is_err().into());
+        };
+        assert_eq!(fork::waitpid(child).unwrap(), 0);
+    });
+}
+
+#[test]
+fn the_manuals_callback_gets_past_the_test_harness() {
+    let Some(command) = support::child::child(|| {
+        on_stall(LIMIT, |stall| {
+            _ = writeln!(io::stderr(), "{stall}");
+            // The test never ends by itself.
+            std::process::exit(0);
+        })
+        .unwrap();
+        let lock = Mutex::new(0);
+        let _guard = lock.lock();
+        loop {
+            thread::park();
+        }
+    }) else {
+        return;
+    };
+    let mut captured = std::process::Command::new(command.get_program());
+    captured.args(
+        command
+            .get_args()
+            .filter(|&argument| argument != "--nocapture"),
+    );
+    captured.envs(
+        command
+            .get_envs()
+            .filter_map(|(name, value)| Some((name, value?))),
+    );
+    let errors = captured.output().unwrap().stderr;
+    assert_mentions(String::from_utf8_lossy(&errors), &["has been held"]);
 }
 
 #[cfg(feature = "tokio")]

@@ -5,22 +5,15 @@ use std::panic::Location;
 use std::sync::{Arc, Weak};
 use std::time::Duration;
 
-use super::entry::{Access, Entry, LockId};
+use super::entry::{Access, Entry, LockId, Place};
 use super::waiter::{Waiter, Want, WayOut};
 use super::{this_thread, waiting_list};
 use crate::Error;
 use crate::raw::backend::{IS_MODEL, Signal, thread_token};
 use crate::raw::wait::Wait;
-use crate::report::current_thread;
 
 /// How long a thread waits before it suspects a deadlock.
 const PATIENCE: Duration = Duration::from_millis(1);
-
-/// How often a writer that waits for readers begins its wait again.
-///
-/// parking_lot 0.12 can park a reader behind a writer that only waits, if the lock changes hands just as
-/// that reader goes to sleep. No search would see that wait. A writer that times out wakes such readers.
-const WRITERS_SLICE: Duration = Duration::from_millis(500);
 
 /// A user's call for a lock.
 #[derive(Clone, Copy)]
@@ -76,14 +69,13 @@ impl Call {
         self,
         lock: &LockId,
         take: impl FnOnce(Wait) -> Option<G>,
-    ) -> Option<G> {
+    ) -> Option<(G, Place)> {
         let record = this_thread::record();
         if !record.is_idle() {
             return take_beside_others(lock, self.entry(), take);
         }
         let guard = take(self.wait)?;
-        record.add_first(lock, self.entry());
-        Some(guard)
+        Some((guard, record.add_first(lock, self.entry())))
     }
 
     /// Calls `take` until it gives a guard of `lock`, whose state is a `T`, or the time is up, or to
@@ -111,7 +103,7 @@ impl Call {
         take: &mut dyn FnMut(Wait) -> bool,
     ) -> Result<(), Error> {
         let blocks_nobody = want != Want::Upgrade && this_thread::record().holds_nothing();
-        if blocks_nobody || matches!(self.wait, Wait::Briefly(_)) {
+        if blocks_nobody {
             take(self.wait);
             return Ok(());
         }
@@ -121,11 +113,7 @@ impl Call {
         }
         let waiter = self.waiter(lock, state, want, self.way_out(WayOut::None));
         let listed = waiting_list::join(waiter).map_err(Error::Deadlock)?;
-        if want == Want::Upgrade && !IS_MODEL {
-            while !take(self.wait.slice(WRITERS_SLICE)) && !self.wait.is_over() {}
-        } else {
-            take(self.wait);
-        }
+        take(self.wait);
         listed.leave();
         Ok(())
     }
@@ -198,7 +186,7 @@ impl Call {
     fn waiter(self, lock: &LockId, state: &'static str, want: Want, way_out: WayOut) -> Waiter {
         Waiter {
             token: thread_token(),
-            thread: current_thread(),
+            thread: this_thread::handle(),
             record: this_thread::record(),
             lock: lock.get(),
             state,
@@ -215,8 +203,7 @@ fn take_beside_others<G>(
     lock: &LockId,
     entry: Entry,
     take: impl FnOnce(Wait) -> Option<G>,
-) -> Option<G> {
+) -> Option<(G, Place)> {
     let guard = take(Wait::Never)?;
-    this_thread::add(lock, entry);
-    Some(guard)
+    Some((guard, this_thread::add(lock, entry)))
 }

@@ -1,5 +1,6 @@
 //! What a record says of one guard.
 
+use std::num::NonZeroU64;
 use std::panic::Location;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -67,20 +68,34 @@ pub(crate) struct Entry {
     pub(crate) at: Line,
 }
 
+/// Where an entry is in its thread's record. No two entries have the same place at once.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(transparent)]
+pub(crate) struct Place(NonZeroU64);
+
+impl Place {
+    #[inline]
+    pub(super) fn nth(nth: u64) -> Self {
+        Self(NonZeroU64::MIN.saturating_add(nth))
+    }
+}
+
 /// Picks one of a thread's entries for a lock.
 #[derive(Clone, Copy)]
 pub(crate) enum Which {
     /// The one that is not a plain read. A thread never has two of those.
     Sole,
-    /// Of these it may have several.
-    ReadAt(Line),
+    /// Of these it may have several, even from one line.
+    Read(Place),
 }
 
 impl Which {
-    pub(super) fn is(self, Entry { access, at }: Entry) -> bool {
+    /// Whether it picks an entry with this access, at this place.
+    #[inline]
+    pub(super) fn is(self, access: u64, place: Place) -> bool {
         match self {
-            Self::Sole => access != Access::Read,
-            Self::ReadAt(line) => access == Access::Read && std::ptr::eq(at, line),
+            Self::Sole => access < Access::Read as u64,
+            Self::Read(wanted) => access == Access::Read as u64 && place == wanted,
         }
     }
 }

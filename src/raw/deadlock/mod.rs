@@ -51,6 +51,6 @@ mod call;
 pub use call::Call;
 pub use entry::{Access, LockId};
 
-pub(crate) use entry::{Entry, Which};
+pub(crate) use entry::{Entry, Place, Which};
 pub(crate) use pool::{GuardId, all_guards, holders, is_written};
 pub(crate) use waiter::Want;

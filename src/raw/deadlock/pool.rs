@@ -46,6 +46,14 @@ impl Pool {
         record
     }
 
+    fn position_of(&self, record: &Record) -> usize {
+        let is_it = |owned: &Owned| std::ptr::eq(owned.record, record);
+        self.claimed
+            .iter()
+            .rposition(is_it)
+            .expect("it was claimed")
+    }
+
     fn unused(&mut self, thread: Option<Thread>) -> Owned {
         let (record, previous) = match (self.spare.pop(), RECORDS.get(self.claimed.len())) {
             (Some(spare), _) => (spare.record, spare.thread),
@@ -79,12 +87,16 @@ pub(super) fn claim_again(id: Option<ThreadId>) -> &'static Record {
     pool.add(owned)
 }
 
+pub(super) fn owner_of(record: &Record) -> Option<Thread> {
+    let pool = pool();
+    pool.claimed[pool.position_of(record)].thread.clone()
+}
+
 /// Takes back an empty record.
 pub(super) fn give_back(record: &'static Record) {
     let mut pool = pool();
-    let is_it = |owned: &Owned| std::ptr::eq(owned.record, record);
-    let position = pool.claimed.iter().rposition(is_it);
-    let mut owned = pool.claimed.swap_remove(position.expect("it was claimed"));
+    let position = pool.position_of(record);
+    let mut owned = pool.claimed.swap_remove(position);
     drop(owned.previous.take());
     pool.spare.push(owned);
 }

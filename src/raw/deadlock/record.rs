@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use parking_lot::Mutex;
 
-use super::entry::{Access, Entry, LockId, Which};
+use super::entry::{Access, Entry, LockId, Place, Which};
 use super::slot::{Seen, Slot};
 
 const SLOTS: usize = 16;
@@ -32,6 +32,17 @@ pub(super) struct Record {
 struct Overflow {
     turn: u32,
     by_lock: BTreeMap<u64, Vec<Seen>>,
+}
+
+impl Seen {
+    /// The place of an entry in the overflow. Those of the slots come before.
+    fn place_in_overflow(&self) -> Place {
+        Place::nth(SLOTS as u64 + u64::from(self.turn))
+    }
+
+    fn is(&self, which: Which) -> bool {
+        which.is(self.entry.access as u64, self.place_in_overflow())
+    }
 }
 
 /// The record of every thread that has none of its own. It stays empty.
@@ -64,38 +75,42 @@ impl Record {
 
     /// Adds an entry to a record that [is idle](Self::is_idle).
     #[inline]
-    pub(super) fn add_first(&self, lock: &LockId, entry: Entry) {
+    pub(super) fn add_first(&self, lock: &LockId, entry: Entry) -> Place {
         self.slots[0].fill(lock.get(), entry);
         self.used.store(1, Relaxed);
+        Place::nth(0)
     }
 
-    /// Adds an entry if there is a free slot and no flag is set, and says whether it did.
+    /// Adds an entry if there is a free slot and no flag is set.
     #[inline]
-    pub(super) fn add_if_ordinary(&self, lock: u64, entry: Entry) -> bool {
+    pub(super) fn add_if_ordinary(&self, lock: u64, entry: Entry) -> Option<Place> {
         let used = self.used.load(Relaxed);
-        used < ALL_SLOTS && self.add_to_slot(used, lock, entry)
+        (used < ALL_SLOTS).then(|| self.add_to_slot(used, lock, entry))?
     }
 
     #[inline]
-    fn add_to_slot(&self, used: u32, lock: u64, entry: Entry) -> bool {
+    fn add_to_slot(&self, used: u32, lock: u64, entry: Entry) -> Option<Place> {
         let free = used.trailing_ones();
-        let Some(slot) = self.slots.get(free as usize) else {
-            return false;
-        };
-        slot.fill(lock, entry);
+        self.slots.get(free as usize)?.fill(lock, entry);
         self.used.store(used | 1 << free, Release);
-        true
+        Some(Place::nth(free.into()))
     }
 
-    pub(super) fn add(&self, lock: u64, entry: Entry) {
+    pub(super) fn add(&self, lock: u64, entry: Entry) -> Place {
         self.notice(lock, entry);
-        if !self.add_to_slot(self.used.load(Relaxed), lock, entry) {
-            let mut overflow = self.overflow.lock();
-            overflow.turn = overflow.turn.wrapping_add(1);
-            let turn = overflow.turn;
-            (overflow.by_lock.entry(lock).or_default()).push(Seen { lock, turn, entry });
-            self.set(OVERFLOWS, true);
-        }
+        self.add_to_slot(self.used.load(Relaxed), lock, entry)
+            .unwrap_or_else(|| {
+                let mut overflow = self.overflow.lock();
+                overflow.turn = overflow.turn.wrapping_add(1);
+                let seen = Seen {
+                    lock,
+                    turn: overflow.turn,
+                    entry,
+                };
+                overflow.by_lock.entry(lock).or_default().push(seen);
+                self.set(OVERFLOWS, true);
+                seen.place_in_overflow()
+            })
     }
 
     /// Removes the thread's entry if it has only one, in the first slot, and says whether it had.
@@ -114,13 +129,13 @@ impl Record {
     #[inline]
     pub(super) fn remove_if_newest(&self, lock: u64, which: Which) -> bool {
         let used = self.used.load(Relaxed);
-        let highest = (used | 1).ilog2();
-        let slot = (self.slots.get(highest as usize)).filter(|slot| slot.has(lock, which));
-        if let Some(slot) = slot {
-            slot.clear();
+        let highest = (used | 1).ilog2() as usize;
+        let is_there = highest < SLOTS && self.slot_has(highest, lock, which);
+        if is_there {
+            self.slots[highest].clear();
             self.used.store(used ^ 1 << highest, Release);
         }
-        slot.is_some()
+        is_there
     }
 
     pub(super) fn remove(&self, lock: u64, which: Which) {
@@ -132,16 +147,20 @@ impl Record {
     }
 
     /// Puts `entry` in the place of the [sole](Which::Sole) one, so that the lock is never missing.
-    pub(super) fn change(&self, lock: u64, entry: Entry) {
+    pub(super) fn change(&self, lock: u64, entry: Entry) -> Place {
         self.notice(lock, entry);
         if let Some(nth) = self.slot_of(lock, Which::Sole) {
-            return self.slots[nth].fill(lock, entry);
+            self.slots[nth].fill(lock, entry);
+            return Place::nth(nth as u64);
         }
         let mut overflow = self.overflow.lock();
         let mut all = overflow.by_lock.get_mut(&lock).into_iter().flatten();
-        if let Some(seen) = all.find(|seen| Which::Sole.is(seen.entry)) {
-            seen.entry = entry;
-        }
+        // There is none only if a coroutine has carried the guard here from another thread.
+        all.find(|seen| seen.is(Which::Sole))
+            .map_or(Place::nth(u64::MAX), |seen| {
+                seen.entry = entry;
+                seen.place_in_overflow()
+            })
     }
 
     /// Begins to watch whether the thread takes `lock` to write. That ends any earlier watch.
@@ -168,7 +187,12 @@ impl Record {
     }
 
     fn slot_of(&self, lock: u64, which: Which) -> Option<usize> {
-        (self.used_slots()).find(|&nth| self.slots[nth].has(lock, which))
+        (self.used_slots()).find(|&nth| self.slot_has(nth, lock, which))
+    }
+
+    #[inline]
+    fn slot_has(&self, nth: usize, lock: u64, which: Which) -> bool {
+        which.is(self.slots[nth].access_to(lock), Place::nth(nth as u64))
     }
 
     #[cold]
@@ -177,7 +201,7 @@ impl Record {
         let Some(entries) = by_lock.get_mut(&lock) else {
             return;
         };
-        let position = entries.iter().rposition(|seen| which.is(seen.entry));
+        let position = entries.iter().rposition(|seen| seen.is(which));
         position.map(|position| entries.swap_remove(position));
         if entries.is_empty() {
             by_lock.remove(&lock);

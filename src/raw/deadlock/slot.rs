@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use crossbeam_utils::atomic::AtomicCell;
 
-use super::entry::{ACCESSES, Access, Entry, Line, Which};
+use super::entry::{ACCESSES, Access, Entry, Line};
 
 /// One thread writes it, and the others read it as they would a seqlock.
 pub(super) struct Slot {
@@ -47,17 +47,11 @@ impl Slot {
         self.key.store(0, Release);
     }
 
-    /// Like [`Which::is`], for the thread that writes the slot.
+    /// The entry's [`Access`] as a number, if it is for `lock`, and otherwise a larger number. Only
+    /// for the thread that writes the slot.
     #[inline]
-    pub(super) fn has(&self, lock: u64, which: Which) -> bool {
-        let access = self.key.load(Relaxed).wrapping_sub(lock);
-        match which {
-            Which::Sole => access < Access::Read as u64,
-            Which::ReadAt(line) => {
-                access == Access::Read as u64
-                    && self.at.load().is_some_and(|at| std::ptr::eq(at, line))
-            }
-        }
+    pub(super) fn access_to(&self, lock: u64) -> u64 {
+        self.key.load(Relaxed).wrapping_sub(lock)
     }
 
     pub(super) fn turn(&self) -> u32 {

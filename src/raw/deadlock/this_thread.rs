@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::thread::{Thread, ThreadId};
 
-use super::entry::{Access, Entry, Line, LockId, Which};
+use super::entry::{Access, Entry, Line, LockId, Place, Which};
 use super::pool;
 use super::record::{NO_RECORD, Record};
 use crate::raw::backend::IS_MODEL;
@@ -11,10 +11,9 @@ use crate::report::current_thread;
 
 /// Notes a guard that the thread has just been given.
 #[inline]
-pub(crate) fn add(lock: &LockId, entry: Entry) {
-    if !(lock.get_if_used()).is_some_and(|lock| record().add_if_ordinary(lock, entry)) {
-        add_any(lock, entry.access, entry.at);
-    }
+pub(crate) fn add(lock: &LockId, entry: Entry) -> Place {
+    let added = (lock.get_if_used()).and_then(|lock| record().add_if_ordinary(lock, entry));
+    added.unwrap_or_else(|| add_any(lock, entry.access, entry.at))
 }
 
 /// Removes the entry of a guard that the thread has.
@@ -31,9 +30,8 @@ pub(crate) fn remove(lock: &LockId, which: Which) {
 #[cold]
 #[inline(never)]
 #[expect(improper_ctypes_definitions, reason = "only Rust calls it")]
-extern "C" fn add_any(lock: &LockId, access: Access, at: Line) {
-    let record = Some(record()).filter(|record| !record.is_unclaimed());
-    (record.unwrap_or_else(claim)).add(lock.get(), Entry { access, at });
+extern "C" fn add_any(lock: &LockId, access: Access, at: Line) -> Place {
+    claimed_record().add(lock.get(), Entry { access, at })
 }
 
 #[cold]
@@ -53,8 +51,8 @@ extern "C" fn remove_any(lock: &LockId, which: Which) {
 }
 
 /// Notes that an upgradable guard or a write guard has become another kind.
-pub(crate) fn change(lock: &LockId, entry: Entry) {
-    record().change(lock.get(), entry);
+pub(crate) fn change(lock: &LockId, entry: Entry) -> Place {
+    record().change(lock.get(), entry)
 }
 
 /// Whether the thread has an entry for `lock` whose access `is_wanted`.
@@ -75,13 +73,25 @@ pub(crate) fn end_watch(lock: &LockId) -> bool {
     may_have_written
 }
 
+/// std's handle of the thread. Asking std for it panics in the thread's last destructors, so this
+/// gives the one that was stored with the record.
+pub(super) fn handle() -> Option<Thread> {
+    let record = claimed_record();
+    let thread = pool::owner_of(record);
+    give_back_if_finished(record);
+    thread
+}
+
 // These have no destructors, so they work inside those of other thread-locals.
 thread_local! {
     static RECORD: Cell<&'static Record> = const { Cell::new(&NO_RECORD) };
     static THREAD_ID: Cell<Option<ThreadId>> = const { Cell::new(None) };
 }
 
-fn claim() -> &'static Record {
+fn claimed_record() -> &'static Record {
+    if !record().is_unclaimed() {
+        return record();
+    }
     let is_exiting = with_exit(|_| ()).is_none();
     let record = if is_exiting {
         pool::claim_again(THREAD_ID.get())

@@ -127,6 +127,11 @@ impl Gate {
         })
     }
 
+    /// Like `close`, and lets new readers in meanwhile.
+    pub fn wait_until_alone(&self, wait: Wait) -> bool {
+        (self.for_writer(wait, |state| (state.readers.len() == 1).then_some(()))).is_some()
+    }
+
     /// Waits for an answer. A brief wait also ends when its reason may have gone.
     fn for_writer<R>(&self, wait: Wait, f: impl Fn(&mut State) -> Option<R>) -> Option<R> {
         let me = thread_token();

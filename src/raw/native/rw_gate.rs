@@ -60,6 +60,11 @@ impl RwGate {
         })
     }
 
+    /// The upgrade itself does the waiting.
+    pub fn wait_until_alone(&self, _: Wait) -> bool {
+        true
+    }
+
     /// A brief wait ends by the clock, and so needs no telling.
     pub fn end_brief_waits(&self) {}
 
