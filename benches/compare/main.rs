@@ -12,6 +12,7 @@ mod chart;
 mod contention;
 mod engine;
 mod instructions;
+mod keys;
 mod locks;
 mod scale;
 mod sizes;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use crate::cache::{Keys, VALUE};
+use crate::keys::{Keys, VALUE};
 use crate::work::Contender;
 
 type Key = Arc<str>;

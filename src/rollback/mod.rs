@@ -21,17 +21,18 @@ pub use machinery::Replaceable;
 use machinery::{Drained, IterMut};
 pub use state::*;
 
-pub(crate) use contract::{Hooks, Marks, Status, Watch, check_written, sets, try_undo};
+pub(crate) use contract::{Hooks, Marks, Status, Watch, check_written, new_edit, sets, try_undo};
 pub(crate) use through_shared::WrittenThroughShared;
 
 /// What the derive's output names. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    pub use super::contract::new_edit;
     pub use super::contract::{Each, Verdict, check_all_in_fields, check_exchanges, undo_part};
     pub use super::machinery::CheckedLog;
-    pub use super::probe::{Checked, Found, HasLog, NoCheck, Probe, Unchecked};
-    pub use super::state::enums::{HasFields, poison_when_lent, wrong_variant};
+    pub use super::probe::{Checks, Found, HasLog, NoCheck, NoLog, Probe};
+    pub use super::state::enums::{HasFields, wrong_variant};
     pub use super::state::unlogged::share;
-    pub use super::through_shared::{Field, Unmarked, Unshared};
+    pub use super::through_shared::{Derived, Owned, Shared, Unmarked, Unshared};
     pub use std::boxed::Box;
 }

@@ -1,12 +1,14 @@
 //! The types that are written through `&`, which no log sees, and what the compiler says of them.
 //!
-//! A derive cannot warn, nor see through an alias. So it names the constant `Field::<T>::UNLOGGED`
-//! for each field. That finds the inherent one, which is deprecated, if `T` is listed here, and else
-//! the one of `Unshared`. "TBD" makes the lint `deprecated_in_future`, which the derive can turn on
-//! for itself even where `deprecated` is forbidden.
+//! A derive cannot warn, nor see through an alias. So for each type that it does not know, it writes
+//! `Owned::<T>::PROBE.verdict().unlogged()`. Rust looks for `verdict` along a chain of `Deref`s, and takes
+//! the first whose bounds hold. If that gives `Suspect`, the last method is deprecated. "TBD" makes the
+//! lint `deprecated_in_future`, which the derive can turn on for itself even where `deprecated` is forbidden.
 
 use std::cell::{Cell, OnceCell, RefCell, UnsafeCell};
+use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::marker::PhantomData;
+use std::panic::RefUnwindSafe;
 use std::sync::{self, atomic, mpsc};
 use std::{fs, net, rc};
 
@@ -17,11 +19,96 @@ use super::Rollback;
 /// A type that `&` is enough to change.
 pub trait WrittenThroughShared {}
 
-/// The type of a field.
+/// A derived type, whose own fields have had their warnings.
+pub trait Derived {}
+
+/// Declares one step of a search, which goes on to the `$next`.
+macro_rules! step {
+    ($(#[$doc:meta])* $name:ident => $next:ident) => {
+        $(#[$doc])*
+        #[derive(Debug)]
+        pub struct $name<T: ?Sized>($next<T>);
+
+        impl<T: ?Sized> $name<T> {
+            /// Its one value.
+            pub const PROBE: Self = Self($next::PROBE);
+        }
+
+        impl<T: ?Sized> std::ops::Deref for $name<T> {
+            type Target = $next<T>;
+
+            fn deref(&self) -> &$next<T> {
+                &self.0
+            }
+        }
+    };
+}
+
+step!(
+    /// Where the search begins for a type that the field owns.
+    Owned => Shared
+);
+step!(
+    /// Where it begins for a type behind a pointer, whose `shared` fields no view can reach.
+    Shared => Unlisted
+);
+step!(
+    /// A type that is not listed in this file.
+    Unlisted => Field
+);
+step!(
+    /// The type of a field that has no attribute. A call of `needs_log` finds the method here if that
+    /// type is `Copy`, and else goes on to those of [`Field`].
+    Unmarked => Field
+);
+
+/// The end of each search.
 #[derive(Debug)]
 pub struct Field<T: ?Sized>(PhantomData<T>);
 
-impl<T: ?Sized + WrittenThroughShared> Field<T> {
+impl<T: ?Sized + Derived> Owned<T> {
+    /// Its own derive has warned, if there was a need.
+    pub fn verdict(&self) -> Harmless {
+        Harmless
+    }
+}
+
+impl<T: ?Sized + WrittenThroughShared> Shared<T> {
+    /// It is listed.
+    pub fn verdict(&self) -> Suspect {
+        Suspect
+    }
+}
+
+impl<T: ?Sized + RefUnwindSafe> Unlisted<T> {
+    pub fn verdict(&self) -> Harmless {
+        Harmless
+    }
+}
+
+impl<T: ?Sized> Field<T> {
+    const PROBE: Self = Self(PhantomData);
+
+    /// A type that is not `RefUnwindSafe` has an `UnsafeCell` somewhere inside, or a trait object.
+    pub fn verdict(&self) -> Suspect {
+        Suspect
+    }
+}
+
+/// The verdict that warns of nothing.
+#[derive(Debug)]
+pub struct Harmless;
+
+impl Harmless {
+    pub fn unlogged(self) {}
+    pub fn unlogged_part(self) {}
+}
+
+/// The verdict that warns.
+#[derive(Debug)]
+pub struct Suspect;
+
+impl Suspect {
     /// For a field of a type that has a view.
     #[deprecated(
         since = "TBD",
@@ -29,9 +116,10 @@ impl<T: ?Sized + WrittenThroughShared> Field<T> {
                 Mark it `#[rollback(shared)]`, so that a failure poisons after the field was used \
                 through `fields()`. Only that use is seen: before you reach it in any other way, as by \
                 `self.field` in a `&self` method, call `must_commit`. Or mark it `#[rollback(skip)]`, if \
-                such writes should stay; or `#[allow(deprecated)]`, if no transaction makes one"
+                such writes should stay; or `#[allow(deprecated)]`, if no transaction makes one, as \
+                when the type only has a trait object inside"
     )]
-    pub const UNLOGGED: () = ();
+    pub fn unlogged(self) {}
 
     /// For a field of a type that is undone by snapshot.
     #[deprecated(
@@ -41,8 +129,15 @@ impl<T: ?Sized + WrittenThroughShared> Field<T> {
                 after it was used through `fields()`. Only that use is seen: before any other, call \
                 `must_commit`. Then put `#[allow(deprecated)]` here"
     )]
-    pub const UNLOGGED_PART: () = ();
+    pub fn unlogged_part(self) {}
+}
 
+impl<T: Copy> Unmarked<T> {
+    /// A snapshot of it is cheap, and shares nothing that a `&mut` could change.
+    pub fn needs_log(&self) {}
+}
+
+impl<T: ?Sized + WrittenThroughShared> Field<T> {
     /// Compiles only if `T` is `Rollback`.
     pub fn needs_log(&self)
     where
@@ -53,11 +148,6 @@ impl<T: ?Sized + WrittenThroughShared> Field<T> {
 
 /// Found for any other type.
 pub trait Unshared<T: ?Sized> {
-    /// Warns of nothing.
-    const UNLOGGED: () = ();
-    /// Likewise.
-    const UNLOGGED_PART: () = ();
-
     /// Compiles only if `T` is `Rollback`.
     fn needs_log(&self)
     where
@@ -67,29 +157,6 @@ pub trait Unshared<T: ?Sized> {
 }
 
 impl<T: ?Sized> Unshared<T> for Field<T> {}
-
-/// The type of a field that has no attribute. A call of `needs_log` finds the method here if that type is
-/// `Copy`, and else goes on to those of [`Field`].
-#[derive(Debug)]
-pub struct Unmarked<T: ?Sized>(Field<T>);
-
-impl<T: ?Sized> Unmarked<T> {
-    /// Its one value.
-    pub const FIELD: Self = Self(Field(PhantomData));
-}
-
-impl<T: Copy> Unmarked<T> {
-    /// A snapshot of it is cheap, and shares nothing that a `&mut` could change.
-    pub fn needs_log(&self) {}
-}
-
-impl<T: ?Sized> std::ops::Deref for Unmarked<T> {
-    type Target = Field<T>;
-
-    fn deref(&self) -> &Field<T> {
-        &self.0
-    }
-}
 
 /// `Rollback`, with an error that does not suggest a snapshot.
 #[diagnostic::on_unimplemented(
@@ -106,9 +173,9 @@ pub trait SeenByALog {}
 impl<T: Rollback> SeenByALog for T {}
 
 macro_rules! written_through_shared {
-    ($($(#[$cfg:meta])? $([$($generics:tt)*])? $name:path;)*) => {$(
+    ($($(#[$cfg:meta])? [$($generics:tt)*] $name:ty;)*) => {$(
         $(#[$cfg])?
-        impl<$($($generics)*)?> WrittenThroughShared for $name {}
+        impl<$($generics)*> WrittenThroughShared for $name {}
     )*};
 }
 
@@ -124,26 +191,33 @@ written_through_shared! {
     [T] mpsc::SyncSender<T>;
     [T] mpsc::Receiver<T>;
     [T] atomic::AtomicPtr<T>;
-    atomic::AtomicBool;
-    atomic::AtomicU8;
-    atomic::AtomicU16;
-    atomic::AtomicU32;
-    atomic::AtomicU64;
-    atomic::AtomicUsize;
-    atomic::AtomicI8;
-    atomic::AtomicI16;
-    atomic::AtomicI32;
-    atomic::AtomicI64;
-    atomic::AtomicIsize;
-    fs::File;
-    std::io::PipeReader;
-    std::io::PipeWriter;
-    net::TcpListener;
-    net::TcpStream;
-    net::UdpSocket;
-    #[cfg(unix)] std::os::unix::net::UnixDatagram;
-    #[cfg(unix)] std::os::unix::net::UnixListener;
-    #[cfg(unix)] std::os::unix::net::UnixStream;
+    [] atomic::AtomicBool;
+    [] atomic::AtomicU8;
+    [] atomic::AtomicU16;
+    [] atomic::AtomicU32;
+    [] atomic::AtomicU64;
+    [] atomic::AtomicUsize;
+    [] atomic::AtomicI8;
+    [] atomic::AtomicI16;
+    [] atomic::AtomicI32;
+    [] atomic::AtomicI64;
+    [] atomic::AtomicIsize;
+    [] fs::File;
+    [] std::io::PipeReader;
+    [] std::io::PipeWriter;
+    [] net::TcpListener;
+    [] net::TcpStream;
+    [] net::UdpSocket;
+    #[cfg(unix)] [] std::os::unix::net::UnixDatagram;
+    #[cfg(unix)] [] std::os::unix::net::UnixListener;
+    #[cfg(unix)] [] std::os::unix::net::UnixStream;
+    [T: WrittenThroughShared] Option<T>;
+    [T: WrittenThroughShared] Vec<T>;
+    [T: WrittenThroughShared] VecDeque<T>;
+    [K, T: WrittenThroughShared, S] HashMap<K, T, S>;
+    [K, T: WrittenThroughShared] BTreeMap<K, T>;
+    [T: WrittenThroughShared] [T];
+    [T: WrittenThroughShared, const N: usize] [T; N];
     [R, T: ?Sized] lock_api::Mutex<R, T>;
     [R, T: ?Sized] lock_api::RwLock<R, T>;
     #[cfg(feature = "tokio")] [T: ?Sized] tokio::sync::Mutex<T>;
@@ -152,21 +226,11 @@ written_through_shared! {
     #[cfg(feature = "tokio")] [T] tokio::sync::mpsc::UnboundedSender<T>;
     #[cfg(feature = "tokio")] [T] tokio::sync::broadcast::Sender<T>;
     #[cfg(feature = "tokio")] [T] tokio::sync::watch::Sender<T>;
+    [T: ?Sized + WrittenThroughShared] &T;
+    [T: ?Sized + WrittenThroughShared] &mut T;
+    [T: ?Sized + WrittenThroughShared] Box<T>;
+    [T: ?Sized + WrittenThroughShared] rc::Rc<T>;
+    [T: ?Sized + WrittenThroughShared] rc::Weak<T>;
+    [T: ?Sized + WrittenThroughShared] sync::Arc<T>;
+    [T: ?Sized + WrittenThroughShared] sync::Weak<T>;
 }
-
-macro_rules! and_behind {
-    ($($pointer:ty),*) => {$(
-        impl<T: ?Sized + WrittenThroughShared> WrittenThroughShared for $pointer {}
-    )*};
-}
-and_behind!(
-    &T,
-    &mut T,
-    Box<T>,
-    rc::Rc<T>,
-    rc::Weak<T>,
-    sync::Arc<T>,
-    sync::Weak<T>
-);
-
-impl<T: WrittenThroughShared> WrittenThroughShared for Option<T> {}

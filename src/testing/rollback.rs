@@ -9,7 +9,7 @@ use std::thread;
 
 use crate::report::plan::INJECTED;
 use crate::report::{attempt, catch};
-use crate::rollback::{Edit, Log, Rollback, Status, Watch};
+use crate::rollback::{Edit, Log, Rollback, Status, Watch, new_edit};
 
 /// The first failure point at which a rollback did not restore the state.
 ///
@@ -126,7 +126,7 @@ fn fail_at_each_write<T: Rollback, R>(
         let fuse = Arc::new(Fuse::after(writes));
         let lit = Arc::clone(&fuse);
         let status = Status::new(false, Watch::Fuse(Arc::new(move || lit.burn())));
-        let mut tx = status.scope().edit_state(&mut state, &mut log);
+        let mut tx = new_edit(status.scope(), &mut state, &mut log, T::__POISONS_WHEN_LENT);
         let ran = attempt(|| {
             if in_savepoint {
                 let Ok(_) = tx.savepoint(|tx| Ok::<R, Infallible>(operation(tx)));

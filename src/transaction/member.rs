@@ -7,7 +7,7 @@ use super::group::{AnyMember, Group};
 use crate::poison::{Flag, Hold, Origin};
 use crate::rollback::sets::Editor;
 use crate::rollback::{Edit, Log, Marks, Rollback, Status, UndoError, Violation, Watch};
-use crate::rollback::{check_written, try_undo};
+use crate::rollback::{check_written, new_edit, try_undo};
 
 const OPEN: &str = "a transaction has its lock and its log until it ends";
 
@@ -52,10 +52,13 @@ impl<T: Rollback, H: Hold<Target = T>> Member<T, H> {
         // Not `zip`, which is inlined too late for the compiler to leave out a log that is never read.
         let hold = self.hold.as_mut().expect(OPEN);
         let log = self.log.as_mut().expect(OPEN);
-        (
-            self.status.scope().edit_state(&mut **hold, log),
-            &mut self.marks,
-        )
+        let root = new_edit(
+            self.status.scope(),
+            &mut **hold,
+            log,
+            T::__POISONS_WHEN_LENT,
+        );
+        (root, &mut self.marks)
     }
 }
 

@@ -58,6 +58,36 @@ fn counting_in_a_sequence() {
 }
 
 #[test]
+#[cfg(feature = "derive")]
+fn setting_a_copy_enum_and_writing_through_its_view() {
+    #[derive(Clone, Copy, Debug, PartialEq, Rollback)]
+    #[rollback(fields)]
+    enum Phase {
+        Counting(usize),
+    }
+
+    is_bounded(
+        || Phase::Counting(0),
+        |tx, n| {
+            tx.set(Phase::Counting(n));
+            let PhaseFields::Counting(mut count) = tx.fields();
+            *count += 1;
+        },
+    );
+}
+
+#[test]
+fn editing_an_element_after_a_failed_edit_of_it() {
+    is_bounded(
+        || vec![vec![0]],
+        |tx, _| {
+            _ = tx.savepoint(|tx| (tx.edit(0).unwrap()[0] += 1, support::fail()).1);
+            tx.edit(0).unwrap()[0] += 1;
+        },
+    );
+}
+
+#[test]
 fn counting_in_a_map() {
     let three = || (0..3).map(|n| (word(n), n));
     is_bounded(

@@ -68,6 +68,7 @@ fn a_shutdown_takes_the_handle_and_the_queue_or_neither() {
     #[derive(Rollback)]
     struct Pool {
         worker: Option<JoinHandle<u8>>,
+        #[allow(deprecated_in_future, reason = "a job is a trait object")]
         queue: VecDeque<Job>,
     }
 

@@ -123,3 +123,103 @@ fn a_copy_type_that_is_rollback_keeps_its_own_log() {
     tx.commit().unwrap();
     assert_eq!((shape.0.0, shape.0.1), (0, 1));
 }
+
+/// `Band<Decimal>` is `Copy` and not `Rollback`, since `Decimal` is not.
+#[derive(Clone, Copy, Rollback)]
+#[rollback(check = Self::is_ordered)]
+struct Band<T: PartialOrd> {
+    low: T,
+    high: T,
+    #[rollback(check = is_positive)]
+    tick: Decimal,
+}
+
+impl<T: PartialOrd> Band<T> {
+    fn is_ordered(&self) -> Result<(), &'static str> {
+        (self.low <= self.high).then_some(()).ok_or("inverted")
+    }
+}
+
+#[derive(Clone, Copy, Rollback)]
+#[rollback(fields)]
+enum Limit<T: PartialOrd> {
+    Within(Band<T>),
+}
+
+#[derive(Clone, Rollback)]
+struct Market {
+    band: Band<Decimal>,
+    limit: Limit<Decimal>,
+    #[rollback(snapshot)]
+    copied: Band<Decimal>,
+    whole: Whole,
+}
+
+#[derive(Clone, Rollback)]
+enum Whole {
+    Of(Band<Decimal>),
+}
+
+#[test]
+fn the_checks_of_a_generic_copy_field_run_whatever_its_arguments() {
+    let (low, high, tick) = (Decimal::ONE, Decimal::TEN, Decimal::ONE);
+    let good = Band { low, high, tick };
+    let market = Market {
+        band: good,
+        limit: Limit::Within(good),
+        copied: good,
+        whole: Whole::Of(good),
+    };
+    let inverted = Band {
+        high: -high,
+        ..good
+    };
+    for (band, is_bad) in [
+        (good, false),
+        (inverted, true),
+        (
+            Band {
+                tick: -tick,
+                ..good
+            },
+            true,
+        ),
+    ] {
+        let writes: [&dyn Fn(&mut Edit<'_, Market>); 5] = [
+            &|tx| *tx.fields().band = band,
+            &|tx| tx.fields().limit.set(Limit::Within(band)),
+            &|tx| *tx.fields().copied = band,
+            &|tx| *tx.fields().whole = Whole::Of(band),
+            &|tx| tx.to_mut().band = band,
+        ];
+        assert_eq!(
+            writes.map(|write| is_refused(market.clone(), write)),
+            [is_bad; 5]
+        );
+    }
+}
+
+#[test]
+fn a_check_may_need_the_rollback_of_a_parameter_or_come_from_a_trait() {
+    #[derive(Rollback)]
+    #[rollback(check = Self::never)]
+    struct Inherent<T>(T);
+    impl<T: Rollback> Inherent<T> {
+        fn never(&self) -> Result<(), &'static str> {
+            Err("never")
+        }
+    }
+
+    #[derive(Rollback)]
+    #[rollback(check = Self::validate)]
+    struct ByTrait<T>(T);
+    trait Validate {
+        fn validate(&self) -> Result<(), &'static str> {
+            Err("never")
+        }
+    }
+    impl<T> Validate for ByTrait<T> {}
+
+    assert!(is_refused(Inherent(0), |tx| *tx.fields().0 = 1));
+    assert!(is_refused(ByTrait(0), |tx| *tx.fields().0 = 1));
+}

@@ -139,3 +139,32 @@ fn nothing_else_does() {
     }));
     assert!(!poisons(|| Outer::Holds(0), |tx| **tx = Outer::Holds(1)));
 }
+
+#[test]
+fn it_poisons_inside_a_type_that_is_undone_by_a_clone() {
+    #[derive(Clone, Default, Rollback)]
+    struct Encoder(#[rollback(poison)] Vec<u8>);
+
+    #[derive(Clone, Rollback)]
+    enum NoView {
+        Has(Encoder),
+    }
+
+    #[derive(Clone, Default, Rollback)]
+    #[rollback(snapshot)]
+    struct Cloned(Encoder);
+
+    #[derive(Default, Rollback)]
+    struct Holder(#[rollback(snapshot)] Encoder, Cloned, u8);
+
+    let no_view = || NoView::Has(Encoder::default());
+    assert!(poisons(no_view, |tx| {
+        let NoView::Has(encoder) = &mut **tx;
+        encoder.0.push(1);
+    }));
+    assert!(poisons(Cloned::default, |tx| tx.0.0.push(1)));
+    assert!(poisons(Holder::default, |tx| tx.fields().0.0.push(1)));
+    assert!(poisons(Holder::default, |tx| tx.fields().1.0.0.push(1)));
+    assert!(!poisons(Holder::default, |tx| *tx.fields().2 = 1));
+    assert!(!poisons(no_view, |tx| tx.set(no_view())));
+}

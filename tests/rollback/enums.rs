@@ -333,3 +333,35 @@ fn a_dropped_future_undoes_it_and_the_future_is_send() {
     drop(update);
     assert_eq!(*lock.try_read().unwrap(), lobby());
 }
+
+#[test]
+fn a_variant_may_have_the_name_of_an_associated_item() {
+    #[derive(Debug, PartialEq, Rollback)]
+    #[rollback(fields)]
+    enum Sink {
+        Log(u8),
+        Fields,
+        FieldsLog { lines: u8 },
+        Value,
+        Default,
+        Some(u8),
+        None,
+        Ok,
+    }
+
+    let mut sink = Sink::Log(1);
+    if let SinkFields::Log(mut level) = unwound::begin(&mut sink).fields() {
+        *level = 2;
+    }
+    assert_eq!(sink, Sink::Log(1));
+    let others = [
+        Sink::Fields,
+        Sink::FieldsLog { lines: 0 },
+        Sink::Value,
+        Sink::Default,
+        Sink::Some(0),
+        Sink::None,
+        Sink::Ok,
+    ];
+    assert!(!others.contains(&sink));
+}

@@ -136,3 +136,33 @@ fn an_element_that_was_emptied_and_then_removed() {
         },
     );
 }
+
+#[test]
+fn an_element_with_no_destructor_that_was_swapped_with_an_unedited_one() {
+    fn swap<'a>(mut all: impl Iterator<Item = &'a mut Even>) {
+        std::mem::swap(all.next().unwrap(), all.next().unwrap());
+    }
+    let two = || [Even::default(), Even::default()];
+    is_checked(
+        || Vec::from(two()),
+        |tx, number| {
+            *tx.edit(0).unwrap().fields().0 = number;
+            swap(tx.iter_mut());
+        },
+    );
+    is_checked(
+        || std::collections::VecDeque::from(two()),
+        |tx, number| {
+            *tx.edit(1).unwrap().fields().0 = number;
+            swap(tx.iter_mut());
+            tx.push_front(Even::default());
+        },
+    );
+    is_checked(
+        || std::collections::BTreeMap::from_iter((0..).zip(two())),
+        |tx, number| {
+            *tx.edit(&0).unwrap().fields().0 = number;
+            support::saved(tx, |tx| swap(tx.values_mut()));
+        },
+    );
+}

@@ -190,3 +190,20 @@ fn what_a_manual_write_returned_outlives_the_lock_though_its_value_was_replaced(
     assert_eq!((failed, LOCK.is_poisoned()), (fail(), false));
     assert_eq!(DROPS_AFTER_THE_UNLOCK.load(Relaxed), 9);
 }
+
+#[test]
+fn what_a_failed_savepoint_set_in_a_snapshot_outlives_a_later_write() {
+    #[derive(Rollback)]
+    struct State(#[rollback(snapshot)] std::sync::Arc<u8>);
+
+    let (lock, discarded) = (TxMutex::new(State(0.into())), std::sync::Arc::new(1));
+    let owners = lock.update(|tx| {
+        _ = tx.savepoint(|tx| (tx.fields().0.set(discarded.clone()), support::fail()).1);
+        *tx.fields().0 = 2.into();
+        std::sync::Arc::strong_count(&discarded)
+    });
+    assert_eq!(
+        (owners, std::sync::Arc::strong_count(&discarded)),
+        (Ok(2), 1)
+    );
+}

@@ -118,6 +118,7 @@ type Hook = OnDrop<Box<dyn FnMut() + Send>>;
 #[test]
 fn every_displaced_or_discarded_value_is_dropped_after_the_unlock() {
     #[derive(Default, Rollback)]
+    #[allow(deprecated_in_future, reason = "a hook is a trait object")]
     struct State {
         slot: Option<Hook>,
         list: Vec<Hook>,

@@ -6,6 +6,7 @@ use syn::spanned::Spanned;
 
 use crate::attrs::Attrs;
 use crate::input::Input;
+use crate::spans::generated;
 
 /// Calls the function of `check = ...`, if there is one, on the reference `value`.
 pub(crate) fn user(input: &Input<'_>, attrs: &Attrs, value: &TokenStream) -> TokenStream {
@@ -20,13 +21,38 @@ pub(crate) fn user(input: &Input<'_>, attrs: &Attrs, value: &TokenStream) -> Tok
     quote!(::core::result::Result::map_err({ #call }, #module::Violation::new)?;)
 }
 
-/// Runs every check of the reference `value`, if its type is known to be `Rollback`.
+/// Like [`user`], for the type's own check, where its fields may not be `Rollback`. A method that exists
+/// only where they are is passed over, in favour of one that accepts everything.
+pub(crate) fn user_if_present(input: &Input<'_>) -> TokenStream {
+    let segments = input
+        .attrs
+        .check
+        .iter()
+        .flat_map(|check| &check.path.segments);
+    match Vec::from_iter(segments)[..] {
+        [owner, method]
+            if (owner.ident == "Self" || owner.ident == input.item.ident)
+                && method.arguments.is_none() =>
+        {
+            let (module, name) = (input.module(), generated(method));
+            quote!({
+                trait __Absent {
+                    fn #name(&self) -> #module::__private::Verdict {
+                        ::core::result::Result::Ok(())
+                    }
+                }
+                impl<__Any> __Absent for &__Any {}
+                ::core::result::Result::map_err(self.#name(), #module::Violation::new)?;
+            })
+        }
+        _ => user(input, &input.attrs, &quote!(self)),
+    }
+}
+
+/// Runs every check of the reference `value`, if its type is known to have any.
 pub(crate) fn whole(input: &Input<'_>, value: &TokenStream) -> TokenStream {
     let module = input.module();
-    quote!({
-        use #module::__private::{Checked as _, Unchecked as _};
-        (&#module::__private::Probe(#value)).__unwound_check()?;
-    })
+    quote!(#module::__private::Probe::new(#value).__check()?;)
 }
 
 /// The constant that says whether a type has a check: its own, or one of the `parts`' types.
@@ -39,7 +65,10 @@ pub(crate) fn constant(
     quote! {
         const __CHECKED: ::core::primitive::bool = {
             use #module::__private::NoCheck as _;
-            #has_own #(|| #module::__private::Probe::<#parts>::__CHECKED)*
+            #has_own #(
+                || #module::__private::Probe::<#parts>::__CHECKED
+                || #module::__private::NoLog::<#parts>::__CHECKED
+            )*
         };
     }
 }

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::{Data, DeriveInput, Error, Fields, Member, Result, Type};
+use syn::{Data, DeriveInput, Error, Fields, Generics, Member, Result, Type, parse_quote};
 
 use crate::attrs::{Attrs, Mode, Place, forbid};
 use crate::bounds::rename_lifetimes;
@@ -112,6 +112,16 @@ impl<'a> Input<'a> {
     pub(crate) fn self_type(&self) -> TokenStream {
         let (name, (_, arguments, _)) = (&self.item.ident, self.item.generics.split_for_impl());
         quote!(#name #arguments)
+    }
+
+    /// The type's generics, with `Self` spelled out.
+    pub(crate) fn generics(&self) -> Generics {
+        let own = &self.item.generics;
+        let (own, own_where) = (self.resolve_self(own), self.resolve_self(&own.where_clause));
+        Generics {
+            where_clause: parse_quote!(#own_where),
+            ..parse_quote!(#own)
+        }
     }
 
     /// `tokens` with `Self` spelled out, for use in the generated types.

@@ -30,13 +30,19 @@ pub(crate) fn expand(input: &Input<'_>) -> TokenStream {
         Data::Union(_) => Vec::new(),
     };
     let warnings = unlogged::warnings(input, fields.iter().copied());
-    let check = checks::method(input, &quote!(check(&self)), &quote!(#warnings #parts #own));
+    let check = checks::method(input, &quote!(check(&self)), &quote!(#parts #own));
     let types = fields.iter().map(|field| &field.ty);
-    let checked = checks::constant(input, input.attrs.check.is_some(), types);
+    let checked = checks::constant(input, input.attrs.check.is_some(), types.clone());
     quote! {
+        const _: () = { #warnings };
+
         #[automatically_derived]
         impl #params #module::Rollback for #this #where_clause {
             type Log = #module::Snapshot<Self>;
+            const __POISONS_WHEN_LENT: ::core::primitive::bool = {
+                use #module::__private::NoCheck as _;
+                false #(|| #module::__private::Probe::<#types>::__POISONS)*
+            };
             #checked
             #check
         }

@@ -1,89 +1,140 @@
-//! The warning for a field that can be written through `&`. The library's `Field` says how it works.
+//! The warning for a field that can be written through `&`. The library's `through_shared.rs` says how
+//! it works.
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Attribute, Field, GenericArgument, PathArguments, PathSegment};
-use syn::{Type, TypeGroup, TypeParen, TypePath, TypeReference};
+use syn::{Attribute, Field, GenericArgument, Path, PathArguments, Type, parse_quote};
 
 use crate::input::{Input, Shape};
 use crate::spans::generated;
 
-/// A statement that warns of each of `fields` whose type calls for it.
+/// Items that warn of each of `fields` whose type calls for it, and that spare the type itself from
+/// that warning where it is a field.
 pub(crate) fn warnings<'a>(
     input: &Input<'_>,
     fields: impl Iterator<Item = &'a Field>,
 ) -> TokenStream {
-    if is_silenced(&input.item.attrs) {
-        return TokenStream::new();
+    let (module, this, mut generics) = (input.module(), input.self_type(), input.generics());
+    // A type parameter is given the benefit of the doubt.
+    for name in input.item.generics.type_params().map(|param| &param.ident) {
+        let bound = parse_quote!(#name: ::core::panic::RefUnwindSafe);
+        generics.make_where_clause().predicates.push(bound);
     }
-    let module = input.module();
-    let name = match input.shape {
-        Shape::Struct(_) | Shape::Enum(_) => "UNLOGGED",
-        Shape::Snapshot => "UNLOGGED_PART",
+    let method = match input.shape {
+        Shape::Snapshot => "unlogged_part",
+        _ => "unlogged",
     };
-    let probes = fields
-        .filter(|field| !is_silenced(&field.attrs) && !is_plainly_safe(input, &field.ty))
-        .map(|field| {
-            // The lint skips a derive's own tokens, so these have a span of the user's.
-            let at = field.ident.as_ref().map_or(field.ty.span(), Ident::span);
-            let (ty, constant) = (generated(&field.ty), Ident::new(name, at));
-            let field = quote!(#module::__private::Field<#ty>);
-            let probe = quote_spanned!(at=> <#field>::#constant);
-            quote!(let () = #probe;)
+    let mut probes = Vec::new();
+    for field in
+        fields.filter(|field| !is_silenced(&field.attrs) && !is_silenced(&input.item.attrs))
+    {
+        // The lint skips a derive's own tokens, so these have a span of the user's.
+        let at = field.ident.as_ref().map_or(field.ty.span(), Ident::span);
+        each_unknown(input, &field.ty, false, &mut |ty, is_shared| {
+            let (ty, method) = (generated(input.resolve_self(ty)), Ident::new(method, at));
+            let start = if is_shared {
+                quote!(Shared)
+            } else {
+                quote!(Owned)
+            };
+            let verdict = quote!(#module::__private::#start::<#ty>::PROBE.verdict());
+            probes.push(quote_spanned!(at=> #verdict.#method();));
         });
-    let probes = Vec::from_iter(probes);
-    if probes.is_empty() {
-        return TokenStream::new();
     }
-    quote! {
-        #[warn(warnings, deprecated_in_future)]
-        {
-            use #module::__private::Unshared as _;
-            #(#probes)*
+    let (params, _, where_clause) = generics.split_for_impl();
+    let (params, where_clause) = (generated(params), generated(where_clause));
+    let warnings = (!probes.is_empty()).then(|| {
+        quote! {
+            #[warn(warnings, deprecated_in_future)]
+            fn __warnings #params (_: &#this) #where_clause { #(#probes)* }
         }
+    });
+    quote! {
+        #[automatically_derived]
+        impl #params #module::__private::Derived for #this #where_clause {}
+        #warnings
     }
 }
 
-/// The names of types that are never written through `&`, whatever their arguments.
+/// std's types that are never written through `&`, and take no type as an argument.
 const PLAIN: &str = "bool char f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize str \
-    String Vec VecDeque BinaryHeap LinkedList HashMap HashSet BTreeMap BTreeSet IndexMap IndexSet \
-    Slab Bytes BytesMut OsStr OsString CStr CString Path PathBuf Duration Instant SystemTime \
-    ThreadId TypeId Waker ErrorKind Ordering IpAddr Ipv4Addr Ipv6Addr SocketAddr SocketAddrV4 \
-    SocketAddrV6 Result Cow Wrapping Saturating Reverse Range RangeInclusive Bound PhantomData \
-    JoinHandle Uuid DateTime Decimal Self";
+    String OsStr OsString CStr CString Path PathBuf Duration Instant SystemTime ThreadId TypeId \
+    Waker ErrorKind Ordering IpAddr Ipv4Addr Ipv6Addr SocketAddr SocketAddrV4 SocketAddrV6";
+/// Those that give no `&` to their argument.
+const OPAQUE: &str = "PhantomData JoinHandle NonZero";
+/// Those that are written through `&` only if an argument is.
+const OWNERS: &str = "Option Box Vec VecDeque BinaryHeap LinkedList HashMap HashSet BTreeMap \
+    BTreeSet Result Cow Wrapping Saturating Reverse Range RangeInclusive Bound";
+const POINTERS: &str = "Arc Rc Weak";
 
-/// Whether the way that `ty` is written shows that it needs no warning.
+/// Calls `f` with each type inside `ty` that has to be probed, and says whether it `is_shared`: behind
+/// a pointer that gives only `&`.
 ///
-/// A `forbid` of `warnings` or of `deprecated_in_future` objects to the `warn` above, so such types go
-/// without. Any other name may be an alias.
-///
-/// No attribute can quiet that objection: `allow(forbidden_lint_groups)` is itself an error
-/// under `forbid(future_incompatible)`.
-fn is_plainly_safe(input: &Input<'_>, ty: &Type) -> bool {
-    let last = match ty {
-        Type::Group(TypeGroup { elem, .. })
-        | Type::Paren(TypeParen { elem, .. })
-        | Type::Reference(TypeReference { elem, .. }) => return is_plainly_safe(input, elem),
-        Type::Path(TypePath {
-            qself: None, path, ..
-        }) => path.segments.last(),
-        Type::Path(_) | Type::Macro(_) => None,
-        _ => return true,
+/// A `forbid` of `warnings` or of `deprecated_in_future` objects to the `warn` above, so std's types go
+/// without a probe. No attribute can quiet that objection: `allow(forbidden_lint_groups)` is itself an
+/// error under `forbid(future_incompatible)`.
+fn each_unknown(input: &Input<'_>, ty: &Type, is_shared: bool, f: &mut dyn FnMut(&Type, bool)) {
+    let (inner, is_shared) = match ty {
+        Type::Group(ty) => (vec![&*ty.elem], is_shared),
+        Type::Paren(ty) => (vec![&*ty.elem], is_shared),
+        Type::Array(ty) => (vec![&*ty.elem], is_shared),
+        Type::Slice(ty) => (vec![&*ty.elem], is_shared),
+        Type::Tuple(ty) => (ty.elems.iter().collect(), is_shared),
+        Type::Reference(ty) => (vec![&*ty.elem], true),
+        Type::Path(named) if named.qself.is_none() => {
+            let (path, arguments) = (&named.path, type_arguments(&named.path));
+            let is_std = |names: &str| may_be_std(path, names);
+            match arguments.is_empty() {
+                _ if is_own(input, path) => return,
+                true if is_std(PLAIN) || is_nonzero(path) => return,
+                false if is_std(OPAQUE) => return,
+                false if is_std(OWNERS) => (arguments, is_shared),
+                false if is_std(POINTERS) => (arguments, true),
+                _ => return f(ty, is_shared),
+            }
+        }
+        Type::Path(_) | Type::Macro(_) => return f(ty, is_shared),
+        _ => return,
     };
-    let Some(PathSegment { ident, arguments }) = last else {
-        return false;
-    };
-    if let ("Option" | "Box" | "Arc" | "Rc" | "Weak", PathArguments::AngleBracketed(inner)) =
-        (ident.to_string().as_str(), arguments)
-    {
-        return matches!(inner.args.first(), Some(GenericArgument::Type(ty)) if is_plainly_safe(input, ty));
+    for ty in inner {
+        each_unknown(input, ty, is_shared, f);
     }
-    let mut parameters = input.item.generics.type_params();
-    PLAIN.split_whitespace().any(|name| ident == name)
-        || ident.to_string().starts_with("NonZero")
-        || *ident == input.item.ident
-        || parameters.any(|parameter| parameter.ident == *ident)
+}
+
+fn type_arguments(path: &Path) -> Vec<&Type> {
+    let Some(PathArguments::AngleBracketed(arguments)) =
+        path.segments.last().map(|last| &last.arguments)
+    else {
+        return Vec::new();
+    };
+    let types = arguments.args.iter().filter_map(|argument| match argument {
+        GenericArgument::Type(ty) => Some(ty),
+        _ => None,
+    });
+    types.collect()
+}
+
+/// Whether `path` is the type itself, or one of its parameters, or a type that one of those names.
+fn is_own(input: &Input<'_>, path: &Path) -> bool {
+    let first = &path.segments[0].ident;
+    (path.segments.len() == 1 && *first == input.item.ident)
+        || first == "Self"
+        || (input.item.generics.type_params()).any(|param| param.ident == *first)
+}
+
+/// Whether `path` is one of `names`, alone or under `std`.
+fn may_be_std(path: &Path, names: &str) -> bool {
+    let (first, last) = (&path.segments[0], &path.segments[path.segments.len() - 1]);
+    let is_in_std = ["std", "core", "alloc"]
+        .iter()
+        .any(|root| first.ident == root);
+    (path.segments.len() == 1 || is_in_std)
+        && names.split_whitespace().any(|name| last.ident == name)
+}
+
+fn is_nonzero(path: &Path) -> bool {
+    (path.segments.last()).is_some_and(|last| last.ident.to_string().starts_with("NonZero"))
 }
 
 /// Whether `#[allow(deprecated)]` is among `attrs`, or the lint's exact name.

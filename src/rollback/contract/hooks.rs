@@ -3,6 +3,8 @@
 use std::mem;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use crate::rollback::machinery::HeapList;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Run {
     OnCommit,
@@ -23,44 +25,37 @@ struct Hook {
 #[derive(Default)]
 pub(crate) struct Hooks {
     /// Those that wait for their scope to end.
-    undecided: Vec<Hook>,
+    undecided: HeapList<Hook>,
     /// Those whose scope has failed. They are apart, so that no later failure has to pass them.
-    failed: Vec<Hook>,
+    failed: HeapList<Hook>,
 }
 
 impl Hooks {
     pub(super) fn add(&mut self, run: Run, call: Box<dyn FnOnce() + Send>) {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         let serial = NEXT.fetch_add(1, Relaxed);
-        self.undecided.push(Hook { serial, run, call });
+        self.undecided.keep(Hook { serial, run, call });
     }
 
     pub(super) fn fail(&mut self) {
-        for hook in self.undecided.drain(..) {
+        for hook in self.undecided.as_vec().drain(..) {
             let run = match hook.run {
                 Run::OnRollback => Run::Always,
                 _ => Run::Never,
             };
-            self.failed.push(Hook { run, ..hook });
+            self.failed.keep(Hook { run, ..hook });
         }
     }
 
     pub(super) fn absorb(&mut self, other: &mut Self) {
-        for (ours, theirs) in [
-            (&mut self.undecided, &mut other.undecided),
-            (&mut self.failed, &mut other.failed),
-        ] {
-            if theirs.len() > ours.len() {
-                mem::swap(ours, theirs);
-            }
-            ours.append(theirs);
-        }
+        self.undecided.absorb_discarded(&mut other.undecided);
+        self.failed.absorb_discarded(&mut other.failed);
     }
 
     /// A step for each hook, in order. One that is not due is only dropped, which may panic too.
     pub(crate) fn into_steps(mut self) -> impl Iterator<Item = impl FnOnce()> {
-        let mut all = self.undecided;
-        all.append(&mut self.failed);
+        self.undecided.absorb(&mut self.failed);
+        let mut all = mem::take(self.undecided.as_vec());
         all.sort_unstable_by_key(|hook| match hook.run {
             Run::Always => (0, !hook.serial),
             _ => (1, hook.serial),

@@ -17,7 +17,7 @@ mod watch;
 pub use checks::{Each, Verdict, Whole, check_all_in_fields, check_exchanges};
 pub use claim::Claim;
 pub use edit::Edit;
-pub use scope::Scope;
+pub use scope::{Scope, new_edit};
 pub use traits::{Log, Rollback, UndoByClone, UndoError, View, Violation};
 pub use undo::undo_part;
 
@@ -28,7 +28,7 @@ pub(crate) use hooks::Hooks;
 pub(crate) use marks::Marks;
 pub(super) use status::POISON_FIELD;
 pub(crate) use status::Status;
-pub(super) use traits::{absorb_by_reference, merges_when_spent};
+pub(super) use traits::absorb_by_reference;
 pub(crate) use undo::try_undo;
 pub(super) use undo::{Undo, undo_any};
 pub(crate) use watch::Watch;

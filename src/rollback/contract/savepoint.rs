@@ -2,7 +2,7 @@
 
 use std::panic::resume_unwind;
 
-use super::{Edit, Log, Scope, Status, UndoError, try_undo};
+use super::{Edit, Log, Scope, Status, UndoError, new_edit, try_undo};
 use crate::report::{attempt, catch};
 
 /// Savepoints nested deeper than this keep their logs on the heap, to spare the stack.
@@ -28,11 +28,14 @@ impl<L: Default> Savepoint<L> {
     where
         L: Log<T>,
     {
-        if parent.log.__poisons_when_lent() {
-            self.log.__poison_when_lent();
-        }
         let (status, exposed) = (&self.status, parent.scope.exposed);
-        Scope { status, exposed }.edit(parent.value, &mut self.log)
+        let poisons = parent.log.__poisons_when_lent();
+        new_edit(
+            Scope { status, exposed },
+            parent.value,
+            &mut self.log,
+            poisons,
+        )
     }
 
     /// Never panics.

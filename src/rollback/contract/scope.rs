@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::{Edit, Log, Rollback, Status, UndoError};
+use super::{Edit, Log, Status, UndoError};
 
 /// The running transaction or savepoint, as a [`View`](super::View) sees it.
 #[derive(Clone, Copy)]
@@ -23,25 +23,27 @@ impl Status {
     }
 }
 
+/// Makes the `Edit` of a state, a field, an element or a savepoint, whose log may be new. It asks whether
+/// a plain `&mut` to the value `poisons`, as in `Rollback::__POISONS_WHEN_LENT`, so that no caller can forget.
+#[inline(always)]
+pub fn new_edit<'a, T, L: Log<T>>(
+    scope: Scope<'a>,
+    value: &'a mut T,
+    log: &'a mut L,
+    poisons: bool,
+) -> Edit<'a, T, L> {
+    if poisons {
+        log.__poison_when_lent();
+    }
+    scope.edit(value, log)
+}
+
 impl<'a> Scope<'a> {
     /// Makes the [`Edit`] for one part of a container.
     #[inline]
     pub fn edit<T, L: Log<T>>(self, value: &'a mut T, log: &'a mut L) -> Edit<'a, T, L> {
         let scope = self;
         Edit { value, log, scope }
-    }
-
-    /// Like [`edit`](Self::edit), for the log that the value's own type names.
-    #[inline(always)]
-    pub(crate) fn edit_state<T: Rollback>(
-        self,
-        value: &'a mut T,
-        log: &'a mut T::Log,
-    ) -> Edit<'a, T> {
-        if const { T::__POISONS_WHEN_LENT } {
-            log.__poison_when_lent();
-        }
-        self.edit(value, log)
     }
 
     /// Declares that a change was cut short, in a way that the log cannot undo.

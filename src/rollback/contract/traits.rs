@@ -26,8 +26,8 @@ pub trait Rollback: Sized {
     #[doc(hidden)]
     const __CHECKED: bool = true;
 
-    /// Whether it is an enum in which a plain `&mut` reaches a `#[rollback(poison)]` field. Its log is a
-    /// `Snapshot`, which cannot know that from its type. So whoever makes an `Edit` of it tells the log.
+    /// Whether a plain `&mut` to it reaches a `#[rollback(poison)]` field, although its log is a
+    /// `Snapshot`, which cannot know that from its type. So `new_edit` tells the log.
     #[doc(hidden)]
     const __POISONS_WHEN_LENT: bool = false;
 
@@ -119,14 +119,6 @@ pub trait Log<T>: Default {
         let _ = (logs, values);
         Ok(())
     }
-}
-
-/// Whether logs that will never be undone are merged into one, and not kept side by side. A `T` with no
-/// destructor holds no collection, so merging calls no `Hash` or `Ord`, and takes no more room than one log.
-///
-/// They cannot just be dropped: the log of a `manual` field owns closures, which must outlive the lock.
-pub(in crate::rollback) const fn merges_when_spent<T, L: Log<T>>() -> bool {
-    !std::mem::needs_drop::<T>() && !L::__FOREIGN
 }
 
 /// Gives one of our logs its `absorb`, by way of its `__absorb`.

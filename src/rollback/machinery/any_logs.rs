@@ -4,12 +4,11 @@
 //! trait object. Hence `edit` needs `T: 'static` and `T::Log: Send`.
 
 use std::any::Any;
-use std::mem;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::HeapList;
-use crate::rollback::contract::{Each, Undo, Verdict, Whole, check_exchanges, merges_when_spent};
+use super::SpentLogs;
+use crate::rollback::contract::{Each, Undo, Verdict, Whole, check_exchanges};
 use crate::rollback::{Log, UndoError};
 
 const ONE_TYPE: &str = "one place has one type of log";
@@ -34,8 +33,8 @@ pub trait AnyLogs<T>: Send + Sync + UnwindSafe + RefUnwindSafe {
     fn undo(&mut self, slot: usize, value: &mut T) -> Result<(), UndoError>;
     /// Returns what to add to the slots of `other`.
     fn append(&mut self, other: &mut dyn AnyLogs<T>) -> usize;
-    /// Takes the logs of `other` after its undo, only so that what they own is dropped after the unlock.
-    fn retire(&mut self, other: &mut dyn AnyLogs<T>);
+    /// Empties every slot, after an undo. What the logs own is kept until after the unlock.
+    fn retire(&mut self);
     fn join(&mut self, earlier: usize, later: usize);
 }
 
@@ -61,7 +60,7 @@ struct Slots<L> {
     first: Option<L>,
     rest: Vec<Option<L>>,
     /// The logs of failed savepoints, which may own discarded values. They have no slot numbers.
-    spent: HeapList<Option<L>>,
+    spent: SpentLogs<L>,
 }
 
 impl<L> Slots<L> {
@@ -78,34 +77,6 @@ impl<L> Slots<L> {
             (a, 0) => [&mut self.rest[a - 1], &mut self.first],
             (a, b) => (self.rest.get_disjoint_mut([a - 1, b - 1])).expect(IN_USE),
         }
-    }
-
-    /// Keeps what the log in `slot` owns. Logs are merged where they can be, so that a loop of failed savepoints
-    /// takes memory only for what they discarded.
-    fn keep_spent<T>(&mut self, slot: &mut Option<L>)
-    where
-        L: Log<T>,
-    {
-        let Some(log) = slot else { return };
-        let merges = merges_when_spent::<T, L>() || (!L::__FOREIGN && log.is_empty());
-        match self.spent.last_mut() {
-            Some(Some(last)) if merges => last.__absorb(log),
-            _ => move_to(self.spent.as_vec(), slot),
-        }
-        empty(slot);
-    }
-
-    fn take_spent<T>(&mut self, other: &mut Self)
-    where
-        L: Log<T>,
-    {
-        if other.spent.len() > self.spent.len() {
-            mem::swap(&mut self.spent, &mut other.spent);
-        }
-        for slot in other.spent.iter_mut() {
-            self.keep_spent(slot);
-        }
-        other.spent.as_vec().clear();
     }
 }
 
@@ -190,19 +161,21 @@ impl<T, L: CheckedLog<T> + Send + 'static> AnyLogs<T> for Logs<L> {
     fn append(&mut self, other: &mut dyn AnyLogs<T>) -> usize {
         let (ours, theirs) = (self.slots(), Self::of(other).slots());
         let shift = 1 + ours.rest.len();
-        move_to(&mut ours.rest, &mut theirs.first);
+        if theirs.first.is_some() || !theirs.rest.is_empty() {
+            move_to(&mut ours.rest, &mut theirs.first);
+        }
         ours.rest.append(&mut theirs.rest);
-        ours.take_spent(theirs);
+        ours.spent.absorb(&mut theirs.spent);
         shift
     }
 
-    fn retire(&mut self, other: &mut dyn AnyLogs<T>) {
-        let (ours, theirs) = (self.slots(), Self::of(other).slots());
-        ours.take_spent(theirs);
-        ours.keep_spent(&mut theirs.first);
-        for slot in &mut theirs.rest {
-            ours.keep_spent(slot);
+    fn retire(&mut self) {
+        let Slots { first, rest, spent } = self.slots();
+        for log in first.iter_mut().chain(rest.iter_mut().flatten()) {
+            spent.keep(log);
         }
+        empty(first);
+        rest.clear();
     }
 
     fn join(&mut self, earlier: usize, later: usize) {

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::CheckedLog;
 use crate::rollback::contract::{Each, Verdict, Whole, absorb_by_reference};
-use crate::rollback::{Edit, Log, Rollback, Scope, UndoError, check_written};
+use crate::rollback::{Edit, Log, Rollback, Scope, UndoError, check_written, new_edit};
 
 /// The log that an element's own type names.
 pub struct EditLog<T: Rollback> {
@@ -30,7 +30,7 @@ impl<T: Rollback> EditLog<T> {
             scope.note_check();
         }
         scope.exposed = &self.is_exposed;
-        scope.edit_state(element, &mut self.log)
+        new_edit(scope, element, &mut self.log, T::__POISONS_WHEN_LENT)
     }
 }
 

@@ -178,8 +178,8 @@ impl<T, const ROOM: usize, const OWN: usize> List<T, ROOM, OWN> {
         }
     }
 
-    /// Like [`absorb`](Self::absorb), for entries that only wait to be dropped. It costs the length of
-    /// the shorter list, and may change their order.
+    /// Like [`absorb`](Self::absorb), for entries whose order does not matter. It costs the length of
+    /// the shorter list.
     pub fn absorb_discarded(&mut self, later: &mut Self) {
         if later.len() > self.len() {
             mem::swap(self, later);

@@ -12,6 +12,7 @@ mod parts;
 mod positions;
 mod replaceable;
 mod saved;
+mod spent_logs;
 mod table;
 
 pub use any_logs::CheckedLog;
@@ -29,6 +30,7 @@ pub(super) use parts::Parts;
 pub(super) use positions::{Move, Positions};
 pub(super) use replaceable::Displaced;
 pub(super) use saved::{Saved, is_cheap_to_log_again};
+pub(super) use spent_logs::SpentLogs;
 pub(super) use table::Table;
 
 pub(super) const LOGGED: &str = "it was logged with its change";

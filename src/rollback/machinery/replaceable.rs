@@ -6,10 +6,8 @@
 
 use std::{fmt, mem};
 
-use super::{HeapList, OnDemand, Saved};
-use crate::rollback::contract::{
-    Each, Escrow, Verdict, Whole, absorb_by_reference, merges_when_spent,
-};
+use super::{HeapList, OnDemand, Saved, SpentLogs};
+use crate::rollback::contract::{Each, Escrow, Verdict, Whole, absorb_by_reference};
 use crate::rollback::{Claim, Edit, Log, Scope, UndoByClone, UndoError, View};
 
 /// The log of a collection or a derived struct `T`. Its pieces are logged in an `L`, and it can
@@ -48,10 +46,10 @@ struct History<T, L> {
     /// The writes to it until then.
     before: L,
     /// The writes to the values that were replaced since.
-    since: HeapList<L>,
+    since: SpentLogs<L>,
     /// These two wait only to be dropped.
     discarded_values: HeapList<Displaced<T>>,
-    discarded_logs: HeapList<L>,
+    discarded_logs: SpentLogs<L>,
 }
 
 /// A whole value that has left the state, or a clone of one.
@@ -64,20 +62,6 @@ impl<T, L> History<T, L> {
     fn discard(&mut self, value: Displaced<T>) {
         if const { mem::needs_drop::<T>() } {
             self.discarded_values.keep(value);
-        }
-    }
-}
-
-impl<T, L: Log<T>> History<T, L> {
-    /// Keeps logs that will never be undone, for what they own.
-    fn discard_logs(&mut self, logs: &mut HeapList<L>) {
-        self.discarded_logs.absorb_discarded(logs);
-        if const { merges_when_spent::<T, L>() } {
-            let all = self.discarded_logs.as_vec();
-            if let [first, others @ ..] = &mut all[..] {
-                others.iter_mut().for_each(|log| first.__absorb(log));
-            }
-            all.truncate(1);
         }
     }
 }
@@ -99,9 +83,9 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
             Box::new(History {
                 original: None,
                 before: L::default(),
-                since: HeapList::default(),
+                since: SpentLogs::default(),
                 discarded_values: HeapList::default(),
-                discarded_logs: HeapList::default(),
+                discarded_logs: SpentLogs::default(),
             })
         };
         self.history.get_or_insert_with(make, Self::restore)
@@ -111,7 +95,8 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
     /// elements elsewhere first.
     fn all_logs<'a>(&'a self, pieces: &'a L) -> impl Iterator<Item = &'a L> {
         let past = self.history.get().into_iter();
-        (past.flat_map(|history| history.since.iter().chain([&history.before]))).chain([pieces])
+        (past.flat_map(|history| history.since.as_slice().iter().chain([&history.before])))
+            .chain([pieces])
     }
 
     #[inline]
@@ -140,7 +125,7 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
     #[inline(never)]
     fn set_aside(&mut self, pieces: &mut L) {
         if !pieces.is_empty() {
-            self.history().since.keep(mem::take(pieces));
+            self.history().since.keep(&mut mem::take(pieces));
         }
     }
 
@@ -154,9 +139,10 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
         };
         history.discard(Displaced::Saved(original.swapped_with(value)));
         mem::swap(&mut history.before, pieces);
-        let mut void = mem::take(&mut history.since);
-        void.keep(mem::take(&mut history.before));
-        history.discard_logs(&mut void);
+        history.discarded_logs.absorb(&mut history.since);
+        history
+            .discarded_logs
+            .keep(&mut mem::take(&mut history.before));
         (self.lent, self.was_lent) = (None, false);
     }
 
@@ -177,7 +163,7 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
             history
                 .discarded_values
                 .absorb_discarded(&mut later.discarded_values);
-            history.discard_logs(&mut later.discarded_logs);
+            history.discarded_logs.absorb(&mut later.discarded_logs);
             pieces.__absorb(&mut later.before);
             if let Some(original) = later.original.take() {
                 self.displace(pieces, original);

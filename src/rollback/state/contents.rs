@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::{mem, slice};
 
 use crate::rollback::contract::{Each, Verdict, absorb_by_reference, check_exchanges, undo_part};
-use crate::rollback::machinery::{CheckedLog, EditLog};
+use crate::rollback::machinery::{CheckedLog, EditLog, SpentLogs};
 use crate::rollback::{Edit, Log, Rollback, Snapshot, UndoError};
 
 pub trait Holder<T> {
@@ -52,9 +52,8 @@ impl<'a, H> Edit<'a, H, Snapshot<H>> {
 struct Contents<T: Rollback> {
     first: EditLog<T>,
     others: BTreeMap<usize, Box<EditLog<T>>>,
-    /// Empty logs of other elements, merged into one. It may own values that a rollback discarded, and
-    /// it is never undone or checked.
-    spent: Option<Box<EditLog<T>>>,
+    /// The empty logs of other elements.
+    spent: SpentLogs<EditLog<T>>,
 }
 
 impl<T: Rollback> Contents<T> {
@@ -75,23 +74,14 @@ impl<T: Rollback> Contents<T> {
         outcome
     }
 
-    fn keep_spent(&mut self, mut log: Box<EditLog<T>>) {
-        match &mut self.spent {
-            Some(spent) => spent.__absorb(&mut log),
-            None => self.spent = Some(log),
-        }
-    }
-
     /// The larger map stays, so that nested savepoints allocate in proportion to their changes.
     #[inline(never)]
     fn absorb_others(&mut self, later: &mut Self) {
         // Empty logs leave the map, or each later rollback would have to pass over them.
-        if let Some(log) = later.spent.take() {
-            self.keep_spent(log);
-        }
+        self.spent.absorb(&mut later.spent);
         if !EditLog::<T>::__FOREIGN && later.others.values().all(|log| log.is_empty()) {
-            for log in mem::take(&mut later.others).into_values() {
-                self.keep_spent(log);
+            for mut log in mem::take(&mut later.others).into_values() {
+                self.spent.keep(&mut log);
             }
         }
         let moved_are_earlier = self.others.len() < later.others.len();

@@ -4,7 +4,7 @@
 //! fields aside. So that log is undone only on the variant that it was written on.
 
 use crate::rollback::machinery::CheckedLog;
-use crate::rollback::{Edit, Log, Scope, Snapshot, UndoError, View};
+use crate::rollback::{Scope, Snapshot, UndoError, View};
 
 /// An enum that has a view.
 // For a method call, rustc leaves out the notes below, but quotes the line that declares the trait.
@@ -30,15 +30,6 @@ impl<T: HasFields<FieldsLog: Send + 'static>> View for Snapshot<T> {
     fn view<'a>(&'a mut self, value: &'a mut T, scope: Scope<'a>) -> Self::Fields<'a> {
         self.parts::<T::FieldsLog>(scope).view(value, scope)
     }
-}
-
-/// Tells the log of `edit` what `Rollback::__POISONS_WHEN_LENT` says of its value.
-#[inline(always)]
-pub fn poison_when_lent<T, L: Log<T>>(edit: Edit<'_, T, L>, poisons: bool) -> Edit<'_, T, L> {
-    if poisons {
-        edit.log.__poison_when_lent();
-    }
-    edit
 }
 
 /// For a log that finds another variant, which only a user's own log around it can bring about.

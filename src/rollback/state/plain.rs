@@ -19,7 +19,7 @@ enum State<T> {
     Unwritten,
     /// How the value was last written, and what it was before.
     Saved(Whole, Saved<T>),
-    /// What a rollback has discarded.
+    /// What a rollback has discarded, if that has a destructor.
     Spent(Saved<T>),
     /// The flag says whether a plain `&mut` counts as a write to a `poison` field.
     Full(bool, OnDemand<Full<T>, FullCalls<T>>),
@@ -71,6 +71,10 @@ impl<T> Snapshot<T> {
     #[cold]
     #[inline(never)]
     fn lend_again(&mut self, clone: &dyn Fn() -> Saved<T>, scope: Scope<'_>) {
+        if const { mem::needs_drop::<T>() } {
+            // What a failed savepoint has discarded must wait for the unlock.
+            self.full();
+        }
         if let State::Full(poisons, full) = &mut *self.0
             && let Some((&(_, lend), full)) = full.open_mut()
         {
@@ -78,10 +82,7 @@ impl<T> Snapshot<T> {
             if *poisons {
                 scope.note_poison_field();
             }
-            return;
         }
-        // Only a user's own log writes after an undo.
-        *self.0 = State::Saved(Whole::Lent, clone());
     }
 
     #[inline]

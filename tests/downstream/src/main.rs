@@ -26,6 +26,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     *count.begin()? += 1;
     assert!(count.is_poisoned());
 
+    let (old, new) = (parking_lot::RwLock::new(1), locks::RwLock::new(2));
+    assert_eq!(*old.read() + *new.read()?, 3);
+
     println!("with `panic = \"abort\"`, `Err` and drop rolled back");
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! Every twin, as a module. trybuild builds all dependencies again for a case that should pass, but
 //! only checks them for one that should fail. So this file fails on purpose, by a lint that rustc
-//! runs only once it has found no error in the types and borrows of the modules.
+//! runs only once it has found no error in the types and borrows of the modules. Its expected output has
+//! the warnings of `through_shared`, which is no twin.
 
 #![allow(dead_code, unused)]
 

@@ -2,7 +2,9 @@
 #![forbid(deprecated)]
 
 use std::cell::RefCell;
-use std::sync::{Arc, Mutex, atomic::AtomicU8, mpsc::Sender};
+use std::collections::HashMap;
+use std::rc::Rc;
+use std::sync::{Arc, Mutex, atomic::AtomicU8, mpsc};
 
 type Index = Option<Arc<Mutex<u8>>>;
 
@@ -11,7 +13,7 @@ pub struct Warned<'a, T> {
     #[rollback(poison)]
     pub file: std::fs::File,
     #[rollback(poison)]
-    pub wire: Sender<T>,
+    pub wire: mpsc::Sender<T>,
     pub index: Index,
     #[rollback(snapshot)]
     pub cell: RefCell<u8>,
@@ -25,7 +27,34 @@ pub enum Link {
 }
 
 #[derive(unwound::Rollback)]
-pub struct Quiet {
+pub struct Sender {
+    pub inner: Arc<mpsc::Sender<u8>>,
+}
+
+type Bytes = Arc<AtomicU8>;
+type Range = Vec<Arc<AtomicU8>>;
+pub struct Handle(Rc<RefCell<u8>>);
+
+#[derive(unwound::Rollback)]
+pub struct Hidden<T> {
+    pub alias: Bytes,
+    pub named_as_in_std: Range,
+    pub in_a_collection: Vec<Rc<RefCell<T>>>,
+    pub in_a_tuple: (u8, Arc<Mutex<u8>>),
+    pub in_a_struct: HashMap<u8, Handle>,
+    pub behind_a_pointer: Arc<Marked>,
+}
+
+#[derive(unwound::Rollback)]
+pub struct Marked(#[rollback(shared)] RefCell<u8>);
+
+pub struct Tree<T>(Vec<Tree<T>>, T);
+
+#[derive(unwound::Rollback)]
+pub struct Quiet<T> {
+    pub marked: Vec<Marked>,
+    pub recursive: Vec<Tree<T>>,
+    pub callbacks: HashMap<u8, Box<dyn Fn()>>,
     #[rollback(shared)]
     pub file: std::fs::File,
     #[rollback(skip)]

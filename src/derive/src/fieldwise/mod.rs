@@ -29,6 +29,8 @@ struct Generator<'a> {
     view: TokenStream,
     /// The type's own, with a `Rollback` bound for each generic field that needs one.
     generics: Generics,
+    /// Whether there is any such bound.
+    has_bounds: bool,
 }
 
 /// What differs between the logs of a struct and of an enum. The bodies may name `__log`, `__value`,
@@ -45,10 +47,7 @@ struct LogBodies {
 impl<'a> Generator<'a> {
     fn new(input: &'a Input<'a>, parts: Vec<&'a Part<'a>>) -> Self {
         let module = input.module();
-        let (own, own_where) = (&input.item.generics, &input.item.generics.where_clause);
-        let (own, own_where) = (input.resolve_self(own), input.resolve_self(own_where));
-        let mut generics: Generics = parse_quote!(#own);
-        generics.where_clause = parse_quote!(#own_where);
+        let mut generics = input.generics();
 
         let (mut generic_types, mut others) = (Vec::new(), Vec::new());
         for Part { field, ty, .. } in &parts {
@@ -71,6 +70,7 @@ impl<'a> Generator<'a> {
             this,
             view,
             generics,
+            has_bounds: !generic_types.is_empty(),
         }
     }
 
@@ -236,7 +236,6 @@ impl<'a> Generator<'a> {
         let statements = quote! {
             use #module::__private::Unshared as _;
             #(#demands)*
-            #warnings
             let __value = self;
             #check_all
             #own
@@ -249,13 +248,32 @@ impl<'a> Generator<'a> {
             }
             #own
         };
-        let signature = quote!(check_changes(&self, __log: &Self::Log));
+        let signature = quote!(check_changes(&self, __log: &<Self as #module::Rollback>::Log));
         let check_changes = checks::method(input, &signature, &statements);
         let watched = parts.iter().filter(|part| !part.is_skipped());
         let has_own = input.attrs.check.is_some()
             || parts.iter().any(|part| part.field.attrs.check.is_some());
         let checked = checks::constant(input, has_own, watched.map(|part| &part.ty));
+        let without_log = self.has_bounds.then(|| {
+            let (params, _, where_clause) = input.item.generics.split_for_impl();
+            let own = checks::user_if_present(input);
+            let check = checks::method(
+                input,
+                &quote!(check(&self)),
+                &quote!(let __value = self; #check_all #own),
+            );
+            quote! {
+                #[automatically_derived]
+                impl #params #module::__private::Checks for #this #where_clause {
+                    #checked
+                    #check
+                }
+            }
+        });
         quote! {
+            #without_log
+            #warnings
+
             #[automatically_derived]
             impl #params #module::Rollback for #this #where_clause {
                 #items

@@ -41,7 +41,7 @@ impl<'a> Part<'a> {
             Some(Mode::Snapshot) => quote!(#module::Snapshot<#ty>),
             Some(Mode::Poison | Mode::Shared) => quote!(#module::Poison),
             Some(Mode::Skip) => quote!(#module::Skip),
-            None => as_rollback(input, &ty, quote!(Log)),
+            None => own_log(input, &ty),
         };
         Self {
             input,
@@ -92,12 +92,12 @@ impl<'a> Part<'a> {
     /// Its value in the view, as `member: edit`.
     pub(super) fn edit(&self) -> TokenStream {
         let (Self { slot, place, .. }, module) = (self, self.input.module());
-        let edit = quote!(__scope.edit(&mut #place, &mut __log.#slot));
-        let edit = match (&self.field.attrs.mode, self.is_poisoning_enum()) {
-            (Some(Mode::Shared), _) => quote!(#module::__private::share(#edit)),
-            (_, Some(poisons)) => quote!(#module::__private::poison_when_lent(#edit, #poisons)),
-            _ => edit,
-        };
+        let poisons = self.type_poisons();
+        let mut edit =
+            quote!(#module::__private::new_edit(__scope, &mut #place, &mut __log.#slot, #poisons));
+        if let Some(Mode::Shared) = self.field.attrs.mode {
+            edit = quote!(#module::__private::share(#edit));
+        }
         let member = &self.field.member;
         quote!(#member: #edit)
     }
@@ -105,18 +105,19 @@ impl<'a> Part<'a> {
     /// A constant that says whether a plain `&mut` to it reaches a `poison` or `shared` field.
     pub(super) fn poisons(&self) -> TokenStream {
         let (Self { ty, log, .. }, module) = (self, self.input.module());
-        let of_an_enum = self.is_poisoning_enum().into_iter();
-        quote!(<#log as #module::Log<#ty>>::__POISONS #(|| #of_an_enum)*)
+        let of_the_type = self.type_poisons();
+        quote!(<#log as #module::Log<#ty>>::__POISONS || #of_the_type)
     }
 
-    /// The same, for an enum, whose log cannot know that from its type. `None` if it has another log.
-    fn is_poisoning_enum(&self) -> Option<TokenStream> {
+    /// The same, as far as its type says so, which a snapshot of it cannot know.
+    fn type_poisons(&self) -> TokenStream {
         let (ty, module) = (&self.ty, self.input.module());
-        matches!(
-            self.field.attrs.mode,
-            None | Some(Mode::Snapshot | Mode::Log(_))
-        )
-        .then(|| quote!(#module::__private::Probe::<#ty>::__POISONS_WHEN_LENT))
+        match self.field.attrs.mode {
+            None | Some(Mode::Snapshot | Mode::Log(_)) => {
+                quote!(#module::__private::Probe::<#ty>::__POISONS)
+            }
+            _ => quote!(false),
+        }
     }
 
     /// A statement that compiles only if the field has an attribute, or needs none.
@@ -126,7 +127,7 @@ impl<'a> Part<'a> {
             return TokenStream::new();
         }
         located_at(
-            quote!(#module::__private::Unmarked::<#ty>::FIELD.needs_log();),
+            quote!(#module::__private::Unmarked::<#ty>::PROBE.needs_log();),
             ty.span(),
         )
     }
@@ -178,20 +179,17 @@ pub(super) fn check_all(parts: &[Part<'_>]) -> TokenStream {
 pub(super) fn check_written(parts: &[Part<'_>]) -> TokenStream {
     let mut statements = TokenStream::new();
     for part in parts {
-        let (
-            Part {
-                ty, slot, place, ..
-            },
-            input,
-        ) = (part, part.input);
+        let Part {
+            input, slot, place, ..
+        } = part;
         let (value, is_empty, [all, user]) = (quote!(&#place), part.is_empty(), part.checks());
         let changed = match part.field.attrs.mode {
             Some(Mode::Skip) => continue,
             Some(Mode::Snapshot) => quote!(__log.#slot.check_parts(#value)?; #all),
             Some(_) => all,
             None => {
-                let check = as_rollback(input, ty, quote!(check_changes));
-                quote!(#check(#value, &__log.#slot)?;)
+                let module = input.module();
+                quote!(#module::__private::Probe::new(#value).__check_changes(&__log.#slot)?;)
             }
         };
         statements.extend(quote!(if !#is_empty { #changed #user }));
@@ -210,8 +208,8 @@ fn is_probed(input: &Input<'_>, ty: &TokenStream) -> bool {
     !input.is_generic(ty.clone()) && !input.borrows(input.with_static_lifetimes(ty.clone()))
 }
 
-/// The path of an `item` of `Rollback` for the type of a field, or of what a `Copy` type has instead.
-fn as_rollback(input: &Input<'_>, ty: &TokenStream, item: TokenStream) -> TokenStream {
+/// The log that the type of a field names, or the snapshot that a `Copy` type has instead.
+fn own_log(input: &Input<'_>, ty: &TokenStream) -> TokenStream {
     let module = input.module();
     let path = if is_probed(input, ty) {
         let named = input.with_static_lifetimes(ty.clone());
@@ -219,9 +217,9 @@ fn as_rollback(input: &Input<'_>, ty: &TokenStream, item: TokenStream) -> TokenS
             use #module::__private::NoCheck as _;
             #module::__private::Probe::<#named>::__IS_ROLLBACK
         });
-        quote!(<#module::__private::Found<#is_rollback> as #module::__private::HasLog<#ty>>::#item)
+        quote!(<#module::__private::Found<#is_rollback> as #module::__private::HasLog<#ty>>::Log)
     } else {
-        quote!(<#ty as #module::Rollback>::#item)
+        quote!(<#ty as #module::Rollback>::Log)
     };
     located_at(path, ty.span())
 }

@@ -17,11 +17,13 @@ impl<T> Elements<T> {
     }
 
     /// Checks the edited elements. `records` gives each record with a way to find its element, and
-    /// `all` has every element of the collection.
+    /// `all` has every element of the collection. If the log `has_copies`, some elements were given out
+    /// as `&mut` with no record.
     pub fn check<'v, F: FnOnce() -> Option<&'v T>>(
         &self,
         records: &mut impl Iterator<Item = (usize, F)>,
         all: Each<'_, T>,
+        has_copies: bool,
     ) -> Verdict
     where
         T: 'v,
@@ -35,7 +37,7 @@ impl<T> Elements<T> {
         // Only this call recurses as a rule, so the others are kept out of its stack frame.
         let (edited, cloned) = self.written(logs, records);
         logs.check(&edited)?;
-        self.check_exchanged(logs, &edited, cloned)
+        self.check_exchanged(logs, &edited, cloned, has_copies.then_some(all))
     }
 
     /// The elements that were edited, each with its slot, and those that were cloned.
@@ -65,12 +67,13 @@ impl<T> Elements<T> {
         logs: &dyn AnyLogs<T>,
         edited: &[(&'v T, usize)],
         mut cloned: Vec<&'v T>,
+        unrecorded: Option<Each<'_, T>>,
     ) -> Verdict {
         // What was edited inside an element that was given out as `&mut` may be in any that was
         // written. The check of `edited` has seen to that, unless one of the two was cloned or has left.
         let is_lent = |slot| logs.is_lent(slot);
         let mut slots = lent_and_left(&self.records, &self.departures, &is_lent);
-        if !cloned.is_empty() {
+        if !cloned.is_empty() || unrecorded.is_some() {
             let present = self.records.iter().filter(|record| !record.has_left);
             let lent = present.filter(|record| record.is_lent(&is_lent));
             slots.extend(lent.flat_map(|record| record.logs()));
@@ -79,9 +82,8 @@ impl<T> Elements<T> {
             return Ok(());
         }
         cloned.extend(edited.iter().map(|&(element, _)| element));
-        logs.check_all(&[(logs, slots)], &|check| {
-            cloned.iter().copied().try_for_each(check)
-        })
+        let written: Each<'_, T> = &|check| cloned.iter().copied().try_for_each(check);
+        logs.check_all(&[(logs, slots)], unrecorded.unwrap_or(written))
     }
 
     /// See `Log::__check_all`.

@@ -18,6 +18,7 @@ impl<T> Elements<T> {
     /// Must follow an undo that succeeded. The caller forgets the numbers of all the records.
     pub fn end_undo(&mut self) {
         self.records.clear();
+        self.logs.iter_mut().for_each(|logs| logs.retire());
         self.spent.discard_all(mem::take(self.clones.as_vec()));
     }
 
@@ -100,9 +101,6 @@ impl<T> Elements<T> {
         let clones = self.clones.len();
         self.clones.absorb(&mut other.clones);
         let slots = match (&mut self.logs, &mut other.logs) {
-            (Some(logs), Some(undone)) if other.records.is_empty() => {
-                return logs.retire(&mut **undone);
-            }
             (Some(logs), Some(other)) => logs.append(&mut **other),
             (logs, other) => {
                 *logs = logs.take().or(other.take());

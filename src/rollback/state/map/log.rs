@@ -3,12 +3,14 @@
 use std::mem;
 
 use super::storage::Keyed;
-use super::thinning::COPIES_BEFORE_THINNING;
 use crate::rollback::contract::{Each, Escrow, Verdict, absorb_by_reference};
 use crate::rollback::machinery::{
     Calls, Elements, HeapList, LOGGED, List, NO_RECORD, OnDemand, Table,
 };
 use crate::rollback::{Log, Scope, UndoError};
+
+/// The log may have this many cheap values, however small the map.
+pub(super) const COPIES_BEFORE_THINNING: usize = 2048;
 
 /// The value that a change displaced is in a list of its own.
 pub(super) enum Change<K> {
@@ -189,7 +191,12 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
     fn check_elements(&self, map: &M) -> Verdict {
         let rare = self.rare.get().expect("it brought this call");
         let records = &mut (rare.table.iter()).map(|(key, record)| (record, move || map.find(key)));
-        rare.elements.check(records, &|check| map.each_value(check))
+        let has_copies = self
+            .changes
+            .iter()
+            .any(|change| matches!(change, Change::Copied(_)));
+        rare.elements
+            .check(records, &|check| map.each_value(check), has_copies)
     }
 }
 

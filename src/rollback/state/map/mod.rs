@@ -6,6 +6,7 @@ mod cursor;
 mod entry;
 mod hash_map;
 mod log;
+mod repeats;
 mod storage;
 mod thinning;
 mod undo;
@@ -20,6 +21,6 @@ pub use storage::Map;
 #[cfg(feature = "slab")]
 pub(super) use {
     log::MapLog,
+    repeats::{Keys, repeats_hashed},
     storage::Keyed,
-    thinning::{Keys, repeats_hashed},
 };

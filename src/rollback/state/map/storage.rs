@@ -5,7 +5,7 @@
 use std::collections::{BTreeMap, HashMap, btree_map, hash_map};
 use std::hash::{BuildHasher, Hash};
 
-use super::thinning::{Keys, repeats_hashed, repeats_sorted};
+use super::repeats::{Keys, repeats_hashed, repeats_sorted};
 use crate::rollback::contract::Verdict;
 use crate::rollback::machinery::{Extract, Saved, Table, rehash};
 use crate::rollback::{Scope, UndoError};

@@ -251,7 +251,16 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
         let rare = self.rare.get().expect("it brought this call");
         let with_element = |(index, record)| (record, move || sequence.element(index));
         let records = &mut rare.positions.iter().map(with_element);
-        (rare.elements).check(records, &|check| sequence.elements().try_for_each(check))
+        let has_copies = self.copies > 0
+            || self
+                .changes
+                .iter()
+                .any(|change| matches!(change, Change::Copies(_)));
+        (rare.elements).check(
+            records,
+            &|check| sequence.elements().try_for_each(check),
+            has_copies,
+        )
     }
 }
 
