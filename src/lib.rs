@@ -3,6 +3,9 @@
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
 // Each module imports only from those above it.
+#[macro_use]
+mod impls;
+
 mod error;
 mod report;
 

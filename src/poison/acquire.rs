@@ -25,20 +25,10 @@ pub trait RawLock: Storage {
         Self: 'a;
 
     /// The inlined first try, which succeeds if the lock is free. It need not wait.
-    fn hold_quickly<'a>(
-        &'a self,
-        flag: &'a Flag,
-        gate: &'a Self::Gate,
-        call: Call,
-    ) -> Option<Self::Hold<'a>>;
+    fn hold_quickly<P>(core: &CoreOf<Self, P>, call: Call) -> Option<Self::Hold<'_>>;
 
     /// Waits for the lock. An async one never comes this way.
-    fn hold<'a>(
-        &'a self,
-        _: &'a Flag,
-        _: &'a Self::Gate,
-        _: Call,
-    ) -> Result<Self::Hold<'a>, Error> {
+    fn hold<P>(_: &CoreOf<Self, P>, _: Call) -> Result<Self::Hold<'_>, Error> {
         Err(Error::WouldBlock)
     }
 }
@@ -50,30 +40,15 @@ pub trait RawRwLock: RawLock {
         Self: 'a;
 
     /// The inlined first try, which succeeds if the lock is free. It need not wait.
-    fn share_quickly<'a>(
-        &'a self,
-        flag: &'a Flag,
-        gate: &'a Self::Gate,
-        call: Call,
-    ) -> Option<Self::ReadHold<'a>>;
+    fn share_quickly<P>(core: &CoreOf<Self, P>, call: Call) -> Option<Self::ReadHold<'_>>;
 
     /// Waits for the lock. An async one never comes this way.
-    fn share<'a>(
-        &'a self,
-        _: &'a Flag,
-        _: &'a Self::Gate,
-        _: Call,
-    ) -> Result<Self::ReadHold<'a>, Error> {
+    fn share<P>(_: &CoreOf<Self, P>, _: Call) -> Result<Self::ReadHold<'_>, Error> {
         Err(Error::WouldBlock)
     }
 
     /// Waits for the write lock while the lock is poisoned. An async one never comes this way.
-    fn hold_to_repair<'a>(
-        &'a self,
-        _: &'a Flag,
-        _: &'a Self::Gate,
-        _: Call,
-    ) -> Option<Self::Hold<'a>> {
+    fn hold_to_repair<P>(_: &CoreOf<Self, P>, _: Call) -> Option<Self::Hold<'_>> {
         None
     }
 }
@@ -83,7 +58,7 @@ pub type HoldOf<'a, R> = <R as RawLock>::Hold<'a>;
 impl<R: ?Sized + RawLock, P: Policy<R::Value>> CoreOf<R, P> {
     #[inline(always)]
     pub(crate) fn hold(&self, call: Call) -> Result<R::Hold<'_>, Error> {
-        match self.raw.hold_quickly(&self.flag, &self.gate, call) {
+        match R::hold_quickly(self, call) {
             Some(hold) if !self.flag.is_poisoned() => Ok(hold),
             first_try => {
                 cold_path();
@@ -134,12 +109,12 @@ impl<R: ?Sized + RawLock, P: Policy<R::Value>> CoreOf<R, P> {
 
     /// It never waits.
     pub(crate) fn try_hold(&self, call: Call) -> Option<R::Hold<'_>> {
-        (self.raw).hold_quickly(&self.flag, &self.gate, call.without_waiting())
+        R::hold_quickly(self, call.without_waiting())
     }
 
     fn wait_to_hold(&self, call: &mut Call) -> Result<R::Hold<'_>, Error> {
         self.flag.begin_wait(call, |_| true)?;
-        self.raw.hold(&self.flag, &self.gate, *call)
+        R::hold(self, *call)
     }
 
     /// Unlocks a poisoned lock, after the policy has had its turn. `Ok` means: try again.
@@ -183,7 +158,7 @@ impl<R: ?Sized + RawLock, P: Policy<R::Value>> CoreOf<R, P> {
 impl<R: ?Sized + RawRwLock, P: Policy<R::Value>> CoreOf<R, P> {
     #[inline(always)]
     pub(crate) fn share(&self, call: Call) -> Result<R::ReadHold<'_>, Error> {
-        match self.raw.share_quickly(&self.flag, &self.gate, call) {
+        match R::share_quickly(self, call) {
             Some(hold) if !self.flag.is_poisoned() => Ok(hold),
             first_try => self.share_slowly(first_try, &{ call }),
         }
@@ -204,12 +179,12 @@ impl<R: ?Sized + RawRwLock, P: Policy<R::Value>> CoreOf<R, P> {
 
     /// It never waits.
     pub(crate) fn try_share(&self, call: Call) -> Option<R::ReadHold<'_>> {
-        (self.raw).share_quickly(&self.flag, &self.gate, call.without_waiting())
+        R::share_quickly(self, call.without_waiting())
     }
 
     fn wait_to_share(&self, call: &mut Call) -> Result<R::ReadHold<'_>, Error> {
         self.flag.begin_wait(call, Access::is_exclusive)?;
-        self.raw.share(&self.flag, &self.gate, *call)
+        R::share(self, *call)
     }
 
     /// Calls `take` for a shared hold, until it gives one of a healthy lock.
@@ -245,7 +220,7 @@ impl<R: ?Sized + RawRwLock, P: Policy<R::Value>> CoreOf<R, P> {
         };
         self.flag.begin_wait(call, |_| true)?;
         let briefly = Call::new(call.wait.slice(slice), call.at);
-        let take = || self.raw.hold_to_repair(&self.flag, &self.gate, briefly);
+        let take = || R::hold_to_repair(self, briefly);
         match call.wait_to_repair::<R::Value, _>(&self.flag.id, poison, take)? {
             Some(hold) => self.recover(hold),
             None if call.wait.is_over() && self.flag.is_poisoned() => Err(call.wait.error()),

@@ -11,10 +11,10 @@ pub struct Flag {
     /// What the threads' records call this lock.
     pub(crate) id: LockId,
     /// Empty until the lock is first poisoned or waited on.
-    rare: OnceLock<Box<Rare>>,
+    contents: OnceLock<Box<PoisonAndWaiters>>,
 }
 
-struct Rare {
+struct PoisonAndWaiters {
     /// Whether `state` has a report. Changed only while `state` is locked.
     poisoned: AtomicBool,
     state: raw::Mutex<State>,
@@ -36,7 +36,7 @@ struct State {
     waiters: Vec<Arc<Signal>>,
 }
 
-impl Default for Rare {
+impl Default for PoisonAndWaiters {
     fn default() -> Self {
         Self {
             poisoned: AtomicBool::new(false),
@@ -51,7 +51,7 @@ impl Default for Rare {
 impl Flag {
     const_unless_loom! {
         pub(crate) fn new() -> Self {
-            Self { id: LockId::new(), rare: lazy_box() }
+            Self { id: LockId::new(), contents: lazy_box() }
         }
     }
 
@@ -60,8 +60,8 @@ impl Flag {
         this_thread::has(&self.id, |_| true)
     }
 
-    fn rare(&self) -> &Rare {
-        self.rare.get_or_init(Box::default)
+    fn contents(&self) -> &PoisonAndWaiters {
+        self.contents.get_or_init(Box::default)
     }
 }
 
@@ -69,9 +69,9 @@ impl Flag {
 impl Flag {
     #[inline]
     pub(crate) fn is_poisoned(&self) -> bool {
-        self.rare.get().is_some_and(|rare| {
+        self.contents.get().is_some_and(|contents| {
             std::hint::cold_path();
-            rare.poisoned.load(Ordering::Acquire)
+            contents.poisoned.load(Ordering::Acquire)
         })
     }
 
@@ -80,7 +80,7 @@ impl Flag {
     pub(crate) fn check(&self) -> Result<(), Report> {
         #[cold]
         fn read(flag: &Flag) -> Option<Report> {
-            flag.rare().state.with(|state| state.report.clone())
+            flag.contents().state.with(|state| state.report.clone())
         }
 
         let report = self.is_poisoned().then(|| read(self));
@@ -89,7 +89,7 @@ impl Flag {
 
     /// Something that lives as long as the present poison does. `None` if there is none.
     pub(super) fn while_poisoned(&self) -> Option<Weak<()>> {
-        self.rare().state.with(|state| {
+        self.contents().state.with(|state| {
             state.report.as_ref()?;
             Some(Arc::downgrade(state.lifetime.get_or_insert_default()))
         })
@@ -97,11 +97,11 @@ impl Flag {
 
     /// Poisons the lock, unless an earlier report stands, and wakes its waiters.
     pub(super) fn set(&self, report: &Report) {
-        let rare = self.rare();
-        let waiters = rare.state.with(|state| {
+        let contents = self.contents();
+        let waiters = contents.state.with(|state| {
             state.report.get_or_insert_with(|| report.clone());
             state.unseen.get_or_insert_with(|| report.clone());
-            rare.poisoned.store(true, Ordering::Release);
+            contents.poisoned.store(true, Ordering::Release);
             mem::take(&mut state.waiters)
         });
         fire_all(waiters);
@@ -109,7 +109,7 @@ impl Flag {
 
     /// Answers `true` only once, so that the poison of a leaked guard can be cleared.
     pub(super) fn is_first_leak(&self) -> bool {
-        (self.rare().state).with(|state| !mem::replace(&mut state.leak_reported, true))
+        (self.contents().state).with(|state| !mem::replace(&mut state.leak_reported, true))
     }
 
     /// Clears all poison, and returns its report.
@@ -123,7 +123,7 @@ impl Flag {
     /// The poison to repair, if there is any. The caller holds the lock.
     #[cold]
     pub(super) fn begin_repair(&self) -> Option<Report> {
-        self.rare().state.with(|state| {
+        self.contents().state.with(|state| {
             state.unseen = None;
             state.report.clone()
         })
@@ -136,19 +136,19 @@ impl Flag {
 
     /// The caller holds the lock.
     pub(super) fn set_resets(&self, resets: usize) {
-        self.rare().resets.store(resets, Ordering::Relaxed);
+        self.contents().resets.store(resets, Ordering::Relaxed);
     }
 
     /// The caller holds the lock.
     pub(crate) fn resets(&self) -> usize {
-        (self.rare.get()).map_or(0, |rare| rare.resets.load(Ordering::Relaxed))
+        (self.contents.get()).map_or(0, |contents| contents.resets.load(Ordering::Relaxed))
     }
 
     fn replace_report(&self, by: fn(&mut Option<Report>) -> Option<Report>) -> Option<Report> {
-        let rare = self.rare.get()?;
-        let replaced = rare.state.with(|state| {
+        let contents = self.contents.get()?;
+        let replaced = contents.state.with(|state| {
             let report = by(&mut state.unseen);
-            rare.poisoned.store(report.is_some(), Ordering::Release);
+            contents.poisoned.store(report.is_some(), Ordering::Release);
             state.lifetime = None;
             mem::replace(&mut state.report, report)
         });
@@ -164,28 +164,28 @@ impl Flag {
     /// Has them look whether they still must.
     #[inline]
     pub(crate) fn wake_repairers(&self) {
-        if let Some(rare) = self.rare.get() {
-            rare.repairers.notify_waiters();
+        if let Some(contents) = self.contents.get() {
+            contents.repairers.notify_waiters();
         }
     }
 
     /// Completes at the next wake-up, counting from this call.
     pub(crate) fn repairers_woken(&self) -> tokio::sync::futures::Notified<'_> {
-        self.rare().repairers.notified()
+        self.contents().repairers.notified()
     }
 }
 
 // The threads that wait on a `Condvar` for this lock.
 impl Flag {
     pub(crate) fn wake_waiters(&self) {
-        if let Some(rare) = self.rare.get() {
-            fire_all(rare.state.with(|state| mem::take(&mut state.waiters)));
+        if let Some(contents) = self.contents.get() {
+            fire_all(contents.state.with(|state| mem::take(&mut state.waiters)));
         }
     }
 
     /// Has the next poison fire `waiter`. Returns whether the lock is poisoned already.
     pub(crate) fn watch(&self, waiter: &Arc<Signal>) -> bool {
-        self.rare().state.with(|state| {
+        self.contents().state.with(|state| {
             state.waiters.push(Arc::clone(waiter));
             state.report.is_some()
         })
@@ -193,7 +193,7 @@ impl Flag {
 
     pub(crate) fn unwatch(&self, waiter: &Arc<Signal>) {
         let is_other = |other: &Arc<Signal>| !Arc::ptr_eq(other, waiter);
-        self.rare()
+        self.contents()
             .state
             .with(|state| state.waiters.retain(is_other));
     }

@@ -164,21 +164,21 @@ pub(crate) fn debug_lock<T: ?Sized + fmt::Debug>(
 
 /// Formatting as the value does, and unwind safety.
 macro_rules! guard_traits {
-    ($guard:ident, [$($generics:tt)*]) => {
-        impl<$($generics)*> std::fmt::Debug for $guard<'_, T, H> where T: std::fmt::Debug {
+    ($guard:ident $(<.., $lock:ident>)?, [$($generics:tt)*]) => {
+        impl<$($generics)*> std::fmt::Debug for $guard<'_, T, H $(, $lock)?> where T: std::fmt::Debug {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 T::fmt(self, f)
             }
         }
 
-        impl<$($generics)*> std::fmt::Display for $guard<'_, T, H> where T: std::fmt::Display {
+        impl<$($generics)*> std::fmt::Display for $guard<'_, T, H $(, $lock)?> where T: std::fmt::Display {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 T::fmt(self, f)
             }
         }
 
-        impl<$($generics)*> std::panic::UnwindSafe for $guard<'_, T, H> {}
-        impl<$($generics)*> std::panic::RefUnwindSafe for $guard<'_, T, H> {}
+        impl<$($generics)*> std::panic::UnwindSafe for $guard<'_, T, H $(, $lock)?> {}
+        impl<$($generics)*> std::panic::RefUnwindSafe for $guard<'_, T, H $(, $lock)?> {}
     };
 }
 pub(crate) use guard_traits;

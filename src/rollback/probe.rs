@@ -20,15 +20,12 @@ pub trait Checks {
 }
 
 /// A field to check.
-#[derive(Debug)]
 pub struct Probe<'a, T>(NoLog<'a, T>);
 
 /// A field that is not `Rollback`.
-#[derive(Debug)]
 pub struct NoLog<'a, T>(&'a T);
 
 /// A field that has no checks.
-#[derive(Debug)]
 pub struct Unchecked;
 
 impl<'a, T> Probe<'a, T> {
@@ -124,7 +121,6 @@ impl<T> NoCheck for NoLog<'_, T> {}
 
 /// `<Found<{ .. }> as HasLog<T>>::Log` is `T::Log`, or a snapshot if `T` is not `Rollback`. One statement
 /// elsewhere demands that such a type is `Copy`, so that a field with no log is one error.
-#[derive(Debug)]
 pub struct Found<const IS_ROLLBACK: bool>;
 
 /// See [`Found`].

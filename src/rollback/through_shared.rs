@@ -22,11 +22,10 @@ pub trait WrittenThroughShared {}
 /// A derived type, whose own fields have had their warnings.
 pub trait Derived {}
 
-/// Declares one step of a search, which goes on to the `$next`.
-macro_rules! step {
-    ($(#[$doc:meta])* $name:ident => $next:ident) => {
+/// Declares the steps of a search, each of which goes on to a `$next`.
+macro_rules! steps {
+    ($($(#[$doc:meta])* $name:ident => $next:ident;)*) => {$(
         $(#[$doc])*
-        #[derive(Debug)]
         pub struct $name<T: ?Sized>($next<T>);
 
         impl<T: ?Sized> $name<T> {
@@ -41,29 +40,22 @@ macro_rules! step {
                 &self.0
             }
         }
-    };
+    )*};
 }
 
-step!(
+steps! {
     /// Where the search begins for a type that the field owns.
-    Owned => Shared
-);
-step!(
+    Owned => Shared;
     /// Where it begins for a type behind a pointer, whose `shared` fields no view can reach.
-    Shared => Unlisted
-);
-step!(
+    Shared => Unlisted;
     /// A type that is not listed in this file.
-    Unlisted => Field
-);
-step!(
+    Unlisted => Field;
     /// The type of a field that has no attribute. A call of `needs_log` finds the method here if that
     /// type is `Copy`, and else goes on to those of [`Field`].
-    Unmarked => Field
-);
+    Unmarked => Field;
+}
 
 /// The end of each search.
-#[derive(Debug)]
 pub struct Field<T: ?Sized>(PhantomData<T>);
 
 impl<T: ?Sized + Derived> Owned<T> {
@@ -96,7 +88,6 @@ impl<T: ?Sized> Field<T> {
 }
 
 /// The verdict that warns of nothing.
-#[derive(Debug)]
 pub struct Harmless;
 
 impl Harmless {
@@ -105,7 +96,6 @@ impl Harmless {
 }
 
 /// The verdict that warns.
-#[derive(Debug)]
 pub struct Suspect;
 
 impl Suspect {

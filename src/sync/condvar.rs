@@ -5,7 +5,6 @@
 //! that nobody waits on pays nothing.
 
 use std::collections::VecDeque;
-use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -325,11 +324,7 @@ impl Default for Condvar {
     }
 }
 
-impl fmt::Debug for Condvar {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Condvar").finish_non_exhaustive()
-    }
-}
+debug_by_name!(impl[] Condvar);
 
 impl UnwindSafe for Condvar {}
 impl RefUnwindSafe for Condvar {}

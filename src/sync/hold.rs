@@ -4,9 +4,9 @@ use std::ops::Deref;
 use std::panic::Location;
 
 use crate::Error;
+use crate::poison::{CoreOf, Flag, Map, MutexHold, RawLock, RawRwLock, Recorded, RecordedRead};
 #[cfg(feature = "arc_lock")]
 use crate::poison::{Exclusive, Lends, Shared};
-use crate::poison::{Flag, Map, MutexHold, RawLock, RawRwLock, Recorded, RecordedRead};
 use crate::poison::{Seal, Storage, mappable_holds};
 use crate::raw::{self, Access, Call, RwGate, Want};
 
@@ -86,15 +86,16 @@ impl<T: ?Sized> RawLock for raw::Mutex<T> {
 
     /// It waits here, too. To try first would cost a contended lock one more trip of its cache line.
     #[inline(always)]
-    fn hold_quickly<'a>(&'a self, flag: &'a Flag, _: &(), call: Call) -> Option<MutexHold<'a, T>> {
-        let (guard, _) = call.take_quickly(&flag.id, |wait| self.lock(wait))?;
-        let holder = Recorded(flag);
+    fn hold_quickly<P>(core: &CoreOf<Self, P>, call: Call) -> Option<MutexHold<'_, T>> {
+        let (guard, _) = call.take_quickly(&core.flag.id, |wait| core.raw.lock(wait))?;
+        let holder = Recorded(&core.flag);
         Some(MutexHold { holder, guard })
     }
 
-    fn hold<'a>(&'a self, flag: &'a Flag, _: &(), call: Call) -> Result<MutexHold<'a, T>, Error> {
-        let guard = call.wait_for::<T, _>(&flag.id, Want::Write, |wait| self.lock(wait))?;
-        let holder = Recorded::new(flag, call);
+    fn hold<P>(core: &CoreOf<Self, P>, call: Call) -> Result<MutexHold<'_, T>, Error> {
+        let guard =
+            call.wait_for::<T, _>(&core.flag.id, Want::Write, |wait| core.raw.lock(wait))?;
+        let holder = Recorded::new(&core.flag, call);
         Ok(MutexHold { holder, guard })
     }
 }
@@ -123,25 +124,15 @@ impl<T: ?Sized> RawLock for raw::RwLock<T> {
         T: 'a;
 
     #[inline(always)]
-    fn hold_quickly<'a>(
-        &'a self,
-        flag: &'a Flag,
-        gate: &'a RwGate,
-        call: Call,
-    ) -> Option<WriteHold<'a, T>> {
-        let (guard, _) = call.take_quickly(&flag.id, |_| self.try_write(gate))?;
-        let holder = Recorded(flag);
+    fn hold_quickly<P>(core: &CoreOf<Self, P>, call: Call) -> Option<WriteHold<'_, T>> {
+        let (guard, _) = call.take_quickly(&core.flag.id, |_| core.raw.try_write(&core.gate))?;
+        let holder = Recorded(&core.flag);
         Some(WriteHold { holder, guard })
     }
 
-    fn hold<'a>(
-        &'a self,
-        flag: &'a Flag,
-        gate: &'a RwGate,
-        call: Call,
-    ) -> Result<WriteHold<'a, T>, Error> {
-        let guard = self.write(gate, call, &flag.id)?;
-        let holder = Recorded::new(flag, call);
+    fn hold<P>(core: &CoreOf<Self, P>, call: Call) -> Result<WriteHold<'_, T>, Error> {
+        let guard = core.raw.write(&core.gate, call, &core.flag.id)?;
+        let holder = Recorded::new(&core.flag, call);
         Ok(WriteHold { holder, guard })
     }
 }
@@ -153,37 +144,29 @@ impl<T: ?Sized> RawRwLock for raw::RwLock<T> {
         T: 'a;
 
     #[inline(always)]
-    fn share_quickly<'a>(
-        &'a self,
-        flag: &'a Flag,
-        gate: &'a RwGate,
-        call: Call,
-    ) -> Option<ReadHold<'a, T>> {
+    fn share_quickly<P>(core: &CoreOf<Self, P>, call: Call) -> Option<ReadHold<'_, T>> {
         let call = call.for_access(Access::Read);
-        let (guard, place) = call.take_quickly(&flag.id, |wait| self.read_if_open(gate, wait))?;
-        let holder = RecordedRead { flag, place };
+        let (guard, place) = call.take_quickly(&core.flag.id, |wait| {
+            core.raw.read_if_open(&core.gate, wait)
+        })?;
+        let holder = RecordedRead {
+            flag: &core.flag,
+            place,
+        };
         Some(ReadHold { holder, guard })
     }
 
-    fn share<'a>(
-        &'a self,
-        flag: &'a Flag,
-        gate: &'a RwGate,
-        call: Call,
-    ) -> Result<ReadHold<'a, T>, Error> {
-        let guard = self.read(gate, call, &flag.id)?;
-        let holder = RecordedRead::new(flag, call.at);
+    fn share<P>(core: &CoreOf<Self, P>, call: Call) -> Result<ReadHold<'_, T>, Error> {
+        let guard = core.raw.read(&core.gate, call, &core.flag.id)?;
+        let holder = RecordedRead::new(&core.flag, call.at);
         Ok(ReadHold { holder, guard })
     }
 
-    fn hold_to_repair<'a>(
-        &'a self,
-        flag: &'a Flag,
-        gate: &'a RwGate,
-        call: Call,
-    ) -> Option<WriteHold<'a, T>> {
-        let guard = self.write_to_repair(gate, call.wait, || flag.is_poisoned())?;
-        let holder = Recorded::new(flag, call);
+    fn hold_to_repair<P>(core: &CoreOf<Self, P>, call: Call) -> Option<WriteHold<'_, T>> {
+        let guard = core
+            .raw
+            .write_to_repair(&core.gate, call.wait, || core.flag.is_poisoned())?;
+        let holder = Recorded::new(&core.flag, call);
         Some(WriteHold { holder, guard })
     }
 }

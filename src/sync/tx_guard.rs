@@ -1,11 +1,10 @@
 //! [`TxGuard`]: the transaction with std's habit.
 
+use std::mem;
 use std::ops::Deref;
-use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::{fmt, mem};
 
 use crate::Error;
-use crate::poison::{Hold, Lock, Origin, RawLock, Seal};
+use crate::poison::{Hold, Lock, Origin, RawLock, Seal, guard_traits};
 use crate::raw::Call;
 use crate::rollback::{Edit, Rollback, Status, View};
 use crate::transaction::{Group, Member, Running, Transactional};
@@ -131,17 +130,4 @@ impl<T: Rollback, H: Hold<Target = T>, L> Transactional for TxGuard<'_, T, H, L>
     }
 }
 
-impl<T: Rollback + fmt::Debug, H: Hold<Target = T>, L> fmt::Debug for TxGuard<'_, T, H, L> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        T::fmt(self, f)
-    }
-}
-
-impl<T: Rollback + fmt::Display, H: Hold<Target = T>, L> fmt::Display for TxGuard<'_, T, H, L> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        T::fmt(self, f)
-    }
-}
-
-impl<T: Rollback, H: Hold<Target = T>, L> UnwindSafe for TxGuard<'_, T, H, L> {}
-impl<T: Rollback, H: Hold<Target = T>, L> RefUnwindSafe for TxGuard<'_, T, H, L> {}
+guard_traits!(TxGuard<.., L>, [T: Rollback, H: Hold<Target = T>, L]);

@@ -149,11 +149,7 @@ impl Faults {
     }
 }
 
-impl fmt::Debug for Faults {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Faults").finish_non_exhaustive()
-    }
-}
+debug_by_name!(impl[] Faults);
 
 /// The first failure that a scenario of [`check_failures`] did not survive. Its text has the line of
 /// the lock call or of `should_fail`, the number of the write, and the scenario's own message.

@@ -5,8 +5,8 @@ use std::ops::Deref;
 use tokio::sync::{MappedMutexGuard, Mutex, MutexGuard};
 use tokio::sync::{RwLock, RwLockMappedWriteGuard, RwLockReadGuard, RwLockWriteGuard};
 
+use crate::poison::{CoreOf, Storage, mappable_holds};
 use crate::poison::{Exclusive, Flag, Lends, Map, Occupant, RawLock, RawRwLock, Seal, Shared};
-use crate::poison::{Storage, mappable_holds};
 use crate::raw::Call;
 use crate::raw::guard::{Guard, try_map};
 use crate::report::News;
@@ -106,14 +106,9 @@ macro_rules! raw_lock {
             where
                 T: 'a;
 
-            fn hold_quickly<'a>(
-                &'a self,
-                flag: &'a Flag,
-                occupant: &'a Occupant,
-                call: Call,
-            ) -> Option<$hold<'a, T>> {
-                let guard = with_no_news(self.$try().ok()?);
-                let holder = occupant.enter(flag, call);
+            fn hold_quickly<P>(core: &CoreOf<Self, P>, call: Call) -> Option<$hold<'_, T>> {
+                let guard = with_no_news(core.raw.$try().ok()?);
+                let holder = core.gate.enter(&core.flag, call);
                 Some($hold { holder, guard })
             }
         }
@@ -128,13 +123,12 @@ impl<T: ?Sized> RawRwLock for RwLock<T> {
     where
         T: 'a;
 
-    fn share_quickly<'a>(
-        &'a self,
-        _: &Flag,
-        _: &Occupant,
-        _: Call,
-    ) -> Option<AsyncReadHold<'a, T>> {
-        self.try_read().ok().map(with_no_news).map(AsyncReadHold)
+    fn share_quickly<P>(core: &CoreOf<Self, P>, _: Call) -> Option<AsyncReadHold<'_, T>> {
+        core.raw
+            .try_read()
+            .ok()
+            .map(with_no_news)
+            .map(AsyncReadHold)
     }
 }
 

@@ -44,15 +44,7 @@ pub struct Mutex<T: ?Sized, P = Refuse> {
 
 impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
     section_methods!(Mutex, Section, OwnedSection, [Send]);
-    read_methods!(
-        Mutex,
-        MutexReadGuard,
-        OwnedMutexReadGuard,
-        Exclusive,
-        [Send],
-        queue_to_read,
-        hold_to_read
-    );
+    read_methods! { Mutex, MutexReadGuard, OwnedMutexReadGuard, Exclusive, [Send], queue_to_read, hold_to_read }
 }
 
 impl<T: ?Sized, P> crate::rollback::WrittenThroughShared for Mutex<T, P> {}

@@ -35,15 +35,7 @@ pub struct RwLock<T: ?Sized, P = Refuse> {
 
 impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
     section_methods!(RwLock, RwLockSection, OwnedRwLockSection, [Send + Sync]);
-    read_methods!(
-        RwLock,
-        RwLockReadGuard,
-        OwnedRwLockReadGuard,
-        Shared,
-        [Send + Sync],
-        queue_shared,
-        share
-    );
+    read_methods! { RwLock, RwLockReadGuard, OwnedRwLockReadGuard, Shared, [Send + Sync], queue_shared, share }
 }
 
 impl<T: ?Sized, P> crate::rollback::WrittenThroughShared for RwLock<T, P> {}

@@ -41,15 +41,7 @@ pub struct TxMutex<T, P = Refuse> {
 
 impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
     transaction_methods!(TxMutex, Transaction, OwnedTransaction, [Send]);
-    read_methods!(
-        TxMutex,
-        MutexReadGuard,
-        OwnedTxMutexReadGuard,
-        Exclusive,
-        [Send],
-        queue_to_read,
-        hold_to_read
-    );
+    read_methods! { TxMutex, MutexReadGuard, OwnedTxMutexReadGuard, Exclusive, [Send], queue_to_read, hold_to_read }
 }
 
 impl<T: Rollback, P: Policy<T>> TxLock<Async> for TxMutex<T, P> {}

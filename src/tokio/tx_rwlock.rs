@@ -36,21 +36,8 @@ pub struct TxRwLock<T, P = Refuse> {
 }
 
 impl<T: Rollback, P: Policy<T>> TxRwLock<T, P> {
-    transaction_methods!(
-        TxRwLock,
-        RwLockTransaction,
-        OwnedRwLockTransaction,
-        [Send + Sync]
-    );
-    read_methods!(
-        TxRwLock,
-        RwLockReadGuard,
-        OwnedTxRwLockReadGuard,
-        Shared,
-        [Send + Sync],
-        queue_shared,
-        share
-    );
+    transaction_methods! { TxRwLock, RwLockTransaction, OwnedRwLockTransaction, [Send + Sync] }
+    read_methods! { TxRwLock, RwLockReadGuard, OwnedTxRwLockReadGuard, Shared, [Send + Sync], queue_shared, share }
 }
 
 impl<T: Rollback, P: Policy<T>> TxLock<Async> for TxRwLock<T, P> {}

@@ -37,12 +37,13 @@ exclusive_hold! {
 /// # Ok::<(), unwound::Error>(())
 /// ```
 pub struct TxCell<T, P = Refuse> {
-    core: Core<Slot<T>, P, Occupant>,
+    core: Core<Unlocked<T>, P, Occupant>,
 }
 
-pub struct Slot<T>(T);
+/// The state of a cell, in the place where a lock has its raw lock.
+pub struct Unlocked<T>(T);
 
-impl<T> Storage for Slot<T> {
+impl<T> Storage for Unlocked<T> {
     type Value = T;
     type Gate = Occupant;
 
@@ -63,7 +64,7 @@ impl<T> Storage for Slot<T> {
     }
 }
 
-lock_basics!(TxCell<T: [Rollback], [Rollback]>, Slot<T>, Slot, |slot: Slot<T>| slot.0, Occupant::new());
+lock_basics!(TxCell<T: [Rollback], [Rollback]>, Unlocked<T>, Unlocked, |state: Unlocked<T>| state.0, Occupant::new());
 
 impl<T: Rollback, P: Policy<T>> TxCell<T, P> {
     /// Borrows the state.

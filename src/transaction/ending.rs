@@ -4,8 +4,8 @@
 
 use std::panic::resume_unwind;
 
-use super::aftermath::Aftermath;
 use super::group::Group;
+use super::group_undo::GroupUndo;
 use crate::Error;
 use crate::poison::Origin;
 use crate::report::{Cause, Failure, Outcome, Payload, Report, Step, attempt, contain};
@@ -79,10 +79,10 @@ pub(super) fn roll_back(group: &mut dyn Group, failure: Failure<'_>) -> Option<R
     if failure.cause() != Cause::Requested {
         group.for_each(&mut |member| may_fail = may_fail.clone().and(member.status().may_fail()));
     }
-    let mut aftermath = Aftermath::new(failure);
-    group.for_each(&mut |member| aftermath.undo(member, may_fail.clone()));
+    let mut undoing = GroupUndo::new(failure);
+    group.for_each(&mut |member| undoing.undo(member, may_fail.clone()));
     group.unlock();
-    let damage = aftermath.announce();
+    let damage = undoing.announce();
     if matches!(failure, Failure::Caught(_)) {
         contain(|| clear_up(group));
     } else {

@@ -7,7 +7,7 @@ use super::group::{AnyMember, Group};
 use crate::poison::{Flag, Hold, Origin};
 use crate::rollback::sets::Editor;
 use crate::rollback::{Edit, Log, Marks, Rollback, Status, UndoError, Violation, Watch};
-use crate::rollback::{check_written, new_edit, try_undo};
+use crate::rollback::{check_written, new_edit, undo_catching};
 
 const OPEN: &str = "a transaction has its lock and its log until it ends";
 
@@ -156,7 +156,7 @@ impl<T: Rollback, H: Hold<Target = T>> AnyMember for Member<T, H> {
 
     fn undo(&mut self) -> Result<(), UndoError> {
         let (hold, log) = (self.hold.as_mut().zip(self.log.as_mut())).expect(OPEN);
-        try_undo(log, &mut **hold)
+        undo_catching(log, &mut **hold)
     }
 
     #[inline(never)]

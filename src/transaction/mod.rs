@@ -2,11 +2,11 @@
 //!
 //! A transaction commits in `Running::conclude`, in `running.rs`, and nowhere else.
 
-mod aftermath;
 mod borrowed;
 mod cell;
 mod ending;
 mod group;
+mod group_undo;
 mod guard;
 mod lock_set;
 mod member;

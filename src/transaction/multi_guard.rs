@@ -1,6 +1,5 @@
 //! The guard form over several locks.
 
-use std::fmt;
 use std::marker::PhantomData;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
@@ -98,17 +97,9 @@ impl<S: LockSet<Kind>, Kind> MultiPrepared<S, Kind> {
     }
 }
 
-impl<S: LockSet<Kind>, Kind> fmt::Debug for MultiTransaction<S, Kind> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("MultiTransaction").finish_non_exhaustive()
-    }
-}
+debug_by_name!(impl[S: LockSet<Kind>, Kind] MultiTransaction<S, Kind>);
 
-impl<S: LockSet<Kind>, Kind> fmt::Debug for MultiPrepared<S, Kind> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("MultiPrepared").finish_non_exhaustive()
-    }
-}
+debug_by_name!(impl[S: LockSet<Kind>, Kind] MultiPrepared<S, Kind>);
 
 impl<S: LockSet<Kind>, Kind> UnwindSafe for MultiTransaction<S, Kind> {}
 impl<S: LockSet<Kind>, Kind> RefUnwindSafe for MultiTransaction<S, Kind> {}

@@ -79,10 +79,11 @@ fn setting_a_copy_enum_and_writing_through_its_view() {
 #[test]
 fn editing_an_element_after_a_failed_edit_of_it() {
     is_bounded(
-        || vec![vec![0]],
+        || vec![(0, word(0))],
         |tx, _| {
-            _ = tx.savepoint(|tx| (tx.edit(0).unwrap()[0] += 1, support::fail()).1);
-            tx.edit(0).unwrap()[0] += 1;
+            let edit = |tx: &mut Edit<'_, Vec<(u32, String)>>| *tx.edit(0).unwrap().fields().0 += 1;
+            _ = tx.savepoint(|tx| (edit(tx), support::fail()).1);
+            edit(tx);
         },
     );
 }

@@ -185,7 +185,8 @@ fn the_checks_of_a_generic_copy_field_run_whatever_its_arguments() {
             true,
         ),
     ] {
-        let writes: [&dyn Fn(&mut Edit<'_, Market>); 5] = [
+        type Write<'a> = &'a dyn Fn(&mut Edit<'_, Market>);
+        let writes: [Write<'_>; 5] = [
             &|tx| *tx.fields().band = band,
             &|tx| tx.fields().limit.set(Limit::Within(band)),
             &|tx| *tx.fields().copied = band,

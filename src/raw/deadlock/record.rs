@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 use parking_lot::Mutex;
 
 use super::entry::{Access, Entry, LockId, Place, Which};
-use super::slot::{Seen, Slot};
+use super::slot::{EntrySlot, Seen};
 
 const SLOTS: usize = 16;
 const ALL_SLOTS: u32 = (1 << SLOTS) - 1;
@@ -22,7 +22,7 @@ const UNCLAIMED: u32 = EXITING << 1;
 pub(super) struct Record {
     /// Zero if the thread holds nothing, and one if it has only the first slot.
     used: AtomicU32,
-    slots: [Slot; SLOTS],
+    slots: [EntrySlot; SLOTS],
     /// The lock of [`watch`](Self::watch), while `WATCHING` is set.
     watched: AtomicU64,
     overflow: Mutex<Overflow>,
@@ -228,7 +228,7 @@ impl Record {
     const fn with(used: u32) -> Self {
         Self {
             used: AtomicU32::new(used),
-            slots: [const { Slot::new() }; SLOTS],
+            slots: [const { EntrySlot::new() }; SLOTS],
             watched: AtomicU64::new(0),
             overflow: Mutex::new(Overflow {
                 turn: 0,
@@ -265,7 +265,11 @@ impl Record {
 
     /// Differs between two calls if a slot was filled or emptied in between.
     pub(super) fn version(&self) -> (u32, u32) {
-        let turns = self.slots.iter().map(Slot::turn).fold(0, u32::wrapping_add);
+        let turns = self
+            .slots
+            .iter()
+            .map(EntrySlot::turn)
+            .fold(0, u32::wrapping_add);
         (turns, self.used.load(Acquire))
     }
 

@@ -8,7 +8,7 @@ use crossbeam_utils::atomic::AtomicCell;
 use super::entry::{ACCESSES, Access, Entry, Line};
 
 /// One thread writes it, and the others read it as they would a seqlock.
-pub(super) struct Slot {
+pub(super) struct EntrySlot {
     /// Counts the entries that have been here.
     turn: AtomicU32,
     /// The lock's number plus the access, or zero.
@@ -25,7 +25,7 @@ pub(crate) struct Seen {
     pub(crate) entry: Entry,
 }
 
-impl Slot {
+impl EntrySlot {
     pub(super) const fn new() -> Self {
         Self {
             turn: AtomicU32::new(0),

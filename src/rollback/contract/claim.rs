@@ -1,6 +1,5 @@
 //! Taking a value out of a transaction, without a clone.
 
-use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -31,12 +30,12 @@ pub struct Claim<T> {
 }
 
 enum Source<T> {
-    Value(Arc<Slot<T>>),
+    Value(Arc<HeldValue<T>>),
     /// A whole `Option` was claimed, and it was `Some`.
-    Option(Arc<Slot<Option<T>>>),
+    Option(Arc<HeldValue<Option<T>>>),
 }
 
-struct Slot<T> {
+struct HeldValue<T> {
     value: Mutex<Option<Saved<T>>>,
     fate: Arc<Fate>,
 }
@@ -51,7 +50,7 @@ pub(super) struct Fate {
 }
 
 /// The log's side of a [`Claim`]. The wrapper keeps a log `Sync` when `T` is not `Send`.
-pub struct Escrow<T>(SyncWrapper<Arc<Slot<T>>>);
+pub struct Escrow<T>(SyncWrapper<Arc<HeldValue<T>>>);
 
 impl Fate {
     pub(super) fn honour(&self) {
@@ -67,7 +66,7 @@ impl Fate {
     }
 }
 
-impl<T> Slot<T> {
+impl<T> HeldValue<T> {
     fn value(&self) -> MutexGuard<'_, Option<Saved<T>>> {
         self.value.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -89,15 +88,15 @@ impl<T> Claim<T> {
             return None;
         }
         match &self.source {
-            Source::Value(slot) => slot.take(),
-            Source::Option(slot) => slot.take()?,
+            Source::Value(held) => held.take(),
+            Source::Option(held) => held.take()?,
         }
     }
 
     fn fate(&self) -> &Fate {
         match &self.source {
-            Source::Value(slot) => &slot.fate,
-            Source::Option(slot) => &slot.fate,
+            Source::Value(held) => &held.fate,
+            Source::Option(held) => &held.fate,
         }
     }
 
@@ -118,16 +117,12 @@ impl<T> Drop for Claim<T> {
     }
 }
 
-impl<T> fmt::Debug for Claim<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Claim").finish_non_exhaustive()
-    }
-}
+debug_by_name!(impl[T] Claim<T>);
 
 impl Scope<'_> {
     fn fate(self) -> Arc<Fate> {
         // Any that is listed will do: they all end as this scope does.
-        let fates = &mut self.status.rare().fates;
+        let fates = &mut self.status.obligations().fates;
         if fates.is_empty() {
             fates.push(Arc::default());
         }
@@ -140,38 +135,38 @@ const PENDING: &str = "a claim yields nothing before the commit";
 impl<T> Escrow<T> {
     pub(in crate::rollback) fn new(value: Saved<T>, scope: Scope<'_>) -> Self {
         let (value, fate) = (Mutex::new(Some(value)), scope.fate());
-        Self(SyncWrapper::new(Arc::new(Slot { value, fate })))
+        Self(SyncWrapper::new(Arc::new(HeldValue { value, fate })))
     }
 
-    fn slot(&mut self) -> &Arc<Slot<T>> {
+    fn held(&mut self) -> &Arc<HeldValue<T>> {
         self.0.get_mut()
     }
 
     pub(in crate::rollback) fn claim(&mut self) -> Claim<T> {
-        Claim::new(Source::Value(Arc::clone(self.slot())))
+        Claim::new(Source::Value(Arc::clone(self.held())))
     }
 
     pub(in crate::rollback) fn peek<R>(&mut self, f: impl FnOnce(&T) -> R) -> R {
-        f(self.slot().value().as_mut().expect(PENDING).get_mut())
+        f(self.held().value().as_mut().expect(PENDING).get_mut())
     }
 
     pub(in crate::rollback) fn take_back(mut self) -> Saved<T> {
-        self.slot().value().take().expect(PENDING)
+        self.held().value().take().expect(PENDING)
     }
 }
 
 impl<T> Escrow<Option<T>> {
     pub(in crate::rollback) fn claim_inside(&mut self) -> Claim<T> {
-        Claim::new(Source::Option(Arc::clone(self.slot())))
+        Claim::new(Source::Option(Arc::clone(self.held())))
     }
 }
 
 impl<T> Drop for Escrow<T> {
     /// A void claim must not keep a value alive that no rollback had a place for.
     fn drop(&mut self) {
-        let slot = self.0.get_mut();
-        if slot.fate.void.load(Ordering::Acquire) {
-            let discarded = slot.value().take();
+        let held = self.0.get_mut();
+        if held.fate.void.load(Ordering::Acquire) {
+            let discarded = held.value().take();
             drop(discarded);
         }
     }

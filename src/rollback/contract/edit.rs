@@ -166,7 +166,7 @@ impl<'a, T, L> Edit<'a, T, L> {
     /// # Ok::<(), unwound::Error>(())
     /// ```
     pub fn on_commit(&self, hook: impl FnOnce() + Send + 'static) {
-        (self.scope.status.rare().hooks).add(Run::OnCommit, Box::new(hook));
+        (self.scope.status.obligations().hooks).add(Run::OnCommit, Box::new(hook));
     }
 
     /// Calls `hook` once after the unlock, if the transaction fails, or the savepoint that this
@@ -176,7 +176,7 @@ impl<'a, T, L> Edit<'a, T, L> {
     /// poisoned too. A hook's panic is treated as in [`on_commit`](Self::on_commit), except that it
     /// gives way to a panic that is under way.
     pub fn on_rollback(&self, hook: impl FnOnce() + Send + 'static) {
-        (self.scope.status.rare().hooks).add(Run::OnRollback, Box::new(hook));
+        (self.scope.status.obligations().hooks).add(Run::OnRollback, Box::new(hook));
     }
 
     pub(crate) fn status(this: &Self) -> &'a Status {

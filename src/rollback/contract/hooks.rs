@@ -48,8 +48,8 @@ impl Hooks {
     }
 
     pub(super) fn absorb(&mut self, other: &mut Self) {
-        self.undecided.absorb_discarded(&mut other.undecided);
-        self.failed.absorb_discarded(&mut other.failed);
+        self.undecided.absorb_unordered(&mut other.undecided);
+        self.failed.absorb_unordered(&mut other.failed);
     }
 
     /// A step for each hook, in order. One that is not due is only dropped, which may panic too.

@@ -19,7 +19,7 @@ pub use claim::Claim;
 pub use edit::Edit;
 pub use scope::{Scope, new_edit};
 pub use traits::{Log, Rollback, UndoByClone, UndoError, View, Violation};
-pub use undo::undo_part;
+pub use undo::undo_noting;
 
 pub(crate) use checks::check_written;
 pub(super) use claim::Escrow;
@@ -29,8 +29,8 @@ pub(crate) use marks::Marks;
 pub(super) use status::POISON_FIELD;
 pub(crate) use status::Status;
 pub(super) use traits::absorb_by_reference;
-pub(crate) use undo::try_undo;
-pub(super) use undo::{Undo, undo_any};
+pub(crate) use undo::undo_catching;
+pub(super) use undo::{Undo, undo_dyn_noting};
 pub(crate) use watch::Watch;
 
 /// Several edits at once, and marks. `lib.rs` and `multi.rs` give these their public names.

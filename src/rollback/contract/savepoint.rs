@@ -2,7 +2,7 @@
 
 use std::panic::resume_unwind;
 
-use super::{Edit, Log, Scope, Status, UndoError, new_edit, try_undo};
+use super::{Edit, Log, Scope, Status, UndoError, new_edit, undo_catching};
 use crate::report::{attempt, catch};
 
 /// Savepoints nested deeper than this keep their logs on the heap, to spare the stack.
@@ -45,7 +45,7 @@ impl<L: Default> Savepoint<L> {
         L: Log<T>,
     {
         if !succeeded {
-            let undone = self.status.fail(try_undo(&mut self.log, parent.value));
+            let undone = self.status.fail(undo_catching(&mut self.log, parent.value));
             if let Err(reason) = undone.and(self.status.may_fail()) {
                 parent.scope.mark_torn(reason);
             }
@@ -122,7 +122,7 @@ impl<T, L: Log<T>> Edit<'_, T, L> {
         let mut log = L::default();
         let result = attempt(|| f(&mut self.scope.edit(self.value, &mut log)));
         if result.is_err()
-            && let Err(reason) = try_undo(&mut log, self.value)
+            && let Err(reason) = undo_catching(&mut log, self.value)
         {
             self.scope.mark_torn(reason);
         }

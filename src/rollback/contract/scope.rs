@@ -1,6 +1,5 @@
 //! [`Scope`]: how an edit reaches its transaction.
 
-use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::{Edit, Log, Status, UndoError};
@@ -51,7 +50,7 @@ impl<'a> Scope<'a> {
     /// Even if the user catches the panic, the commit is refused and the lock is poisoned.
     #[cold]
     pub fn mark_torn(self, reason: UndoError) {
-        self.status.rare().torn.get_or_insert(reason);
+        self.status.obligations().torn.get_or_insert(reason);
     }
 
     /// Marks the start of a write, as a point at which the checks in `testing` make the
@@ -80,8 +79,4 @@ impl<'a> Scope<'a> {
     }
 }
 
-impl fmt::Debug for Scope<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Scope").finish_non_exhaustive()
-    }
-}
+debug_by_name!(impl[] Scope<'_>);

@@ -37,7 +37,7 @@ pub struct Status {
     gives_back: AtomicBool,
     pub(super) irreversible: FirstCall,
     must_commit: FirstCall,
-    rare: OnceLock<Box<Mutex<Rare>>>,
+    obligations: OnceLock<Box<Mutex<Obligations>>>,
     pub(super) watch: Watch,
 }
 
@@ -56,8 +56,9 @@ impl FirstCall {
     }
 }
 
+/// What has to be settled when the scope ends, whatever becomes of its logs.
 #[derive(Default)]
-pub(super) struct Rare {
+pub(super) struct Obligations {
     pub(super) torn: Option<UndoError>,
     /// One for this scope's claims, and one for those of each savepoint that succeeded.
     pub(super) fates: Vec<Arc<Fate>>,
@@ -83,16 +84,16 @@ impl Status {
     }
 
     #[cold]
-    pub(super) fn rare(&self) -> MutexGuard<'_, Rare> {
+    pub(super) fn obligations(&self) -> MutexGuard<'_, Obligations> {
         self.owns.store(true, Relaxed);
         self.suspect.store(true, Relaxed);
-        let rare = self.rare.get_or_init(Box::default);
-        rare.lock().unwrap_or_else(PoisonError::into_inner)
+        let obligations = self.obligations.get_or_init(Box::default);
+        obligations.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn rare_if_any(&mut self) -> Option<&mut Rare> {
-        let rare = self.rare.get_mut()?.get_mut();
-        Some(rare.unwrap_or_else(PoisonError::into_inner))
+    fn obligations_if_any(&mut self) -> Option<&mut Obligations> {
+        let obligations = self.obligations.get_mut()?.get_mut();
+        Some(obligations.unwrap_or_else(PoisonError::into_inner))
     }
 
     #[inline]
@@ -112,9 +113,9 @@ impl Status {
 
     /// Whether anything here forbids the commit.
     pub(crate) fn verify(&mut self) -> Result<(), Violation> {
-        let why = match self.rare_if_any() {
-            Some(rare) if rare.torn.is_some() => "an earlier change failed half way",
-            Some(rare) if rare.fates.iter().any(|fate| fate.is_given_up()) => {
+        let why = match self.obligations_if_any() {
+            Some(obligations) if obligations.torn.is_some() => "an earlier change failed half way",
+            Some(obligations) if obligations.fates.iter().any(|fate| fate.is_given_up()) => {
                 "a claim was asked for its value before the commit, and then dropped; \
                  return the claim, and call `take` after the commit"
             }
@@ -128,10 +129,10 @@ impl Status {
     pub(crate) fn fail(&mut self, undone: Result<(), UndoError>) -> Result<(), UndoError> {
         // Undoing moves discarded values into the logs.
         *self.owns.get_mut() = true;
-        if let Some(rare) = self.rare_if_any() {
-            rare.fates.drain(..).for_each(|fate| fate.void());
-            rare.hooks.fail();
-            rare.torn.take().map_or(Ok(()), Err)?;
+        if let Some(obligations) = self.obligations_if_any() {
+            obligations.fates.drain(..).for_each(|fate| fate.void());
+            obligations.hooks.fail();
+            obligations.torn.take().map_or(Ok(()), Err)?;
         }
         if let Some(at) = self.irreversible.0.load() {
             return Err(UndoError::new(format!("`irreversible` was called at {at}")));
@@ -179,27 +180,29 @@ impl Status {
         }
         self.irreversible.absorb(&later.irreversible);
         self.must_commit.absorb(&later.must_commit);
-        if let Some(later) = later.rare_if_any() {
-            let mut rare = self.rare();
-            rare.torn = rare.torn.take().or(later.torn.take());
-            append(&mut rare.fates, &mut later.fates);
-            rare.hooks.absorb(&mut later.hooks);
+        if let Some(later) = later.obligations_if_any() {
+            let mut obligations = self.obligations();
+            obligations.torn = obligations.torn.take().or(later.torn.take());
+            append(&mut obligations.fates, &mut later.fates);
+            obligations.hooks.absorb(&mut later.hooks);
         }
     }
 
     /// Whether [`release`](Self::release) has anything to do.
     #[inline]
     pub(crate) fn needs_release(&mut self) -> bool {
-        self.rare.get_mut().is_some()
+        self.obligations.get_mut().is_some()
     }
 
     /// After the unlock: hands the claims that still stand their values, and gives up the hooks.
     /// The status then owns nothing.
     pub(crate) fn release(&mut self, hooks: &mut Hooks) {
-        if let Some(rare) = self.rare.take() {
-            let mut rare = rare.into_inner().unwrap_or_else(PoisonError::into_inner);
-            rare.fates.iter().for_each(|fate| fate.honour());
-            hooks.absorb(&mut rare.hooks);
+        if let Some(obligations) = self.obligations.take() {
+            let mut obligations = obligations
+                .into_inner()
+                .unwrap_or_else(PoisonError::into_inner);
+            obligations.fates.iter().for_each(|fate| fate.honour());
+            hooks.absorb(&mut obligations.hooks);
         }
     }
 }

@@ -23,8 +23,8 @@ impl<T, L: Log<T>> Undo for (&mut L, &mut T) {
     }
 }
 
-/// Like [`undo_part`], and says whether this part was restored.
-pub(in crate::rollback) fn undo_any(
+/// Like [`undo_noting`], and says whether this part was restored.
+pub(in crate::rollback) fn undo_dyn_noting(
     part: &mut dyn Undo,
     outcome: &mut Result<(), UndoError>,
 ) -> bool {
@@ -64,14 +64,14 @@ fn note_failure(
 /// Undoes one part of a value. Its error or panic goes to `outcome`, unless an earlier one is
 /// there, so that the caller can go on to the other parts.
 #[inline]
-pub fn undo_part<T, L: Log<T>>(log: &mut L, value: &mut T, outcome: &mut Result<(), UndoError>) {
-    undo_any(&mut (log, value), outcome);
+pub fn undo_noting<T, L: Log<T>>(log: &mut L, value: &mut T, outcome: &mut Result<(), UndoError>) {
+    undo_dyn_noting(&mut (log, value), outcome);
 }
 
 /// Undoes a log that may panic, as any that calls `Hash`, `Eq` or `Ord` may.
 #[inline]
-pub(crate) fn try_undo<T>(log: &mut impl Log<T>, value: &mut T) -> Result<(), UndoError> {
+pub(crate) fn undo_catching<T>(log: &mut impl Log<T>, value: &mut T) -> Result<(), UndoError> {
     let mut outcome = Ok(());
-    undo_part(log, value, &mut outcome);
+    undo_noting(log, value, &mut outcome);
     outcome
 }

@@ -13,15 +13,7 @@ pub struct EditLog<T: Rollback> {
     is_exposed: AtomicBool,
 }
 
-impl<T: Rollback> Default for EditLog<T> {
-    #[inline]
-    fn default() -> Self {
-        Self {
-            log: T::Log::default(),
-            is_exposed: AtomicBool::new(false),
-        }
-    }
-}
+default_by_fields! { EditLog<T: Rollback> { log, is_exposed } }
 
 impl<T: Rollback> EditLog<T> {
     #[inline]

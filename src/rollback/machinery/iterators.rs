@@ -1,7 +1,5 @@
 //! The iterators that edits give.
 
-use std::fmt;
-
 use crate::rollback::Scope;
 
 /// The iterator `I`, except that each element is logged in an `L` as it is yielded. Those that `nth`
@@ -52,11 +50,7 @@ impl<I: DoubleEndedIterator, L, R> DoubleEndedIterator for IterMut<'_, I, L, R> 
 
 impl<I: ExactSizeIterator, L, R> ExactSizeIterator for IterMut<'_, I, L, R> {}
 
-impl<I: Iterator, L, R> fmt::Debug for IterMut<'_, I, L, R> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("IterMut").finish_non_exhaustive()
-    }
-}
+debug_by_name!(impl[I: Iterator, L, R] IterMut<'_, I, L, R>);
 
 /// Lends what a `drain` has already removed. Unlike a bare `impl Iterator`, it may go unused.
 pub struct Drained<I>(pub(in crate::rollback) I);
@@ -81,8 +75,4 @@ impl<I: DoubleEndedIterator> DoubleEndedIterator for Drained<I> {
 
 impl<I: ExactSizeIterator> ExactSizeIterator for Drained<I> {}
 
-impl<I> fmt::Debug for Drained<I> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Drained").finish_non_exhaustive()
-    }
-}
+debug_by_name!(impl[I] Drained<I>);

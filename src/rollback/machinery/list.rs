@@ -180,7 +180,7 @@ impl<T, const ROOM: usize, const OWN: usize> List<T, ROOM, OWN> {
 
     /// Like [`absorb`](Self::absorb), for entries whose order does not matter. It costs the length of
     /// the shorter list.
-    pub fn absorb_discarded(&mut self, later: &mut Self) {
+    pub fn absorb_unordered(&mut self, later: &mut Self) {
         if later.len() > self.len() {
             mem::swap(self, later);
         }

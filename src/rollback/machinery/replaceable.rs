@@ -162,7 +162,7 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
             history.since.absorb(&mut later.since);
             history
                 .discarded_values
-                .absorb_discarded(&mut later.discarded_values);
+                .absorb_unordered(&mut later.discarded_values);
             history.discarded_logs.absorb(&mut later.discarded_logs);
             pieces.__absorb(&mut later.before);
             if let Some(original) = later.original.take() {

@@ -10,11 +10,7 @@ use crate::rollback::Log;
 /// what it discarded.
 pub struct SpentLogs<L>(HeapList<L>);
 
-impl<L> Default for SpentLogs<L> {
-    fn default() -> Self {
-        Self(HeapList::default())
-    }
-}
+default_by_fields! { SpentLogs<L> { 0 } }
 
 impl<L> SpentLogs<L> {
     /// Takes all that `log` has. It is left owning nothing, and must not be used again.

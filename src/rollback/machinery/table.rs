@@ -18,17 +18,7 @@ pub struct Table<K> {
     sorted: Option<BTreeMap<K, usize>>,
 }
 
-impl<K> Default for Table<K> {
-    #[inline]
-    fn default() -> Self {
-        let (first, hashed, sorted) = (None, None, None);
-        Self {
-            first,
-            hashed,
-            sorted,
-        }
-    }
-}
+default_by_fields! { Table<K> { first, hashed, sorted } }
 
 impl<K: Eq + Hash> Table<K> {
     #[inline]

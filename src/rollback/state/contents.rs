@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::{mem, slice};
 
-use crate::rollback::contract::{Each, Verdict, absorb_by_reference, check_exchanges, undo_part};
+use crate::rollback::contract::{Each, Verdict, absorb_by_reference, check_exchanges, undo_noting};
 use crate::rollback::machinery::{CheckedLog, EditLog, SpentLogs};
 use crate::rollback::{Edit, Log, Rollback, Snapshot, UndoError};
 
@@ -66,10 +66,10 @@ impl<T: Rollback> Contents<T> {
     fn undo_each(&mut self, contents: &mut [T]) -> Result<(), UndoError> {
         let mut outcome = Ok(());
         if let Some(first) = contents.first_mut() {
-            undo_part(&mut self.first, first, &mut outcome);
+            undo_noting(&mut self.first, first, &mut outcome);
         }
         for (&index, log) in &mut self.others {
-            undo_part(&mut **log, &mut contents[index], &mut outcome);
+            undo_noting(&mut **log, &mut contents[index], &mut outcome);
         }
         outcome
     }
@@ -98,16 +98,7 @@ impl<T: Rollback> Contents<T> {
     }
 }
 
-impl<T: Rollback> Default for Contents<T> {
-    fn default() -> Self {
-        let (first, others, spent) = Default::default();
-        Self {
-            first,
-            others,
-            spent,
-        }
-    }
-}
+default_by_fields! { Contents<T: Rollback> { first, others, spent } }
 
 impl<H: Holder<T>, T: Rollback> Log<H> for Contents<T> {
     absorb_by_reference!(H);

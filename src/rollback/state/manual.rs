@@ -111,11 +111,7 @@ impl<T, R: Send + 'static, U: FnOnce(&mut T, R) + Send> Step<T> for Mutex<(R, U)
     }
 }
 
-impl<T> Default for Steps<T> {
-    fn default() -> Self {
-        Self(HeapList::default())
-    }
-}
+default_by_fields! { Steps<T> { 0 } }
 
 impl<T> Log<T> for Steps<T> {
     const __FOREIGN: bool = false;

@@ -25,17 +25,7 @@ pub struct MemberLog<T> {
     pub(super) spent: HeapList<T>,
 }
 
-impl<T> Default for MemberLog<T> {
-    #[inline]
-    fn default() -> Self {
-        Self {
-            changes: List::default(),
-            values: List::default(),
-            claims: HeapList::default(),
-            spent: HeapList::default(),
-        }
-    }
-}
+default_by_fields! { MemberLog<T> { changes, values, claims, spent } }
 
 impl<T> MemberLog<T> {
     #[inline]
@@ -85,6 +75,6 @@ impl<C: Members<T>, T> Log<C> for MemberLog<T> {
         self.changes.absorb(&mut later.changes);
         self.values.absorb(&mut later.values);
         self.claims.absorb(&mut later.claims);
-        self.spent.absorb_discarded(&mut later.spent);
+        self.spent.absorb_unordered(&mut later.spent);
     }
 }

@@ -1,6 +1,5 @@
 //! The log of a plain value: a copy, taken at the first write.
 
-use std::fmt;
 use std::mem::{self, ManuallyDrop};
 use std::ops::DerefMut;
 
@@ -235,11 +234,7 @@ impl<T> Log<T> for Snapshot<T> {
     }
 }
 
-impl<T> fmt::Debug for Snapshot<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Snapshot").finish_non_exhaustive()
-    }
-}
+debug_by_name!(impl[T] Snapshot<T>);
 
 edit_page! {
     /// A plain value in a transaction: a number, an enum, a `#[rollback(snapshot)]` field, or

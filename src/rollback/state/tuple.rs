@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use super::plain::plain_with_parts;
-use crate::rollback::contract::{Each, Verdict, absorb_by_reference, check_exchanges, undo_part};
+use crate::rollback::contract::{Each, Verdict, absorb_by_reference, check_exchanges, undo_noting};
 use crate::rollback::machinery::{CheckedLog, EditLog};
 use crate::rollback::{Edit, Log, Rollback, Scope, Snapshot, UndoError, View};
 
@@ -55,7 +55,7 @@ macro_rules! tuples {
 
             fn undo(&mut self, value: &mut ($($field,)*)) -> Result<(), UndoError> {
                 let mut outcome = Ok(());
-                $(undo_part(&mut self.0.$n, &mut value.$n, &mut outcome);)*
+                $(undo_noting(&mut self.0.$n, &mut value.$n, &mut outcome);)*
                 outcome
             }
 

@@ -135,12 +135,7 @@ pub(crate) fn expand(input: &Input<'_>, variants: &[Variant<'_>]) -> TokenStream
     let arms = variants.iter().enumerate();
     let arms = Vec::from_iter(arms.map(|(slot, variant)| Arm::new(input, variant, slot.into())));
     let generator = Generator::new(input, arms.iter().flat_map(|arm| &arm.parts).collect());
-    let Generator {
-        module,
-        this,
-        generics,
-        ..
-    } = &generator;
+    let (module, this, generics) = (&generator.module, &generator.this, &generator.generics);
     let (params, arguments, where_clause) = generics.split_for_impl();
 
     // With no field, the view needs a variant that uses its lifetime. A `match` may leave this one out.

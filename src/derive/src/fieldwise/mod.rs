@@ -105,12 +105,7 @@ impl<'a> Generator<'a> {
     /// The log has only the type's own generic parameters. If it were generic over the fields' logs,
     /// their lifetimes would show, and rustc could not prove an async transaction `Send`.
     fn log(&self, bodies: LogBodies) -> TokenStream {
-        let Self {
-            module,
-            this,
-            generics,
-            ..
-        } = self;
+        let (module, this, generics) = (&self.module, &self.this, &self.generics);
         let LogBodies {
             slots,
             is_empty,
@@ -220,13 +215,7 @@ impl<'a> Generator<'a> {
         check_all: TokenStream,
         check_written: TokenStream,
     ) -> TokenStream {
-        let Self {
-            input,
-            module,
-            this,
-            parts,
-            ..
-        } = self;
+        let (input, module, this, parts) = (self.input, &self.module, &self.this, &self.parts);
         let (params, _, where_clause) = self.generics.split_for_impl();
         let own = checks::user(input, &input.attrs, &quote!(self));
         let unmarked = (parts.iter().map(|part| part.field))

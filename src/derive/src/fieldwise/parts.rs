@@ -156,7 +156,7 @@ pub(super) fn is_empty(parts: &[Part<'_>]) -> TokenStream {
 pub(super) fn undo(parts: &[Part<'_>]) -> TokenStream {
     let each = parts.iter().map(|part| {
         let (Part { slot, place, .. }, module) = (part, part.input.module());
-        quote!(#module::__private::undo_part(&mut __log.#slot, &mut #place, &mut __outcome);)
+        quote!(#module::__private::undo_noting(&mut __log.#slot, &mut #place, &mut __outcome);)
     });
     each.collect()
 }

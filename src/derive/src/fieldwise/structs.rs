@@ -18,12 +18,7 @@ pub(crate) fn expand(input: &Input<'_>, fields: &[Field<'_>]) -> TokenStream {
         Part::new(input, field, slot, quote!(__value.#member), finders)
     }));
     let generator = Generator::new(input, parts.iter().collect());
-    let Generator {
-        module,
-        view,
-        generics,
-        ..
-    } = &generator;
+    let (module, view, generics) = (&generator.module, &generator.view, &generator.generics);
     let (_, arguments, where_clause) = generics.split_for_impl();
 
     // With no other field, the view needs one that uses its lifetime.

@@ -64,19 +64,7 @@ pub struct Departure {
     pub record: usize,
 }
 
-impl<T> Default for Elements<T> {
-    #[inline]
-    fn default() -> Self {
-        Self {
-            records: SmallVec::new(),
-            clones: HeapList::default(),
-            spent: HeapList::default(),
-            logs: None,
-            departures: Vec::new(),
-            has_lost_one: false,
-        }
-    }
-}
+default_by_fields! { Elements<T> { records, clones, spent, logs, departures, has_lost_one } }
 
 impl<T> Elements<T> {
     #[inline]

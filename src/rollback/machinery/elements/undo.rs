@@ -4,7 +4,7 @@ use std::mem;
 
 use super::{Departure, Elements, NO_RECORD, Record};
 use crate::rollback::UndoError;
-use crate::rollback::contract::undo_any;
+use crate::rollback::contract::undo_dyn_noting;
 use crate::rollback::machinery::{append, swap};
 
 impl<T> Elements<T> {
@@ -44,7 +44,7 @@ impl<T> Elements<T> {
         outcome: &mut Result<(), UndoError>,
     ) -> Option<usize> {
         let slot = self.restore_clone(record, failed, element)?;
-        if undo_any(&mut (self.logs.as_mut()?, slot, element), outcome) {
+        if undo_dyn_noting(&mut (self.logs.as_mut()?, slot, element), outcome) {
             return None;
         }
         self.records[record].log = Some(slot);
@@ -78,7 +78,7 @@ impl<T> Elements<T> {
         }
         (later.departures.iter_mut()).for_each(|departure| departure.change += changes);
         self.has_lost_one |= later.has_lost_one;
-        self.spent.absorb_discarded(&mut later.spent);
+        self.spent.absorb_unordered(&mut later.spent);
         let later_kept = later.records.len() > self.records.len();
         let (kept, moved) = if later_kept {
             (&mut *later, &mut *self)

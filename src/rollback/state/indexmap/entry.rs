@@ -1,6 +1,5 @@
 //! The entry API of an `Edit` of an `IndexMap`.
 
-use std::fmt;
 use std::hash::{BuildHasher, Hash};
 
 use super::map::Pieces;
@@ -90,8 +89,4 @@ impl<'a, K: Eq + Hash, V, S: BuildHasher> IndexMapEntry<'a, K, V, S> {
     }
 }
 
-impl<K, V, S> fmt::Debug for IndexMapEntry<'_, K, V, S> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("IndexMapEntry").finish_non_exhaustive()
-    }
-}
+debug_by_name!(impl[K, V, S] IndexMapEntry<'_, K, V, S>);

@@ -161,17 +161,9 @@ impl<'a, M: Map<K, V>, K, V> CursorEntry<'a, M, K, V> {
     }
 }
 
-impl<K, V, S> fmt::Debug for HashMapCursor<'_, K, V, S> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("HashMapCursor").finish_non_exhaustive()
-    }
-}
+debug_by_name!(impl[K, V, S] HashMapCursor<'_, K, V, S>);
 
-impl<K, V> fmt::Debug for BTreeMapCursor<'_, K, V> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("BTreeMapCursor").finish_non_exhaustive()
-    }
-}
+debug_by_name!(impl[K, V] BTreeMapCursor<'_, K, V>);
 
 impl<M, K: fmt::Debug, V: fmt::Debug> fmt::Debug for CursorEntry<'_, M, K, V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

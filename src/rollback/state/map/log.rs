@@ -45,11 +45,11 @@ pub struct MapLog<M, K, V> {
     pub(super) spent_values: HeapList<V>,
     /// At how many `values` the log is thinned.
     pub(super) limit: usize,
-    pub(super) rare: OnDemand<Box<Rare<K, V>>, Calls<M, Self>>,
+    pub(super) edits: OnDemand<Box<EditsAndClaims<K, V>>, Calls<M, Self>>,
 }
 
-/// What few transactions need.
-pub(super) struct Rare<K, V> {
+/// The records of edited values, and the claimed ones. Few transactions need them.
+pub(super) struct EditsAndClaims<K, V> {
     pub(super) elements: Elements<V>,
     /// It never forgets a key, so a record in it may be of an element that has left.
     pub(super) table: Table<K>,
@@ -57,33 +57,11 @@ pub(super) struct Rare<K, V> {
     pub(super) claimed_pairs: HeapList<Escrow<(K, V)>>,
 }
 
-impl<M, K, V> Default for MapLog<M, K, V> {
-    #[inline]
-    fn default() -> Self {
-        Self {
-            changes: List::default(),
-            values: List::default(),
-            spent_changes: HeapList::default(),
-            spent_values: HeapList::default(),
-            limit: COPIES_BEFORE_THINNING,
-            rare: OnDemand::default(),
-        }
-    }
-}
+default_by_fields! { MapLog<M, K, V> { changes, values, spent_changes, spent_values, edits; limit: COPIES_BEFORE_THINNING } }
 
-impl<K, V> Default for Rare<K, V> {
-    #[inline]
-    fn default() -> Self {
-        Self {
-            elements: Elements::default(),
-            table: Table::default(),
-            claimed_values: HeapList::default(),
-            claimed_pairs: HeapList::default(),
-        }
-    }
-}
+default_by_fields! { EditsAndClaims<K, V> { elements, table, claimed_values, claimed_pairs } }
 
-impl<K, V> Rare<K, V> {
+impl<K, V> EditsAndClaims<K, V> {
     /// The record of the value under `key`, if it has one.
     #[inline(never)]
     fn find<M: Keyed<K, V>>(&mut self, key: &K) -> Option<usize> {
@@ -133,29 +111,29 @@ impl<K, V> Rare<K, V> {
 impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
     /// `scope` is `None` in an undo or a merge.
     #[inline]
-    pub(super) fn rare(&mut self, scope: Option<Scope<'_>>) -> &mut Rare<K, V> {
+    pub(super) fn edits(&mut self, scope: Option<Scope<'_>>) -> &mut EditsAndClaims<K, V> {
         scope.inspect(|scope| scope.note_owner());
-        let (undo, check) = (Self::undo_with_rare, Self::check_elements);
-        (self.rare).get_or_insert_with(Box::default, Calls { undo, check })
+        let (undo, check) = (Self::undo_with_edits, Self::check_elements);
+        (self.edits).get_or_insert_with(Box::default, Calls { undo, check })
     }
 
     #[inline]
     pub(super) fn has_records(&self) -> bool {
-        (self.rare.get()).is_some_and(|rare| rare.elements.has_records())
+        (self.edits.get()).is_some_and(|edits| edits.elements.has_records())
     }
 
     /// The record of the value under `key`, if it has one. It compares keys, so it comes before the
     /// change.
     #[inline]
     pub(super) fn find_record(&mut self, key: &K) -> Option<usize> {
-        self.rare.get_mut()?.find::<M>(key)
+        self.edits.get_mut()?.find::<M>(key)
     }
 
     /// Logs a change to the element that has `record`. Whatever it displaced is logged next.
     #[inline(always)]
     pub(super) fn push(&mut self, change: Change<K>, record: Option<usize>, scope: Scope<'_>) {
-        if let Some((record, rare)) = record.zip(self.rare.get_mut()) {
-            rare.follow(&change, self.changes.len(), record);
+        if let Some((record, edits)) = record.zip(self.edits.get_mut()) {
+            edits.follow(&change, self.changes.len(), record);
         }
         self.changes.push(change, scope);
     }
@@ -163,39 +141,41 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
     /// Has our records follow the changes of `later`.
     #[inline(never)]
     fn follow_all(&mut self, later: &mut Self) {
-        let Some(rare) = self.rare.get_mut() else {
+        let Some(edits) = self.edits.get_mut() else {
             return;
         };
         let mut pairs =
-            (later.rare.get_mut().into_iter()).flat_map(|rare| rare.claimed_pairs.iter_mut());
+            (later.edits.get_mut().into_iter()).flat_map(|edits| edits.claimed_pairs.iter_mut());
         for (nth, change) in (self.changes.len()..).zip(later.changes.iter()) {
             let record = match change.key() {
-                Some(key) => rare.find::<M>(key),
+                Some(key) => edits.find::<M>(key),
                 None => pairs
                     .next()
                     .expect(LOGGED)
-                    .peek(|(key, _)| rare.find::<M>(key)),
+                    .peek(|(key, _)| edits.find::<M>(key)),
             };
-            record.inspect(|&record| rare.follow(change, nth, record));
+            record.inspect(|&record| edits.follow(change, nth, record));
         }
     }
 
     /// Checks the values that were written through `edit`.
     pub(in crate::rollback) fn check(map: &M, log: &Self) -> Verdict {
-        match log.rare.open() {
+        match log.edits.open() {
             Some((calls, _)) => (calls.check)(log, map),
             None => Ok(()),
         }
     }
 
     fn check_elements(&self, map: &M) -> Verdict {
-        let rare = self.rare.get().expect("it brought this call");
-        let records = &mut (rare.table.iter()).map(|(key, record)| (record, move || map.find(key)));
+        let edits = self.edits.get().expect("it brought this call");
+        let records =
+            &mut (edits.table.iter()).map(|(key, record)| (record, move || map.find(key)));
         let has_copies = self
             .changes
             .iter()
             .any(|change| matches!(change, Change::Copied(_)));
-        rare.elements
+        edits
+            .elements
             .check(records, &|check| map.each_value(check), has_copies)
     }
 }
@@ -206,13 +186,17 @@ impl<M: Keyed<K, V>, K, V> Log<M> for MapLog<M, K, V> {
     absorb_by_reference!(M);
 
     fn is_empty(&self) -> bool {
-        self.changes.is_empty() && self.rare.get().is_none_or(|rare| rare.elements.is_empty())
+        self.changes.is_empty()
+            && self
+                .edits
+                .get()
+                .is_none_or(|edits| edits.elements.is_empty())
     }
 
     fn undo(&mut self, map: &mut M) -> Result<(), UndoError> {
-        match self.rare.open() {
+        match self.edits.open() {
             Some((calls, _)) => (calls.undo)(self, map),
-            None => self.undo_without_rare(map),
+            None => self.undo_without_edits(map),
         }
     }
 
@@ -222,11 +206,11 @@ impl<M: Keyed<K, V>, K, V> Log<M> for MapLog<M, K, V> {
         self.changes.absorb(&mut later.changes);
         self.values.absorb(&mut later.values);
         self.spent_changes
-            .absorb_discarded(&mut later.spent_changes);
-        self.spent_values.absorb_discarded(&mut later.spent_values);
-        if let Some(mut later) = later.rare.take() {
-            let mut spare_keys = self.rare(None).absorb::<M>(&mut later, changes);
-            self.spent_changes.absorb_discarded(&mut spare_keys);
+            .absorb_unordered(&mut later.spent_changes);
+        self.spent_values.absorb_unordered(&mut later.spent_values);
+        if let Some(mut later) = later.edits.take() {
+            let mut spare_keys = self.edits(None).absorb::<M>(&mut later, changes);
+            self.spent_changes.absorb_unordered(&mut spare_keys);
         }
         self.stay_small(0);
     }
@@ -234,7 +218,7 @@ impl<M: Keyed<K, V>, K, V> Log<M> for MapLog<M, K, V> {
     fn __check_all(logs: &[&Self], maps: Each<'_, M>) -> Verdict {
         let all = logs
             .iter()
-            .filter_map(|log| Some(&log.rare.get()?.elements));
+            .filter_map(|log| Some(&log.edits.get()?.elements));
         Elements::check_all(all, &|check| maps(&mut |map| map.each_value(check)))
     }
 }

@@ -20,7 +20,7 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
         // Their keys are dropped once the log is whole again.
         let mut forgotten = HeapList::default();
         if self.values.len() >= 2 * len {
-            let numbered = (self.rare.get()).map_or(0, |rare| rare.elements.numbered_changes());
+            let numbered = (self.edits.get()).map_or(0, |edits| edits.elements.numbered_changes());
             let (changes, values) = (&mut *self.changes, &mut *self.values);
             let repeats = M::repeats(changes.len(), &|nth| changes[nth].key());
             let (mut kept, mut kept_values, mut next_value) = (0, 0, 0);

@@ -12,7 +12,7 @@ use crate::rollback::machinery::{Elements, LOGGED, NO_RECORD, Saved, Table, swap
 type Restored<'m, V> = Result<Option<&'m mut V>, UndoError>;
 
 impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
-    pub(super) fn undo_without_rare(&mut self, map: &mut M) -> Result<(), UndoError> {
+    pub(super) fn undo_without_edits(&mut self, map: &mut M) -> Result<(), UndoError> {
         let mut outcome = Ok(());
         while !self.changes.is_empty() {
             if let Err(error) = self.revert(map) {
@@ -23,12 +23,12 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
     }
 
     /// A record that cannot be undone stays in the table while its element is under that key.
-    pub(super) fn undo_with_rare(&mut self, map: &mut M) -> Result<(), UndoError> {
-        let (rare, mut outcome) = (self.rare(None), Ok(()));
-        rare.elements.begin_undo();
-        for &(key, record) in &pending(&rare.table, &rare.elements) {
+    pub(super) fn undo_with_edits(&mut self, map: &mut M) -> Result<(), UndoError> {
+        let (edits, mut outcome) = (self.edits(None), Ok(()));
+        edits.elements.begin_undo();
+        for &(key, record) in &pending(&edits.table, &edits.elements) {
             match map.find_mut(key) {
-                Some(value) => _ = rare.elements.undo(record, None, value, &mut outcome),
+                Some(value) => _ = edits.elements.undo(record, None, value, &mut outcome),
                 None => outcome = Err(UndoError::unstable_key()),
             }
         }
@@ -40,7 +40,7 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
     #[inline(never)]
     fn revert_with_records(&mut self, map: &mut M, outcome: &mut Result<(), UndoError>) {
         // The table is out of the log meanwhile, so that an entry can be held across a revert.
-        let mut table = std::mem::take(&mut self.rare(None).table);
+        let mut table = std::mem::take(&mut self.edits(None).table);
         while !self.changes.is_empty() {
             let entry = self.with_last_key(|key| M::find_record(&mut table, key));
             let mut restored = self.revert_any(map).unwrap_or_else(|error| {
@@ -48,7 +48,7 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
                 None
             });
             let (nth, mut failed) = (self.changes.len(), None);
-            let elements = &mut self.rare(None).elements;
+            let elements = &mut self.edits(None).elements;
             while let Some(back) = elements.returned(nth) {
                 if let Some(value) = &mut restored {
                     failed = elements.undo(back.record, failed, value, outcome);
@@ -59,10 +59,10 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
             }
         }
         if outcome.is_err() {
-            self.rare(None).table = table;
+            self.edits(None).table = table;
             return;
         }
-        self.rare(None).elements.end_undo();
+        self.edits(None).elements.end_undo();
         if const { std::mem::needs_drop::<K>() } {
             let mut entries = table.take_all();
             while let Some((key, _)) = entries.pop() {
@@ -75,7 +75,7 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
         if let Some(key) = self.changes.last().expect(LOGGED).key() {
             return f(key);
         }
-        let pair = self.rare(None).claimed_pairs.last_mut().expect(LOGGED);
+        let pair = self.edits(None).claimed_pairs.last_mut().expect(LOGGED);
         pair.peek(|(key, _)| f(key))
     }
 
@@ -85,12 +85,12 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
         if !self.changes.last().is_some_and(is_claim) {
             return self.revert(map);
         }
-        let (change, rare) = (self.changes.pop(), self.rare(None));
+        let (change, edits) = (self.changes.pop(), self.edits(None));
         let (key, value) = match change {
             Some(Change::ClaimedValue(key)) => {
-                (key, rare.claimed_values.pop().expect(LOGGED).take_back())
+                (key, edits.claimed_values.pop().expect(LOGGED).take_back())
             }
-            _ => split(rare.claimed_pairs.pop().expect(LOGGED).take_back()),
+            _ => split(edits.claimed_pairs.pop().expect(LOGGED).take_back()),
         };
         map.put_back(key, value).map(Some)
     }
@@ -111,7 +111,7 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
             }
             _ => {
                 let Some(Change::Removed(key)) = self.changes.pop() else {
-                    unreachable!("a claim comes with a `Rare`")
+                    unreachable!("a claim comes with a `EditsAndClaims`")
                 };
                 return (map.put_back(key, Saved::pop_from(&mut self.values))).map(Some);
             }

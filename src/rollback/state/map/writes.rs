@@ -38,18 +38,18 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
     {
         scope.before_write();
         if const { !is_cheap_to_log_again::<V>() } {
-            self.rare(Some(scope));
+            self.edits(Some(scope));
         } else if !self.has_records() {
             self.values.push(value.clone(), scope);
             self.changes.push(Change::Copied(key), scope);
             return;
         }
-        let rare = self
-            .rare
+        let edits = self
+            .edits
             .get_mut()
             .expect("it has records, or was just made");
-        let record = rare.record_of::<M>(key);
-        rare.elements.clone_once(record, value);
+        let record = edits.record_of::<M>(key);
+        edits.elements.clone_once(record, value);
     }
 
     pub(in crate::rollback) fn save_pair<'v, Q: Borrow<K>>(
@@ -70,9 +70,9 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
     where
         V: Rollback<Log: Send> + 'static,
     {
-        let rare = self.rare(Some(scope));
-        let record = rare.record_of::<M>(key);
-        rare.elements.edit(record, value, scope)
+        let edits = self.edits(Some(scope));
+        let record = edits.record_of::<M>(key);
+        edits.elements.edit(record, value, scope)
     }
 
     /// Writes to the new value need no log, since the undo takes it out whatever it has become.
@@ -153,7 +153,7 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
     ) -> Claim<V> {
         let escrow = Escrow::new(Saved::new(value), scope);
         self.push(Change::ClaimedValue(key), record, scope);
-        self.rare(Some(scope)).claimed_values.keep(escrow).claim()
+        self.edits(Some(scope)).claimed_values.keep(escrow).claim()
     }
 
     pub(super) fn claimed_pair(
@@ -164,7 +164,7 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
     ) -> Claim<(K, V)> {
         let escrow = Escrow::new(Saved::new((key, value)), scope);
         self.push(Change::ClaimedPair, record, scope);
-        self.rare(Some(scope)).claimed_pairs.keep(escrow).claim()
+        self.edits(Some(scope)).claimed_pairs.keep(escrow).claim()
     }
 }
 
@@ -253,9 +253,9 @@ impl<'a, M: Map<K, V>, K, V> Edit<'a, M, MapLog<M, K, V>> {
         K: Clone,
         V: Rollback<Log: Send> + 'static,
     {
-        let record = (self.log.rare(Some(self.scope))).record_of::<M>(key.clone());
+        let record = (self.log.edits(Some(self.scope))).record_of::<M>(key.clone());
         let (place, _) = self.log.store(self.value, key, value, self.scope);
-        (self.log.rare(None).elements).edit(record, place, self.scope)
+        (self.log.edits(None).elements).edit(record, place, self.scope)
     }
 
     /// Hands `log` the pairs that `wanted` accepts. All of the user's code runs before the first.

@@ -25,11 +25,11 @@ pub struct SequenceLog<C, I, E = I> {
     limit: usize,
     /// What a rollback discarded.
     pub(super) spent: HeapList<(usize, I)>,
-    pub(super) rare: OnDemand<Box<Rare<I, E>>, Calls<C, Self>>,
+    pub(super) side: OnDemand<Box<SideTables<I, E>>, Calls<C, Self>>,
 }
 
-/// What few transactions need.
-pub(super) struct Rare<I, E> {
+/// The records of edited elements, and what claims and bulk changes displaced. Few transactions need them.
+pub(super) struct SideTables<I, E> {
     pub(super) elements: Elements<E>,
     pub(super) positions: Positions,
     pub(super) claims: HeapList<Escrow<I>>,
@@ -40,35 +40,11 @@ pub(super) struct Rare<I, E> {
     pub(super) spent_bulky: HeapList<I>,
 }
 
-impl<C, I, E> Default for SequenceLog<C, I, E> {
-    #[inline]
-    fn default() -> Self {
-        Self {
-            changes: List::default(),
-            values: List::default(),
-            copies: 0,
-            limit: COPIES_BEFORE_THINNING,
-            spent: HeapList::default(),
-            rare: OnDemand::default(),
-        }
-    }
-}
+default_by_fields! { SequenceLog<C, I, E> { changes, values, copies, spent, side; limit: COPIES_BEFORE_THINNING } }
 
-impl<I, E> Default for Rare<I, E> {
-    #[inline]
-    fn default() -> Self {
-        Self {
-            elements: Elements::default(),
-            positions: Positions::default(),
-            claims: HeapList::default(),
-            cut: HeapList::default(),
-            permutations: Vec::new(),
-            spent_bulky: HeapList::default(),
-        }
-    }
-}
+default_by_fields! { SideTables<I, E> { elements, positions, claims, cut, permutations, spent_bulky } }
 
-impl<I, E> Rare<I, E> {
+impl<I, E> SideTables<I, E> {
     /// The record of an element, which is made if it has none.
     #[inline]
     pub(super) fn record_of(&mut self, index: usize) -> usize {
@@ -100,7 +76,7 @@ impl<I, E> Rare<I, E> {
         self.claims.absorb(&mut later.claims);
         self.cut.absorb(&mut later.cut);
         append(&mut self.permutations, &mut later.permutations);
-        self.spent_bulky.absorb_discarded(&mut later.spent_bulky);
+        self.spent_bulky.absorb_unordered(&mut later.spent_bulky);
         let how = self.elements.absorb(&mut later.elements, changes);
         if how.later_kept {
             mem::swap(&mut self.positions, &mut later.positions);
@@ -114,30 +90,30 @@ impl<I, E> Rare<I, E> {
 impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
     /// `scope` is `None` in an undo or a merge.
     #[inline]
-    pub(super) fn rare(&mut self, scope: Option<Scope<'_>>) -> &mut Rare<I, E> {
+    pub(super) fn side(&mut self, scope: Option<Scope<'_>>) -> &mut SideTables<I, E> {
         scope.inspect(|scope| scope.note_owner());
-        let (undo, check) = (Self::undo_with_rare, Self::check_elements);
-        (self.rare).get_or_insert_with(Box::default, Calls { undo, check })
+        let (undo, check) = (Self::undo_with_side, Self::check_elements);
+        (self.side).get_or_insert_with(Box::default, Calls { undo, check })
     }
 
-    /// The rare part, if any element that is in the sequence has a record.
+    /// The `side`, if any element that is in the sequence has a record.
     #[inline]
-    pub(super) fn with_records(&mut self) -> Option<&mut Rare<I, E>> {
-        let rare = self.rare.get_mut()?;
-        (!rare.positions.is_empty()).then_some(rare)
+    pub(super) fn with_records(&mut self) -> Option<&mut SideTables<I, E>> {
+        let side = self.side.get_mut()?;
+        (!side.positions.is_empty()).then_some(side)
     }
 
-    /// The rare part, if the element at `index` has a record.
+    /// The `side`, if the element at `index` has a record.
     #[inline]
-    pub(super) fn with_record_of(&mut self, index: usize) -> Option<&mut Rare<I, E>> {
-        let rare = self.rare.get_mut()?;
-        rare.positions.has(index).then_some(rare)
+    pub(super) fn with_record_of(&mut self, index: usize) -> Option<&mut SideTables<I, E>> {
+        let side = self.side.get_mut()?;
+        side.positions.has(index).then_some(side)
     }
 
     /// Logs a change. Whatever it displaced is logged next.
     #[inline(always)]
     pub(super) fn push(&mut self, change: Change, scope: Scope<'_>) {
-        if self.copies > 0 || self.rare.get().is_some() {
+        if self.copies > 0 || self.side.get().is_some() {
             self.prepare_for(change, scope);
         }
         self.changes.push(change, scope);
@@ -149,8 +125,8 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
             (self.changes).push(Change::Copies(mem::take(&mut self.copies)), scope);
         }
         let nth = self.changes.len();
-        if let Some(rare) = self.with_records() {
-            rare.follow(change, nth, None);
+        if let Some(side) = self.with_records() {
+            side.follow(change, nth, None);
         }
     }
 
@@ -193,13 +169,13 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
         }
     }
 
-    /// Takes over all of `later` but its rare part, and returns the new number of its first change.
-    /// Out of line, since the merge of the rare part recurses.
+    /// Takes over all of `later` but its `side`, and returns the new number of its first change.
+    /// Out of line, since the merge of the `side` recurses.
     #[inline(never)]
     fn absorb_changes(&mut self, later: &mut Self) -> usize {
         // Copies alone join ours, so that they can be thinned, unless a record has to come between.
         let mut copied = later.values.iter().map(|&(index, _)| index);
-        let clashes = |rare: &mut Rare<_, _>| copied.any(|index| rare.positions.has(index));
+        let clashes = |side: &mut SideTables<_, _>| copied.any(|index| side.positions.has(index));
         if !later.changes.is_empty() || self.with_records().is_some_and(clashes) {
             self.close_copies();
             self.follow_all(later);
@@ -207,7 +183,7 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
         let changes = self.changes.len();
         self.changes.absorb(&mut later.changes);
         self.values.absorb(&mut later.values);
-        self.spent.absorb_discarded(&mut later.spent);
+        self.spent.absorb_unordered(&mut later.spent);
         self.copies += mem::take(&mut later.copies);
         if self.copies > self.limit {
             self.thin();
@@ -218,16 +194,16 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
     /// Moves our records as the changes of `later` moved their elements.
     fn follow_all(&mut self, later: &mut Self) {
         let first = self.changes.len();
-        let Some(rare) = self.with_records() else {
+        let Some(side) = self.with_records() else {
             return;
         };
         later.close_copies();
         let mut values = later.values.iter().map(|&(index, _)| index);
         let mut permutations = later
-            .rare
+            .side
             .get()
             .into_iter()
-            .flat_map(|rare| &rare.permutations);
+            .flat_map(|side| &side.permutations);
         let mut indexes = Vec::new();
         for (nth, &change) in (first..).zip(later.changes.iter()) {
             indexes.clear();
@@ -235,28 +211,28 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
             if let Change::Permuted(_) = change {
                 indexes.extend(permutations.next().into_iter().flatten());
             }
-            rare.follow(change, nth, Some(&indexes));
+            side.follow(change, nth, Some(&indexes));
         }
     }
 
     /// Checks the elements that were written through `edit`.
     pub(in crate::rollback) fn check(sequence: &C, log: &Self) -> Verdict {
-        match log.rare.open() {
+        match log.side.open() {
             Some((calls, _)) => (calls.check)(log, sequence),
             None => Ok(()),
         }
     }
 
     fn check_elements(&self, sequence: &C) -> Verdict {
-        let rare = self.rare.get().expect("it brought this call");
+        let side = self.side.get().expect("it brought this call");
         let with_element = |(index, record)| (record, move || sequence.element(index));
-        let records = &mut rare.positions.iter().map(with_element);
+        let records = &mut side.positions.iter().map(with_element);
         let has_copies = self.copies > 0
             || self
                 .changes
                 .iter()
                 .any(|change| matches!(change, Change::Copies(_)));
-        (rare.elements).check(
+        (side.elements).check(
             records,
             &|check| sequence.elements().try_for_each(check),
             has_copies,
@@ -271,30 +247,30 @@ impl<C: Sequence> Log<C> for SequenceLog<C, C::Item, C::Element> {
 
     fn is_empty(&self) -> bool {
         let has_changes = self.copies > 0 || !self.changes.is_empty();
-        !has_changes && self.rare.get().is_none_or(|rare| rare.elements.is_empty())
+        !has_changes && self.side.get().is_none_or(|side| side.elements.is_empty())
     }
 
     /// Only a key can make a change fail to revert. That ends the undo, since the indexes of the
     /// earlier changes are then off.
     fn undo(&mut self, sequence: &mut C) -> Result<(), UndoError> {
         self.close_copies();
-        match self.rare.open() {
+        match self.side.open() {
             Some((calls, _)) => (calls.undo)(self, sequence),
-            None => self.undo_without_rare(sequence),
+            None => self.undo_without_side(sequence),
         }
     }
 
     fn __absorb(&mut self, later: &mut Self) {
         let changes = self.absorb_changes(later);
-        if let Some(mut later) = later.rare.take() {
-            self.rare(None).absorb(&mut later, changes);
+        if let Some(mut later) = later.side.take() {
+            self.side(None).absorb(&mut later, changes);
         }
     }
 
     fn __check_all(logs: &[&Self], sequences: Each<'_, C>) -> Verdict {
         let all = logs
             .iter()
-            .filter_map(|log| Some(&log.rare.get()?.elements));
+            .filter_map(|log| Some(&log.side.get()?.elements));
         Elements::check_all(all, &|check| {
             sequences(&mut |sequence| sequence.elements().try_for_each(&mut *check))
         })

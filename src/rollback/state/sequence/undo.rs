@@ -1,7 +1,7 @@
 //! How each change to a sequence is taken back.
 
 use super::change::Change;
-use super::log::{Rare, SequenceLog};
+use super::log::{SequenceLog, SideTables};
 use super::permutation::reversal;
 use super::storage::Sequence;
 use crate::rollback::UndoError;
@@ -9,7 +9,7 @@ use crate::rollback::machinery::{LOGGED, is_bulky};
 
 type Outcome = Result<(), UndoError>;
 
-impl<I, E> Rare<I, E> {
+impl<I, E> SideTables<I, E> {
     /// During an undo, `positions` has the records that could not be undone.
     fn undo_record(&mut self, index: usize, record: usize, element: &mut E, outcome: &mut Outcome) {
         let failed = self.positions.remove(index);
@@ -20,18 +20,18 @@ impl<I, E> Rare<I, E> {
 }
 
 impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
-    pub(super) fn undo_without_rare(&mut self, sequence: &mut C) -> Outcome {
+    pub(super) fn undo_without_side(&mut self, sequence: &mut C) -> Outcome {
         while let Some(change) = self.changes.pop() {
             self.revert(change, sequence)?;
         }
         Ok(())
     }
 
-    pub(super) fn undo_with_rare(&mut self, sequence: &mut C) -> Outcome {
-        let (rare, mut outcome) = (self.rare(None), Ok(()));
-        rare.elements.begin_undo();
-        for &(index, record) in &rare.positions.take(0..usize::MAX) {
-            rare.undo_record(index, record, sequence.element_mut(index), &mut outcome);
+    pub(super) fn undo_with_side(&mut self, sequence: &mut C) -> Outcome {
+        let (side, mut outcome) = (self.side(None), Ok(()));
+        side.elements.begin_undo();
+        for &(index, record) in &side.positions.take(0..usize::MAX) {
+            side.undo_record(index, record, sequence.element_mut(index), &mut outcome);
         }
         self.revert_with_records(sequence, outcome)
     }
@@ -44,13 +44,13 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
                 self.follow_back(change);
             }
             self.revert_any(change, sequence)?;
-            let (nth, rare) = (self.changes.len(), self.rare(None));
-            while let Some(back) = rare.elements.returned(nth) {
+            let (nth, side) = (self.changes.len(), self.side(None));
+            while let Some(back) = side.elements.returned(nth) {
                 let element = sequence.element_mut(back.index);
-                rare.undo_record(back.index, back.record, element, &mut outcome);
+                side.undo_record(back.index, back.record, element, &mut outcome);
             }
         }
-        outcome.inspect(|()| self.rare(None).elements.end_undo())
+        outcome.inspect(|()| self.side(None).elements.end_undo())
     }
 
     /// Moves the records that could not be undone, as taking back `change` will move their elements.
@@ -58,26 +58,26 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
     fn follow_back(&mut self, change: Change) {
         let values = &self.values[self.values.len() - change.values()..];
         let mut indexes = Vec::from_iter(values.iter().map(|&(index, _)| index));
-        let (rare, mut moves) = (self.rare(None), Vec::new());
+        let (side, mut moves) = (self.side(None), Vec::new());
         if let Change::Permuted(_) = change {
-            indexes.extend(rare.permutations.last().expect(LOGGED));
+            indexes.extend(side.permutations.last().expect(LOGGED));
         }
         change.each_move(&indexes, &mut |step| moves.push(step));
         for step in moves.into_iter().rev() {
-            rare.positions.follow(step.reversed(), &mut |_, _| ());
+            side.positions.follow(step.reversed(), &mut |_, _| ());
         }
     }
 
     fn revert_any(&mut self, change: Change, sequence: &mut C) -> Outcome {
-        let rare = self.rare(None);
+        let side = self.side(None);
         match change {
-            Change::Cut { start, count } => sequence.paste(start, rare.cut.split_off_last(count)),
+            Change::Cut { start, count } => sequence.paste(start, side.cut.split_off_last(count)),
             Change::Claimed(index) => {
-                let claimed = rare.claims.pop().expect(LOGGED).take_back();
+                let claimed = side.claims.pop().expect(LOGGED).take_back();
                 sequence.paste(index, claimed.into_vec())
             }
             Change::Permuted(how) => {
-                let indexes = rare.permutations.pop().expect(LOGGED);
+                let indexes = side.permutations.pop().expect(LOGGED);
                 how.each_swap_back(&indexes, &mut |a, b| sequence.swap(a, b));
                 Ok(())
             }
@@ -85,7 +85,7 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
         }
     }
 
-    /// Takes back a change that needs nothing rare.
+    /// Takes back a change that needs nothing side.
     #[inline(never)]
     pub(super) fn revert(&mut self, change: Change, sequence: &mut C) -> Outcome {
         match change {
@@ -107,7 +107,7 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
             Change::Reversed(len) => reversal(len).for_each(|(a, b)| sequence.swap(a, b)),
             #[cfg(feature = "indexmap")]
             Change::Moved { from, to } => sequence.shift(to, from),
-            _ => unreachable!("the change comes with a `Rare`"),
+            _ => unreachable!("the change comes with a `SideTables`"),
         }
         Ok(())
     }
@@ -115,7 +115,7 @@ impl<C: Sequence<Item = I, Element = E>, I, E> SequenceLog<C, I, E> {
     /// Takes out what a failed write had put in.
     pub(super) fn discard(&mut self, sequence: &mut C, start: usize, count: usize) {
         if const { is_bulky::<I>() } {
-            let spent = &mut self.rare(None).spent_bulky;
+            let spent = &mut self.side(None).spent_bulky;
             return spent.discard_all(sequence.cut(start, count));
         }
         // Several are only ever added at the back.

@@ -50,7 +50,7 @@ impl<C: Sequence<Item = I, Element = E>, I, E: Clone> SequenceLog<C, I, E> {
     /// Prepares for a plain `&mut` to an element, by one clone at most.
     pub(in crate::rollback) fn save_once(&mut self, index: usize, element: &E, scope: Scope<'_>) {
         scope.before_write();
-        self.rare(Some(scope)).clone_once(index, element);
+        self.side(Some(scope)).clone_once(index, element);
     }
 }
 
@@ -63,7 +63,7 @@ impl<C: Sequence<Item = T, Element = T>, T: Clone> SequenceLog<C, T> {
         }
         scope.before_write();
         match self.with_record_of(index) {
-            Some(rare) => rare.clone_once(index, element),
+            Some(side) => side.clone_once(index, element),
             None => _ = self.push_copy(index, element.clone(), scope),
         }
     }
@@ -160,7 +160,7 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<C, I,
     fn permute(&mut self, how: Permutation, indexes: Vec<usize>) {
         self.scope.before_write();
         how.each_swap(&indexes, &mut |a, b| self.value.swap(a, b));
-        self.log.rare(Some(self.scope)).permutations.push(indexes);
+        self.log.side(Some(self.scope)).permutations.push(indexes);
         self.log.push(Change::Permuted(how), self.scope);
     }
 
@@ -177,7 +177,7 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<C, I,
         let item = Saved::from_vec(self.value.cut(index, 1));
         let mut escrow = Escrow::new(item, self.scope);
         let claim = escrow.claim();
-        self.log.rare(Some(self.scope)).claims.keep(escrow);
+        self.log.side(Some(self.scope)).claims.keep(escrow);
         self.log.push(Change::Claimed(index), self.scope);
         Some(claim)
     }
@@ -188,9 +188,9 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<C, I,
         E: Rollback<Log: Send> + 'static,
     {
         self.value.element(index)?;
-        let rare = self.log.rare(Some(self.scope));
-        let record = rare.record_of(index);
-        Some((rare.elements).edit(record, self.value.element_mut(index), self.scope))
+        let side = self.log.side(Some(self.scope));
+        let record = side.record_of(index);
+        Some((side.elements).edit(record, self.value.element_mut(index), self.scope))
     }
 
     pub(in crate::rollback) fn drain_range(self, range: impl RangeBounds<usize>) -> &'a [I] {
@@ -209,7 +209,7 @@ impl<'a, C: Sequence<Item = I, Element = E>, I, E> Edit<'a, C, SequenceLog<C, I,
     fn cut_out(self, start: usize, count: usize) -> &'a [I] {
         let items = self.value.cut(start, count);
         self.log.push(Change::Cut { start, count }, self.scope);
-        self.log.rare(None).cut.extend_from(items, self.scope)
+        self.log.side(None).cut.extend_from(items, self.scope)
     }
 
     pub(in crate::rollback) fn truncate_to(self, len: usize) {
@@ -278,9 +278,9 @@ impl<C: Sequence<Item = T, Element = T>, T: Clone> Edit<'_, C, SequenceLog<C, T>
             {
                 self.log.push_copy(index, backup.into_inner(), self.scope);
             } else {
-                let rare = self.log.rare(Some(self.scope));
-                let record = rare.record_of(index);
-                spare.extend(rare.elements.keep_first_clone(record, backup));
+                let side = self.log.side(Some(self.scope));
+                let record = side.record_of(index);
+                spare.extend(side.elements.keep_first_clone(record, backup));
             }
         }
         self.remove_all(rejected.unwrap_or_else(|payload| resume_unwind(payload)));

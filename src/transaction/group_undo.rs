@@ -1,4 +1,4 @@
-//! What a failed transaction has to announce, once all its locks are free.
+//! Undoing each lock of a failed transaction, and announcing the results once all are free.
 
 use smallvec::SmallVec;
 
@@ -7,7 +7,7 @@ use crate::poison::{Damage, Origin};
 use crate::report::{Failure, Outcome, Report, announce, announce_lazily, contain, note_rollback};
 use crate::rollback::UndoError;
 
-pub(super) struct Aftermath<'a> {
+pub(super) struct GroupUndo<'a> {
     failure: Failure<'a>,
     news: SmallVec<[News; 8]>,
 }
@@ -18,7 +18,7 @@ enum News {
     Damaged(Report),
 }
 
-impl<'a> Aftermath<'a> {
+impl<'a> GroupUndo<'a> {
     pub(super) fn new(failure: Failure<'a>) -> Self {
         let news = SmallVec::new();
         Self { failure, news }
