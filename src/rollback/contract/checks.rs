@@ -22,6 +22,21 @@ pub enum Whole {
     Lent,
 }
 
+/// What `find` finds in each of `logs`. Unlike an iterator's adapters, which a debug build compiles afresh
+/// for each type of log, this is one function.
+pub(in crate::rollback) fn find_in_each<'a, L, P>(
+    logs: &[&'a L],
+    find: fn(&'a L) -> Option<P>,
+) -> Vec<P> {
+    let mut found = Vec::new();
+    for log in logs {
+        if let Some(part) = find(log) {
+            found.push(part);
+        }
+    }
+    found
+}
+
 /// Checks `value` if it was written.
 #[inline(always)]
 pub(crate) fn check_written<T: Rollback>(value: &T, log: &T::Log) -> Verdict {
@@ -56,12 +71,16 @@ pub fn check_all_in_fields<S, SL, T, L: Log<T>>(
     structs: Each<'_, S>,
     fields: &[Field<S, SL, T, L>],
 ) -> Verdict {
-    let logs = (logs.iter()).flat_map(|log| fields.iter().filter_map(|(_, log_of)| log_of(log)));
-    L::__check_all(&Vec::from_iter(logs), &|check| {
+    let mut found = Vec::new();
+    for (_, log_of) in fields {
+        found.append(&mut find_in_each(logs, *log_of));
+    }
+    L::__check_all(&found, &|check| {
         structs(&mut |value| {
-            fields
-                .iter()
-                .try_for_each(|(field_of, _)| field_of(value).map_or(Ok(()), &mut *check))
+            for (field_of, _) in fields {
+                field_of(value).map_or(Ok(()), &mut *check)?;
+            }
+            Ok(())
         })
     })
 }

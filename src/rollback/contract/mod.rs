@@ -22,6 +22,7 @@ pub use traits::{Log, Rollback, UndoByClone, UndoError, View, Violation};
 pub use undo::undo_noting;
 
 pub(crate) use checks::check_written;
+pub(super) use checks::find_in_each;
 pub(super) use claim::Escrow;
 pub(super) use edit::edit_page;
 pub(crate) use hooks::Hooks;

@@ -31,7 +31,14 @@ pub fn reverse<T>(mut values: &mut [T]) {
 pub fn rotate_right<T>(values: &mut [T], count: usize) {
     if const { !is_bulky::<T>() } {
         values.rotate_right(count);
-    } else if 0 < count && count < values.len() {
+    } else {
+        rotate_by_reversing(values, count);
+    }
+}
+
+/// The same, in a small part of the code that std's takes.
+pub fn rotate_by_reversing<T>(values: &mut [T], count: usize) {
+    if 0 < count && count < values.len() {
         reverse(values);
         let (front, back) = values.split_at_mut(count);
         reverse(front);

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::CheckedLog;
-use crate::rollback::contract::{Each, Verdict, Whole, absorb_by_reference};
+use crate::rollback::contract::{Each, Verdict, Whole, absorb_by_reference, find_in_each};
 use crate::rollback::{Edit, Log, Rollback, Scope, UndoError, check_written, new_edit};
 
 /// The log that an element's own type names.
@@ -50,8 +50,7 @@ impl<T: Rollback> Log<T> for EditLog<T> {
     }
 
     fn __check_all(logs: &[&Self], elements: Each<'_, T>) -> Verdict {
-        let written = logs.iter().filter(|log| !log.is_empty());
-        let written = Vec::from_iter(written.map(|log| &log.log));
+        let written = find_in_each(logs, |log| (!log.is_empty()).then_some(&log.log));
         if written.is_empty() {
             return Ok(());
         }

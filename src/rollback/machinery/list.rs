@@ -8,7 +8,7 @@ use std::thread;
 use arrayvec::ArrayVec;
 use smallbox::SmallBox;
 
-use super::{is_bulky, reverse, rotate_right};
+use super::{is_bulky, reverse, rotate_by_reversing};
 use crate::report::repeat_despite_panics;
 use crate::rollback::Scope;
 
@@ -254,7 +254,7 @@ pub fn append<T>(earlier: &mut Vec<T>, later: &mut Vec<T>) {
     }
     mem::swap(earlier, later);
     earlier.append(later);
-    rotate_right(earlier, count);
+    rotate_by_reversing(earlier, count);
 }
 
 impl<T, const ROOM: usize, const OWN: usize> Default for List<T, ROOM, OWN> {

@@ -19,7 +19,7 @@ pub use any_logs::CheckedLog;
 pub use iterators::{Drained, IterMut};
 pub use replaceable::Replaceable;
 
-pub(super) use bulky::{is_bulky, reverse, rotate_right, swap};
+pub(super) use bulky::{is_bulky, reverse, rotate_by_reversing, rotate_right, swap};
 pub(super) use edit_log::EditLog;
 pub(super) use elements::{Elements, NO_RECORD};
 pub(super) use hashing::{Extract, rehash, take_where};

@@ -2,7 +2,7 @@
 
 use super::CheckedLog;
 use super::any_logs::{AnyLogs, Logs};
-use crate::rollback::contract::{Each, Verdict, absorb_by_reference};
+use crate::rollback::contract::{Each, Verdict, absorb_by_reference, find_in_each};
 use crate::rollback::{Log, UndoError};
 
 #[derive(Default)]
@@ -88,10 +88,7 @@ impl<T> Log<T> for Parts<T> {
     }
 
     fn __check_all(logs: &[&Self], values: Each<'_, T>) -> Verdict {
-        let all = Vec::from_iter(
-            logs.iter()
-                .filter_map(|parts| Some((parts.logs()?, vec![0]))),
-        );
+        let all = find_in_each(logs, |parts| Some((parts.logs()?, vec![0])));
         (all.first()).map_or(Ok(()), |(any, _)| any.check_all(&all, values))
     }
 }

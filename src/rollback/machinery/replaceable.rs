@@ -93,10 +93,14 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
 
     /// The logs of values that were replaced count too. A plain `&mut` further up may have moved their
     /// elements elsewhere first.
-    fn all_logs<'a>(&'a self, pieces: &'a L) -> impl Iterator<Item = &'a L> {
-        let past = self.history.get().into_iter();
-        (past.flat_map(|history| history.since.as_slice().iter().chain([&history.before])))
-            .chain([pieces])
+    fn list_logs<'a>(&'a self, pieces: &'a L, all: &mut Vec<&'a L>) {
+        if let Some(history) = self.history.get() {
+            for log in history.since.as_slice() {
+                all.push(log);
+            }
+            all.push(&history.before);
+        }
+        all.push(pieces);
     }
 
     #[inline]
@@ -106,9 +110,9 @@ impl<T, L: Log<T>> WholeWrites<T, L> {
     }
 
     fn check_all(&self, pieces: &L, value: &T) -> Verdict {
-        L::__check_all(&Vec::from_iter(self.all_logs(pieces)), &|check| {
-            check(value)
-        })
+        let mut all = Vec::new();
+        self.list_logs(pieces, &mut all);
+        L::__check_all(&all, &|check| check(value))
     }
 
     /// Takes `old`, and leaves `pieces` empty for the value that is now in its place.
@@ -310,7 +314,7 @@ impl<T, L: Log<T>> Log<T> for Replaceable<T, L> {
         let mut all = Vec::new();
         for log in logs {
             if let Self::Used(pieces, whole) = log {
-                all.extend(whole.all_logs(pieces));
+                whole.list_logs(pieces, &mut all);
             }
         }
         L::__check_all(&all, values)

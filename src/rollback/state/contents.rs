@@ -57,11 +57,6 @@ struct Contents<T: Rollback> {
 }
 
 impl<T: Rollback> Contents<T> {
-    fn all(&self) -> impl Iterator<Item = (usize, &EditLog<T>)> + Clone {
-        let others = self.others.iter().map(|(&index, log)| (index, &**log));
-        [(0, &self.first)].into_iter().chain(others)
-    }
-
     #[inline(never)]
     fn undo_each(&mut self, contents: &mut [T]) -> Result<(), UndoError> {
         let mut outcome = Ok(());
@@ -121,8 +116,12 @@ impl<H: Holder<T>, T: Rollback> Log<H> for Contents<T> {
     }
 
     fn __check_all(logs: &[&Self], holders: Each<'_, H>) -> Verdict {
-        let logs = logs.iter().flat_map(|logs| logs.all().map(|(_, log)| log));
-        EditLog::__check_all(&Vec::from_iter(logs), &|check| {
+        let mut all = Vec::new();
+        for log in logs {
+            all.push(&log.first);
+            log.others.values().for_each(|log| all.push(log));
+        }
+        EditLog::__check_all(&all, &|check| {
             holders(&mut |holder| holder.contents().iter().try_for_each(&mut *check))
         })
     }
@@ -140,7 +139,9 @@ impl<H: Holder<T>, T: Rollback<Log: Send> + 'static> CheckedLog<H> for Contents<
 impl<T: Rollback<Log: Send> + 'static> Contents<T> {
     #[inline(never)]
     fn check_each(&self, contents: &[T]) -> Verdict {
-        let edited = (self.all()).filter_map(|(index, log)| Some((contents.get(index)?, log)));
+        let others = self.others.iter().map(|(&index, log)| (index, &**log));
+        let all = [(0, &self.first)].into_iter().chain(others);
+        let edited = all.filter_map(|(index, log)| Some((contents.get(index)?, log)));
         for (content, log) in edited.clone() {
             log.check(content)?;
         }

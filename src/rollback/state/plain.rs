@@ -3,7 +3,9 @@
 use std::mem::{self, ManuallyDrop};
 use std::ops::DerefMut;
 
-use crate::rollback::contract::{Each, Escrow, Verdict, Whole, absorb_by_reference, edit_page};
+use crate::rollback::contract::{
+    Each, Escrow, Verdict, Whole, absorb_by_reference, edit_page, find_in_each,
+};
 use crate::rollback::machinery::{Calls, CheckedLog, Displaced, OnDemand, Parts, Saved};
 use crate::rollback::{Claim, Edit, Log, Replaceable, Scope, UndoError};
 
@@ -227,10 +229,7 @@ impl<T> Log<T> for Snapshot<T> {
     }
 
     fn __check_all(logs: &[&Self], values: Each<'_, T>) -> Verdict {
-        Full::__check_all(
-            &Vec::from_iter(logs.iter().filter_map(|log| log.as_full())),
-            values,
-        )
+        Full::__check_all(&find_in_each(logs, Self::as_full), values)
     }
 }
 

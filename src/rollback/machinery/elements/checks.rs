@@ -3,17 +3,14 @@
 use std::collections::BTreeSet;
 
 use super::{AnyLogs, Departure, Elements, Record};
-use crate::rollback::contract::{Each, Verdict};
+use crate::rollback::contract::{Each, Verdict, find_in_each};
 
 impl<T> Elements<T> {
     #[inline(never)]
     pub fn is_empty(&self) -> bool {
         let has_clone = self.records.iter().any(|record| record.clone.is_some());
-        !has_clone && (self.logs.as_ref()).is_none_or(|logs| logs.are_empty(&mut self.slots()))
-    }
-
-    fn slots(&self) -> impl Iterator<Item = usize> {
-        self.records.iter().flat_map(|record| record.logs())
+        !has_clone
+            && (self.logs.as_ref()).is_none_or(|logs| logs.are_empty(&mut slots(&self.records)))
     }
 
     /// Checks the edited elements. `records` gives each record with a way to find its element, and
@@ -32,7 +29,7 @@ impl<T> Elements<T> {
             return Ok(());
         };
         if self.has_lost_one {
-            return Self::check_all([self], all);
+            return Self::check_all(&[self], all);
         }
         // Only this call recurses as a rule, so the others are kept out of its stack frame.
         let (edited, cloned) = self.written(logs, records);
@@ -74,9 +71,7 @@ impl<T> Elements<T> {
         let is_lent = |slot| logs.is_lent(slot);
         let mut slots = lent_and_left(&self.records, &self.departures, &is_lent);
         if !cloned.is_empty() || unrecorded.is_some() {
-            let present = self.records.iter().filter(|record| !record.has_left);
-            let lent = present.filter(|record| record.is_lent(&is_lent));
-            slots.extend(lent.flat_map(|record| record.logs()));
+            slots.append(&mut lent_and_present(&self.records, &is_lent));
         }
         if slots.is_empty() {
             return Ok(());
@@ -87,15 +82,26 @@ impl<T> Elements<T> {
     }
 
     /// See `Log::__check_all`.
-    pub fn check_all<'a>(all: impl IntoIterator<Item = &'a Self>, elements: Each<'_, T>) -> Verdict
-    where
-        T: 'a,
-    {
-        let in_use =
-            (all.into_iter()).filter_map(|one| Some((one.logs.as_deref()?, one.slots().collect())));
-        let all = Vec::from_iter(in_use);
+    pub fn check_all(all: &[&Self], elements: Each<'_, T>) -> Verdict {
+        let all = find_in_each(all, |one| {
+            Some((one.logs.as_deref()?, slots(&one.records).collect()))
+        });
         (all.first()).map_or(Ok(()), |(any, _)| any.check_all(&all, elements))
     }
+}
+
+// These are not generic, so they are compiled once for all types of element.
+
+fn slots(records: &[Record]) -> impl Iterator<Item = usize> {
+    records.iter().flat_map(|record| record.logs())
+}
+
+/// The logs of the elements that were given out as `&mut`, and are still there.
+fn lent_and_present(records: &[Record], log_is_lent: &dyn Fn(usize) -> bool) -> Vec<usize> {
+    let lent = records
+        .iter()
+        .filter(|record| !record.has_left && record.is_lent(log_is_lent));
+    lent.flat_map(|record| record.logs()).collect()
 }
 
 /// The logs of the elements that were given out as `&mut` and then left. One such element can have a

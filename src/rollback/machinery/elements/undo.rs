@@ -7,12 +7,19 @@ use crate::rollback::UndoError;
 use crate::rollback::contract::undo_dyn_noting;
 use crate::rollback::machinery::{append, swap};
 
+impl Departure {
+    /// Not a closure, which would have the sort compiled for each type of element.
+    fn change(&self) -> usize {
+        self.change
+    }
+}
+
 impl<T> Elements<T> {
     /// Must come before the other steps of an undo.
     pub fn begin_undo(&mut self) {
         self.has_lost_one = false;
         // Stable, since a savepoint's record and its parent's can leave by one change.
-        self.departures.sort_by_key(|departure| departure.change);
+        self.departures.sort_by_key(Departure::change);
     }
 
     /// Must follow an undo that succeeded. The caller forgets the numbers of all the records.

@@ -3,7 +3,7 @@
 use std::mem;
 
 use super::storage::Keyed;
-use crate::rollback::contract::{Each, Escrow, Verdict, absorb_by_reference};
+use crate::rollback::contract::{Each, Escrow, Verdict, absorb_by_reference, find_in_each};
 use crate::rollback::machinery::{
     Calls, Elements, HeapList, LOGGED, List, NO_RECORD, OnDemand, Table,
 };
@@ -216,9 +216,7 @@ impl<M: Keyed<K, V>, K, V> Log<M> for MapLog<M, K, V> {
     }
 
     fn __check_all(logs: &[&Self], maps: Each<'_, M>) -> Verdict {
-        let all = logs
-            .iter()
-            .filter_map(|log| Some(&log.edits.get()?.elements));
-        Elements::check_all(all, &|check| maps(&mut |map| map.each_value(check)))
+        let all = find_in_each(logs, |log| Some(&log.edits.get()?.elements));
+        Elements::check_all(&all, &|check| maps(&mut |map| map.each_value(check)))
     }
 }

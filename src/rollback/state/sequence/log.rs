@@ -4,7 +4,7 @@ use std::mem;
 
 use super::change::Change;
 use super::storage::Sequence;
-use crate::rollback::contract::{Each, Escrow, Verdict, absorb_by_reference};
+use crate::rollback::contract::{Each, Escrow, Verdict, absorb_by_reference, find_in_each};
 use crate::rollback::machinery::{
     Calls, Elements, HeapList, List, Move, OnDemand, Positions, SmallList, append,
 };
@@ -268,10 +268,8 @@ impl<C: Sequence> Log<C> for SequenceLog<C, C::Item, C::Element> {
     }
 
     fn __check_all(logs: &[&Self], sequences: Each<'_, C>) -> Verdict {
-        let all = logs
-            .iter()
-            .filter_map(|log| Some(&log.side.get()?.elements));
-        Elements::check_all(all, &|check| {
+        let all = find_in_each(logs, |log| Some(&log.side.get()?.elements));
+        Elements::check_all(&all, &|check| {
             sequences(&mut |sequence| sequence.elements().try_for_each(&mut *check))
         })
     }
