@@ -146,13 +146,13 @@ impl<T: ?Sized> RawRwLock for raw::RwLock<T> {
     #[inline(always)]
     fn share_quickly<P>(core: &CoreOf<Self, P>, call: Call) -> Option<ReadHold<'_, T>> {
         let call = call.for_access(Access::Read);
-        let (guard, place) = call.take_quickly(&core.flag.id, |wait| {
-            core.raw.read_if_open(&core.gate, wait)
-        })?;
-        let holder = RecordedRead {
-            flag: &core.flag,
-            place,
-        };
+        let (raw, flag, gate) = (&core.raw, &core.flag, &core.gate);
+        let (guard, place) = call.take_quickly(
+            &flag.id,
+            #[inline(always)]
+            |wait| raw.read_if_open(gate, wait),
+        )?;
+        let holder = RecordedRead { flag, place };
         Some(ReadHold { holder, guard })
     }
 
