@@ -16,6 +16,7 @@ mod poison;
 mod stall;
 
 pub mod rollback;
+pub mod tracked;
 
 mod transaction;
 

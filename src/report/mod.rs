@@ -15,6 +15,7 @@ mod stall;
 mod thread;
 #[cfg(feature = "tracing")]
 mod trace;
+pub(crate) mod whole_clones;
 
 pub use contents::{Cause, Outcome, Report};
 pub use cycle::WaitCycle;

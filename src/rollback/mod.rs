@@ -21,6 +21,7 @@ pub use machinery::Replaceable;
 use machinery::{Drained, IterMut};
 pub use state::*;
 
+pub(crate) use contract::{Commit, Each, Round, Verdict};
 pub(crate) use contract::{
     Hooks, Marks, Status, Watch, check_written, new_edit, sets, undo_catching,
 };
@@ -29,7 +30,7 @@ pub(crate) use through_shared::WrittenThroughShared;
 /// What the derive's output names. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use super::contract::new_edit;
+    pub use super::contract::{Commit, Round, new_edit};
     pub use super::contract::{Each, Verdict, check_all_in_fields, check_exchanges, undo_noting};
     pub use super::machinery::CheckedLog;
     pub use super::probe::{Checks, Found, HasLog, NoCheck, NoLog, Probe};

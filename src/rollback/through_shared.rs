@@ -93,6 +93,7 @@ pub struct Harmless;
 impl Harmless {
     pub fn unlogged(self) {}
     pub fn unlogged_part(self) {}
+    pub fn unlogged_in_tracked(self) {}
 }
 
 /// The verdict that warns.
@@ -110,6 +111,17 @@ impl Suspect {
                 when the type only has a trait object inside"
     )]
     pub fn unlogged(self) {}
+
+    /// For a field of a tracked struct.
+    #[deprecated(
+        since = "TBD",
+        note = "this field can be written through `&`, which a rollback neither undoes nor notices. \
+                Mark it `#[rollback(shared)]`, so that a failure poisons once the transaction has taken a \
+                `&mut` to this struct; before a write that takes none, call `must_commit`. Or mark it \
+                `#[rollback(skip)]`, if such writes should stay; or `#[allow(deprecated)]`, if no transaction \
+                makes one, as when the type only has a trait object inside"
+    )]
+    pub fn unlogged_in_tracked(self) {}
 
     /// For a field of a type that is undone by snapshot.
     #[deprecated(

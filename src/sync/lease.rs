@@ -55,7 +55,7 @@ impl<'a, K> Lease<'a, K> {
         let mut running = Running::on(hold, core.closure_origin(at));
         let result = attempt(|| take(&mut running.0.edit()));
         let token = running.review(result)?;
-        running.reach(Step::Commit);
+        running.reach(Step::Commit, &mut || ());
         running.prepare()?;
         let give_back: GiveBack<'a, K> =
             Box::new(move |token| run_give_back(&*owner, at, resets, |tx| give_back(tx, token)));

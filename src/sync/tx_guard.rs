@@ -1,12 +1,13 @@
 //! [`TxGuard`]: the transaction with std's habit.
 
 use std::mem;
-use std::ops::Deref;
+use std::ops::{Deref, DerefMut};
 
 use crate::Error;
 use crate::poison::{Hold, Lock, Origin, RawLock, Seal, guard_traits};
 use crate::raw::Call;
-use crate::rollback::{Edit, Rollback, Status, View};
+use crate::rollback::{Edit, Log, Rollback, Status, View};
+use crate::tracked::{self, Track};
 use crate::transaction::{Group, Member, Running, Transactional};
 
 /// A transaction that commits when it is dropped, unless a panic drops it.
@@ -14,7 +15,8 @@ use crate::transaction::{Group, Member, Running, Transactional};
 /// This is std's habit, for code that has it. An early `return` or a `?` looks like a normal end,
 /// and commits; to have those undone, use a [`Transaction`](crate::Transaction).
 ///
-/// It derefs to `&T`. Write through [`edit`](Self::edit) or [`fields`](Self::fields). A wait on a
+/// It derefs to `&T`, and for [tracked](crate::tracked) state to `&mut T`. Write other state through
+/// [`edit`](Self::edit) or [`fields`](Self::fields). A wait on a
 /// [`Condvar`](crate::Condvar) commits, sleeps, and begins a new transaction.
 ///
 /// Name it as [`TxMutexGuard`](crate::TxMutexGuard) or
@@ -65,7 +67,7 @@ impl<'a, T: Rollback, H: Hold<Target = T>, L> TxGuard<'a, T, H, L> {
 
     /// Whether the commit may run a check, a destructor or a hook.
     pub(super) fn commit_runs_user_code(&mut self) -> bool {
-        self.running.0.may_be_refused() || self.running.0.owns_something()
+        T::Log::__TRACKS || self.running.0.may_be_refused() || self.running.0.owns_something()
     }
 
     /// The [`Edit`] of the whole state.
@@ -127,6 +129,14 @@ impl<T: Rollback, H: Hold<Target = T>, L> Deref for TxGuard<'_, T, H, L> {
 impl<T: Rollback, H: Hold<Target = T>, L> Transactional for TxGuard<'_, T, H, L> {
     fn each_status(this: &Self, f: &dyn Fn(&Status), _: Seal) {
         this.running.0.any_status().map(f);
+    }
+}
+
+/// For [tracked](crate::tracked) state. The first call opens it.
+impl<T: Track, H: Hold<Target = T>, L> DerefMut for TxGuard<'_, T, H, L> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut T {
+        tracked::open(self.edit())
     }
 }
 

@@ -21,7 +21,7 @@ use crate::report::{Step, attempt, catch};
 ///
 /// - on entering a lock or a transaction, or just after [`must_commit`](crate::must_commit) if
 ///   that comes before any write;
-/// - before each logged write;
+/// - before each logged write, which for tracked state is each `&mut` that is taken from the `Edit` or guard;
 /// - before each commit or `finish`;
 /// - with [`during_async`](Faults::during_async), each time that the future is pending;
 /// - at each call of [`should_fail`](Faults::should_fail), by which a mock returns an `Err`.

@@ -9,7 +9,7 @@ use std::thread;
 
 use crate::report::plan::INJECTED;
 use crate::report::{attempt, catch};
-use crate::rollback::{Edit, Log, Rollback, Status, Watch, new_edit};
+use crate::rollback::{Edit, Log, Rollback, Round, Status, Watch, new_edit};
 
 /// The first failure point at which a rollback did not restore the state.
 ///
@@ -140,7 +140,11 @@ fn fail_at_each_write<T: Rollback, R>(
             resume_unwind(payload);
         }
         // An `UndoError` would poison the lock; what matters here is the state that it leaves.
-        let verdict = catch(|| log.undo(&mut state)).map_err(|panic| panic.to_string());
+        let verdict = catch(|| {
+            Round::run(&mut |round| log.__restore(&mut state, round), &mut || ());
+            log.undo(&mut state)
+        })
+        .map_err(|panic| panic.to_string());
         match verdict.and_then(|_| compare(&state)) {
             Ok(()) => Ok(fuse.has_blown()),
             Err(problem) => Err(Mismatch {

@@ -68,7 +68,11 @@ pub fn transact<T: Rollback, R, E: From<Error>>(
     let mut running = ManuallyDrop::new(Running::on(BorrowedHold(value), origin));
     match attempt(|| f(&mut running.0.edit())) {
         Ok(Err(error)) => {
-            let damage = ending::roll_back(&mut running.0, Failure::Other(Cause::Failed, None));
+            let damage = ending::roll_back(
+                &mut running.0,
+                Failure::Other(Cause::Failed, None),
+                &mut || (),
+            );
             Err(damage.map_or(error, |report| Error::Poisoned(report).into()))
         }
         result => running.settle(result),

@@ -4,16 +4,23 @@
 
 use std::panic::resume_unwind;
 
+use smallvec::SmallVec;
+
 use super::group::Group;
 use super::group_undo::GroupUndo;
 use crate::Error;
 use crate::poison::Origin;
-use crate::report::{Cause, Failure, Outcome, Payload, Report, Step, attempt, contain};
+use crate::report::{
+    Cause, Failure, Outcome, Panic, Payload, Report, Step, attempt, catch, contain,
+};
 use crate::report::{reach, repeat_despite_panics};
-use crate::rollback::Hooks;
+use crate::rollback::{Hooks, Round};
+
+/// Drops what the closure returned, if nobody will get it, since a tracked collection may be in there.
+pub(super) type DropResult<'a> = &'a mut dyn FnMut();
 
 /// Runs the checks. If one refuses or panics, the transaction is rolled back.
-pub(super) fn verify(group: &mut dyn Group) -> Result<(), Error> {
+pub(super) fn verify(group: &mut dyn Group, drop_result: DropResult<'_>) -> Result<(), Error> {
     let mut refusal = None;
     let checked = attempt(|| {
         group.for_each(&mut |member| {
@@ -25,17 +32,23 @@ pub(super) fn verify(group: &mut dyn Group) -> Result<(), Error> {
         });
     });
     if let Err(payload) = checked {
-        resume(group, payload);
+        resume(group, payload, drop_result);
     }
     refusal.map_or(Ok(()), |(origin, state, why)| {
-        Err(refuse(group, origin, state, &why))
+        Err(refuse(group, origin, state, &why, drop_result))
     })
 }
 
 #[cold]
-fn refuse(group: &mut dyn Group, origin: Origin, state: &'static str, why: &str) -> Error {
+fn refuse(
+    group: &mut dyn Group,
+    origin: Origin,
+    state: &'static str,
+    why: &str,
+    drop_result: DropResult<'_>,
+) -> Error {
     let failure = Failure::Other(Cause::Violated, Some(why));
-    match roll_back(group, failure) {
+    match roll_back(group, failure, drop_result) {
         Some(damage) if damage.outcome() == Outcome::Poisoned => Error::Poisoned(damage),
         damage => Error::Violated(damage.unwrap_or_else(|| origin.rolled_back(state, failure))),
     }
@@ -43,15 +56,15 @@ fn refuse(group: &mut dyn Group, origin: Origin, state: &'static str, why: &str)
 
 /// Rolls back for a panic that was caught, and lets it go on.
 #[cold]
-pub(super) fn resume(group: &mut dyn Group, payload: Payload) -> ! {
-    roll_back(group, Failure::Caught(&payload));
+pub(super) fn resume(group: &mut dyn Group, payload: Payload, drop_result: DropResult<'_>) -> ! {
+    roll_back(group, Failure::Caught(&payload), drop_result);
     resume_unwind(payload)
 }
 
 /// Rolls back and unwinds, if `testing::check_failures` has chosen this point.
-pub(super) fn fail_if_planned(group: &mut dyn Group, step: Step) {
+pub(super) fn fail_if_planned(group: &mut dyn Group, step: Step, drop_result: DropResult<'_>) {
     if let Some(Err(payload)) = any_origin(group).map(|origin| reach(step, origin.at())) {
-        resume(group, payload);
+        resume(group, payload, drop_result);
     }
 }
 
@@ -59,7 +72,7 @@ pub(super) fn fail_if_planned(group: &mut dyn Group, step: Step) {
 #[cold]
 pub(super) fn abandon(group: &mut dyn Group) {
     if let Some(origin) = any_origin(group) {
-        roll_back(group, origin.dropped());
+        roll_back(group, origin.dropped(), &mut || ());
     }
 }
 
@@ -73,14 +86,27 @@ fn any_origin(group: &mut dyn Group) -> Option<Origin> {
 /// Restores each state or poisons its lock, and unlocks. Returns the report of a state that
 /// could not be restored.
 #[cold]
-pub(super) fn roll_back(group: &mut dyn Group, failure: Failure<'_>) -> Option<Report> {
-    // `must_commit` on any lock binds them all. A `rollback()` says that nothing has happened.
-    let mut may_fail = Ok(());
-    if failure.cause() != Cause::Requested {
-        group.for_each(&mut |member| may_fail = may_fail.clone().and(member.status().may_fail()));
-    }
-    let mut undoing = GroupUndo::new(failure);
-    group.for_each(&mut |member| undoing.undo(member, may_fail.clone()));
+pub(super) fn roll_back(
+    group: &mut dyn Group,
+    failure: Failure<'_>,
+    drop_result: DropResult<'_>,
+) -> Option<Report> {
+    let (mut may_fail, mut writers) = (Ok(()), SmallVec::<[bool; 8]>::new());
+    group.for_each(&mut |member| {
+        // `must_commit` on any lock binds them all. A `rollback()` says that nothing has happened.
+        if failure.cause() != Cause::Requested && may_fail.is_ok() {
+            may_fail = member.status().may_fail();
+        }
+        writers.push(catch(|| member.has_written()).unwrap_or(true));
+    });
+    Round::run(
+        &mut |round| group.for_each(&mut |member| member.restore(round)),
+        drop_result,
+    );
+    let (mut undoing, mut writers) = (GroupUndo::new(failure), writers.iter());
+    group.for_each(&mut |member| {
+        undoing.undo(member, writers.next() == Some(&true), may_fail.clone())
+    });
     group.unlock();
     let damage = undoing.announce();
     if matches!(failure, Failure::Caught(_)) {
@@ -89,6 +115,13 @@ pub(super) fn roll_back(group: &mut dyn Group, failure: Failure<'_>) -> Option<R
         clear_up(group);
     }
     damage
+}
+
+/// Clears up after a commit in which a saved clone's destructor panicked, and lets that panic go on.
+#[cold]
+pub(super) fn clear_up_and_resume(group: &mut dyn Group, panic: Panic) -> ! {
+    contain(|| clear_up(group));
+    panic.resume()
 }
 
 /// After the unlock: honours the claims, drops the displaced values, and runs the hooks. Of their

@@ -2,7 +2,7 @@
 
 use crate::poison::{Flag, Origin};
 use crate::rollback::sets::for_each_tuple;
-use crate::rollback::{Status, UndoError, Violation};
+use crate::rollback::{Commit, Round, Status, UndoError, Violation};
 
 /// One lock's part in a transaction, whatever its state and its lock. These are all the code that ending a transaction
 /// needs for each type.
@@ -25,6 +25,9 @@ pub trait AnyMember {
 
     /// May panic, with a log of the user's.
     fn has_written(&self) -> bool;
+
+    /// One round of the rollback of tracked state. Never panics.
+    fn restore(&mut self, round: &mut Round);
 
     /// Never panics.
     fn undo(&mut self) -> Result<(), UndoError>;
@@ -52,6 +55,16 @@ pub trait Group {
 
     /// Whether anything is left to do after the unlock.
     fn owns_something(&mut self) -> bool
+    where
+        Self: Sized;
+
+    /// Whether any of the state is tracked.
+    fn tracks() -> bool
+    where
+        Self: Sized;
+
+    /// One pass of the commit of tracked state. Never panics.
+    fn commit_tracked(&mut self, commit: &mut Commit)
     where
         Self: Sized;
 
@@ -90,6 +103,16 @@ impl<G: Group> Group for Vec<G> {
         self.iter_mut().any(G::owns_something)
     }
 
+    fn tracks() -> bool {
+        G::tracks()
+    }
+
+    fn commit_tracked(&mut self, commit: &mut Commit) {
+        for group in self {
+            group.commit_tracked(commit);
+        }
+    }
+
     fn unlock(&mut self) {
         self.iter_mut().for_each(G::unlock);
     }
@@ -119,6 +142,16 @@ macro_rules! tuple_group {
             #[inline]
             fn owns_something(&mut self) -> bool {
                 $(self.$n.owns_something())||*
+            }
+
+            #[inline]
+            fn tracks() -> bool {
+                $($group::tracks())||*
+            }
+
+            #[inline]
+            fn commit_tracked(&mut self, commit: &mut Commit) {
+                $(self.$n.commit_tracked(commit);)*
             }
 
             #[inline]

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::group::AnyMember;
 use crate::poison::{Damage, Origin};
-use crate::report::{Failure, Outcome, Report, announce, announce_lazily, contain, note_rollback};
+use crate::report::{Failure, Outcome, Report, announce, announce_lazily, note_rollback};
 use crate::rollback::UndoError;
 
 pub(super) struct GroupUndo<'a> {
@@ -26,9 +26,13 @@ impl<'a> GroupUndo<'a> {
 
     /// Restores the state of one lock, or poisons that lock. It does both unless the transaction
     /// `may_fail`. Never panics.
-    pub(super) fn undo(&mut self, member: &mut dyn AnyMember, may_fail: Result<(), UndoError>) {
-        let (origin, state, mut wrote) = (member.origin(), member.state_name(), true);
-        contain(|| wrote = member.has_written());
+    pub(super) fn undo(
+        &mut self,
+        member: &mut dyn AnyMember,
+        wrote: bool,
+        may_fail: Result<(), UndoError>,
+    ) {
+        let (origin, state) = (member.origin(), member.state_name());
         let undone = member.undo();
         let is_out_of_date = may_fail.is_err();
         let undone = member.status().fail(undone).and(may_fail);

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 use std::mem;
-use std::ops::Deref;
+use std::ops::{Deref, DerefMut};
 
 use super::{Member, Prepared, Running};
 use crate::Error;
@@ -10,10 +10,12 @@ use crate::poison::{Hold, MutexHold, Origin, guard_traits};
 use crate::report::Cause;
 use crate::rollback::sets::Mark;
 use crate::rollback::{Edit, Marks, Rollback, View};
+use crate::tracked::{self, Track};
 
 /// A transaction whose writes stay only after [`commit`](Self::commit). Any drop undoes them.
 ///
-/// It derefs to `&T`. Write through [`edit`](Self::edit) or [`fields`](Self::fields).
+/// It derefs to `&T`, and for [tracked](crate::tracked) state to `&mut T`. Write other state through
+/// [`edit`](Self::edit) or [`fields`](Self::fields).
 ///
 /// `Transaction<'_, T>` is the transaction of a [`TxMutex`](crate::TxMutex). The
 /// [`guard`](crate::guard) module names those of the other locks, which differ only in the
@@ -175,6 +177,14 @@ impl<T: Rollback, H: Hold<Target = T>> Deref for Transaction<'_, T, H> {
     #[inline]
     fn deref(&self) -> &T {
         self.running.0.value()
+    }
+}
+
+/// For [tracked](crate::tracked) state. The first call opens it.
+impl<T: Track, H: Hold<Target = T>> DerefMut for Transaction<'_, T, H> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut T {
+        tracked::open(self.edit())
     }
 }
 

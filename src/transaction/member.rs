@@ -6,7 +6,9 @@ use std::mem::ManuallyDrop;
 use super::group::{AnyMember, Group};
 use crate::poison::{Flag, Hold, Origin};
 use crate::rollback::sets::Editor;
-use crate::rollback::{Edit, Log, Marks, Rollback, Status, UndoError, Violation, Watch};
+use crate::rollback::{
+    Commit, Edit, Log, Marks, Rollback, Round, Status, UndoError, Violation, Watch,
+};
 use crate::rollback::{check_written, new_edit, undo_catching};
 
 const OPEN: &str = "a transaction has its lock and its log until it ends";
@@ -94,12 +96,26 @@ impl<T: Rollback, H: Hold<Target = T>> Group for Member<T, H> {
 
     #[inline]
     fn may_be_refused(&mut self) -> bool {
-        T::__CHECKED || self.status.is_suspect()
+        let may_refuse = || !T::Log::__TRACKS || self.log.as_ref().is_some_and(Log::__may_refuse);
+        (T::__CHECKED && may_refuse()) || self.status.is_suspect()
     }
 
     #[inline]
     fn owns_something(&mut self) -> bool {
         T::Log::__FOREIGN || self.status.owns_something()
+    }
+
+    #[inline]
+    fn tracks() -> bool {
+        T::Log::__TRACKS
+    }
+
+    #[inline]
+    fn commit_tracked(&mut self, commit: &mut Commit) {
+        if const { T::Log::__TRACKS } {
+            let (value, log, _) = Edit::parts(self.edit());
+            log.__commit(value, commit);
+        }
     }
 
     #[inline]
@@ -152,6 +168,13 @@ impl<T: Rollback, H: Hold<Target = T>> AnyMember for Member<T, H> {
 
     fn has_written(&self) -> bool {
         self.log.as_ref().is_some_and(|log| !log.is_empty())
+    }
+
+    fn restore(&mut self, round: &mut Round) {
+        if const { T::Log::__TRACKS } {
+            let (value, log, _) = Edit::parts(self.edit());
+            log.__restore(value, round);
+        }
     }
 
     fn undo(&mut self) -> Result<(), UndoError> {

@@ -6,7 +6,7 @@
 use std::mem::ManuallyDrop;
 use std::thread;
 
-use super::ending;
+use super::ending::{self, DropResult};
 use super::group::Group;
 use super::member::Member;
 use crate::Error;
@@ -14,7 +14,7 @@ use crate::poison::policy::Policy;
 use crate::poison::{CoreOf, Hold, Origin, RawLock};
 use crate::raw::Call;
 use crate::report::{Cause, Failure, Payload, Step, attempt, contain};
-use crate::rollback::{Edit, Rollback};
+use crate::rollback::{Commit, Edit, Rollback};
 
 /// A transaction that has begun. Dropping it rolls back, unless it has ended.
 pub(crate) struct Running<G: Group>(pub(crate) G);
@@ -23,15 +23,15 @@ impl<G: Group> Running<G> {
     #[inline(always)]
     pub(crate) fn begin(group: G) -> Self {
         let mut running = Self(group);
-        running.reach(Step::Entry);
+        running.reach(Step::Entry, &mut || ());
         running
     }
 
     /// A point at which `testing::check_failures` may fail the transaction.
     #[inline(always)]
-    pub(crate) fn reach(&mut self, step: Step) {
+    pub(crate) fn reach(&mut self, step: Step, drop_result: DropResult<'_>) {
         if cfg!(feature = "testing") {
-            ending::fail_if_planned(&mut self.0, step);
+            ending::fail_if_planned(&mut self.0, step, drop_result);
         }
     }
 
@@ -43,35 +43,54 @@ impl<G: Group> Running<G> {
             None => {
                 // Asked first: after the unlock, the compiler no longer knows what was stored.
                 let owns_something = self.0.owns_something();
+                let panic =
+                    G::tracks().then(|| Commit::run(|commit| self.0.commit_tracked(commit)));
                 self.0.unlock();
+                if let Some(panic) = panic.flatten() {
+                    ending::clear_up_and_resume(&mut self.0, panic);
+                }
                 if owns_something && !self.0.drop_only_log() {
                     ending::clear_up(&mut self.0);
                 }
             }
-            Some(cause) => drop(ending::roll_back(&mut self.0, Failure::Other(cause, None))),
+            Some(cause) => drop(ending::roll_back(
+                &mut self.0,
+                Failure::Other(cause, None),
+                &mut || (),
+            )),
         }
     }
 
     /// Runs the checks. Unless it returns `Ok`, the transaction has been rolled back.
     #[inline(always)]
     pub(crate) fn prepare(&mut self) -> Result<(), Error> {
+        self.verify(&mut || ())
+    }
+
+    #[inline(always)]
+    fn verify(&mut self, drop_result: DropResult<'_>) -> Result<(), Error> {
         if self.0.may_be_refused() {
-            return ending::verify(&mut self.0);
+            return ending::verify(&mut self.0, drop_result);
         }
         Ok(())
     }
 
     #[inline(always)]
     pub(crate) fn commit(&mut self) -> Result<(), Error> {
-        self.reach(Step::Commit);
-        self.prepare()?;
+        self.commit_or(&mut || ())
+    }
+
+    #[inline(always)]
+    fn commit_or(&mut self, drop_result: DropResult<'_>) -> Result<(), Error> {
+        self.reach(Step::Commit, drop_result);
+        self.verify(drop_result)?;
         self.conclude(None);
         Ok(())
     }
 
     #[inline(always)]
     pub(crate) fn commit_prepared(&mut self) {
-        self.reach(Step::Commit);
+        self.reach(Step::Commit, &mut || ());
         self.conclude(None);
     }
 
@@ -85,7 +104,7 @@ impl<G: Group> Running<G> {
                 self.conclude(Some(Cause::Failed));
                 Err(error)
             }
-            Err(payload) => ending::resume(&mut self.0, payload),
+            Err(payload) => ending::resume(&mut self.0, payload, &mut || ()),
         }
     }
 
@@ -96,6 +115,11 @@ impl<G: Group> Running<G> {
         result: Result<Result<R, E>, Payload>,
     ) -> Result<R, E> {
         let value = self.review(result)?;
+        if G::tracks() {
+            let mut value = Some(value);
+            self.commit_or(&mut || value = None)?;
+            return Ok(value.expect("only a rollback drops it"));
+        }
         self.commit()?;
         Ok(value)
     }
@@ -110,7 +134,7 @@ impl<T: Rollback, H: Hold<Target = T>> Running<Member<T, H>> {
     /// Begins a new transaction in the place of one that has ended.
     pub(crate) fn begin_again(&mut self, hold: H, origin: Origin) {
         self.0 = Member::new(hold, origin);
-        self.reach(Step::Entry);
+        self.reach(Step::Entry, &mut || ());
     }
 
     /// The closure form over one lock. It begins the transaction too, so that the log never moves.

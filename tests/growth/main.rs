@@ -11,3 +11,5 @@ mod going_back;
 mod nesting;
 mod repeats;
 mod small_changes;
+#[cfg(feature = "derive")]
+mod tracked;

@@ -8,3 +8,5 @@ extern crate test_with_deadline;
 mod chains;
 mod deep_types;
 mod large;
+#[cfg(feature = "derive")]
+mod tracked;

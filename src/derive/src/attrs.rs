@@ -13,6 +13,8 @@ pub(crate) enum Mode {
     Poison,
     Shared,
     Skip,
+    /// On a struct, it is tracked. On one of its fields, so is that field's type.
+    Tracked,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,6 +55,7 @@ impl Attrs {
         let name = meta.path.get_ident().map(ToString::to_string);
         match (name.as_deref().unwrap_or_default(), place) {
             ("snapshot", _) => self.set_mode(meta, Mode::Snapshot),
+            ("tracked", _) => self.set_mode(meta, Mode::Tracked),
             ("manual", Place::Field) => self.set_mode(meta, Mode::Manual),
             ("log", Place::Field) => {
                 let log = value(meta, "log = TypeOfTheLog")?;
@@ -71,10 +74,10 @@ impl Attrs {
                 Err(meta.error(format!("`{name}` goes on the type, not on a field")))
             }
             (_, Place::Type) => Err(meta.error(
-                "expected `snapshot`, `check = function`, `fields`, `fields = Name` or `crate = path`",
+                "expected `tracked`, `snapshot`, `check = function`, `fields`, `fields = Name` or `crate = path`",
             )),
             (_, Place::Field) => {
-                Err(meta.error("expected `snapshot`, `manual`, `log = Type`, `poison`, `shared`, `skip` or `check = function`"))
+                Err(meta.error("expected `snapshot`, `manual`, `log = Type`, `poison`, `shared`, `skip`, `tracked` or `check = function`"))
             }
         }?;
         if matches!(self.mode, Some(Mode::Skip)) && self.check.is_some() {
@@ -101,7 +104,7 @@ impl Attrs {
         }
         match self.mode.replace(mode) {
             Some(_) => Err(meta.error(
-                "keep only one of `snapshot`, `manual`, `log`, `poison`, `shared` and `skip`",
+                "keep only one of `snapshot`, `manual`, `log`, `poison`, `shared`, `skip` and `tracked`",
             )),
             None => Ok(()),
         }

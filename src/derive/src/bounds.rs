@@ -1,10 +1,10 @@
-//! The `Rollback` bounds that the generic fields of a struct or an enum need.
+//! The bounds that the generic fields of a struct or an enum need.
 
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::format_ident;
 use syn::{Lifetime, WherePredicate, parse_quote};
 
-/// One bound for each of `types`.
+/// One `bound` for each of `types`.
 ///
 /// Given two bounds that differ only in their lifetimes, rustc cannot choose between them. Such types
 /// get one bound that holds for all lifetimes. So does one that differs thus from any of the `others`,
@@ -12,7 +12,7 @@ use syn::{Lifetime, WherePredicate, parse_quote};
 pub(crate) fn of(
     types: &[TokenStream],
     others: &[TokenStream],
-    module: &TokenStream,
+    bound: &TokenStream,
 ) -> Vec<WherePredicate> {
     let general = |ty: &TokenStream| {
         let mut lifetimes = Vec::new();
@@ -21,7 +21,7 @@ pub(crate) fn of(
     let shapes = Vec::from_iter(
         (types.iter().chain(others)).map(|ty| (general(ty).0.to_string(), ty.to_string())),
     );
-    let bound = |(nth, ty): (usize, &TokenStream)| {
+    let predicate = |(nth, ty): (usize, &TokenStream)| {
         let (shape, text) = &shapes[nth];
         if shapes[..nth].iter().any(|(earlier, _)| earlier == shape) {
             return None;
@@ -30,13 +30,13 @@ pub(crate) fn of(
             .iter()
             .all(|other| other.0 != *shape || other.1 == *text)
         {
-            return Some(parse_quote!(#ty: #module::Rollback));
+            return Some(parse_quote!(#ty: #bound));
         }
         let (ty, names) = general(ty);
         let lifetimes = (names.iter()).map(|name| Lifetime::new(&format!("'{name}"), name.span()));
-        Some(parse_quote!(for<#(#lifetimes),*> #ty: #module::Rollback))
+        Some(parse_quote!(for<#(#lifetimes),*> #ty: #bound))
     };
-    types.iter().enumerate().filter_map(bound).collect()
+    types.iter().enumerate().filter_map(predicate).collect()
 }
 
 /// Gives each lifetime in `tokens` a new name, and lists the names.

@@ -13,11 +13,12 @@ pub(crate) struct Input<'a> {
     pub(crate) shape: Shape<'a>,
 }
 
-/// How the type is undone: field by field, or whole.
+/// How the type is undone: field by field, whole, or by its own collections.
 pub(crate) enum Shape<'a> {
     Struct(Vec<Field<'a>>),
     Enum(Vec<Variant<'a>>),
     Snapshot,
+    Tracked(Vec<Field<'a>>),
 }
 
 pub(crate) struct Variant<'a> {
@@ -32,9 +33,26 @@ pub(crate) struct Field<'a> {
 }
 
 impl<'a> Field<'a> {
-    fn parse_all(fields: &'a Fields) -> Result<Vec<Self>> {
+    /// Its name or number, for a report.
+    pub(crate) fn name(&self) -> String {
+        self.member.to_token_stream().to_string()
+    }
+
+    fn parse_all(fields: &'a Fields, is_tracked: bool) -> Result<Vec<Self>> {
         let field = |(item, member): (&'a syn::Field, _)| {
             let mut attrs = Attrs::parse(&item.attrs, Place::Field)?;
+            let why = match attrs.mode {
+                Some(Mode::Tracked) if !is_tracked => {
+                    "this is for the fields of a `#[rollback(tracked)]` struct; remove it, since a tracked type needs no attribute here"
+                }
+                Some(Mode::Manual | Mode::Log(_)) if is_tracked => {
+                    "a tracked struct gives a plain `&mut`, so this field cannot have a log; wrap it in `Tracked<..>`, put `#[rollback(tracked)]` on its struct, or mark it `snapshot` to clone it in each transaction"
+                }
+                _ => "",
+            };
+            if !why.is_empty() {
+                forbid(&item.attrs, why)?;
+            }
             if is_function_pointer(&item.ty) {
                 attrs.mode.get_or_insert(Mode::Snapshot);
             }
@@ -55,7 +73,18 @@ impl<'a> Input<'a> {
             let why = "a type that is undone by snapshot has no `fields()`; remove this";
             return Err(Error::new_spanned(fields, why));
         }
+        let is_tracked = matches!(attrs.mode, Some(Mode::Tracked));
+        if let (true, Some(fields)) = (is_tracked, &attrs.fields) {
+            let why =
+                "a tracked struct is written through `&mut`, and has no `fields()`; remove this";
+            return Err(Error::new_spanned(fields, why));
+        }
         let shape = match &item.data {
+            Data::Enum(_) if is_tracked => {
+                let why = "only a struct can be tracked; remove `tracked` here, and hold the enum in a field of a tracked \
+                           struct, marked `#[rollback(snapshot)]` unless it is `Copy`";
+                return Err(Error::new_spanned(&item.ident, why));
+            }
             Data::Struct(data) if matches!(attrs.mode, Some(Mode::Snapshot)) => {
                 let why = "the whole type is a snapshot, so this has no effect; remove one of them";
                 (data.fields.iter()).try_for_each(|field| forbid(&field.attrs, why))?;
@@ -65,20 +94,23 @@ impl<'a> Input<'a> {
                 let why = "packed fields cannot be borrowed apart; add `#[rollback(snapshot)]`";
                 return Err(Error::new_spanned(&item.ident, why));
             }
+            Data::Struct(data) if is_tracked => {
+                Shape::Tracked(Field::parse_all(&data.fields, true)?)
+            }
             Data::Struct(data) => match (&attrs.fields, &attrs.view) {
                 (Some(fields), None) => {
                     let why = "a struct always has `fields()`; remove this, or write \
                                `fields = NameOfTheView` to name what it returns";
                     return Err(Error::new_spanned(fields, why));
                 }
-                _ => Shape::Struct(Field::parse_all(&data.fields)?),
+                _ => Shape::Struct(Field::parse_all(&data.fields, false)?),
             },
             Data::Enum(data) if attrs.fields.is_some() => {
                 let variant = |item: &'a syn::Variant| {
                     let why =
                         "this goes on the variant's fields, or on the enum itself; move it there";
                     forbid(&item.attrs, why)?;
-                    Field::parse_all(&item.fields).map(|fields| Variant { item, fields })
+                    Field::parse_all(&item.fields, false).map(|fields| Variant { item, fields })
                 };
                 Shape::Enum(data.variants.iter().map(variant).collect::<Result<_>>()?)
             }
@@ -105,6 +137,14 @@ impl<'a> Input<'a> {
         match &self.attrs.krate {
             Some(krate) => quote!(#krate::rollback),
             None => quote!(::unwound::rollback),
+        }
+    }
+
+    /// The path of `unwound::tracked`.
+    pub(crate) fn tracked_module(&self) -> TokenStream {
+        match &self.attrs.krate {
+            Some(krate) => quote!(#krate::tracked),
+            None => quote!(::unwound::tracked),
         }
     }
 
@@ -167,6 +207,16 @@ impl<'a> Input<'a> {
             true => Ident::new("static", name.span()),
             false => name,
         })
+    }
+
+    /// Whether a constant can find out the traits of `ty`. It cannot name a generic parameter.
+    pub(crate) fn can_probe(&self, ty: &TokenStream) -> bool {
+        !self.is_generic(ty.clone()) && !self.borrows(self.with_static_lifetimes(ty.clone()))
+    }
+
+    /// Whether `tokens` may name the type itself.
+    pub(crate) fn is_recursive(&self, tokens: TokenStream) -> bool {
+        may_mention(tokens, &[&self.item.ident])
     }
 
     /// Whether `tokens` may name one of the type's lifetime parameters.

@@ -10,6 +10,8 @@ mod fragments;
 mod input;
 mod snapshot;
 mod spans;
+mod tracked;
+mod type_names;
 mod unlogged;
 
 use proc_macro::TokenStream;
@@ -25,6 +27,7 @@ pub fn derive_rollback(item: TokenStream) -> TokenStream {
     let expand = |input: Input<'_>| match &input.shape {
         Shape::Struct(fields) => fieldwise::expand_struct(&input, fields),
         Shape::Enum(variants) => fieldwise::expand_enum(&input, variants),
+        Shape::Tracked(fields) => tracked::expand(&input, fields),
         Shape::Snapshot => snapshot::expand(&input),
     };
     let output = Input::parse(&item).map_or_else(syn::Error::into_compile_error, expand);

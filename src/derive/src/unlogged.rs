@@ -4,10 +4,11 @@
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Attribute, Field, GenericArgument, Path, PathArguments, Type, parse_quote};
+use syn::{Attribute, Field, Path, Type, parse_quote};
 
 use crate::input::{Input, Shape};
 use crate::spans::generated;
+use crate::type_names::{is_our_wrapper, may_be_std, type_arguments};
 
 /// Items that warn of each of `fields` whose type calls for it, and that spare the type itself from
 /// that warning where it is a field.
@@ -23,6 +24,7 @@ pub(crate) fn warnings<'a>(
     }
     let method = match input.shape {
         Shape::Snapshot => "unlogged_part",
+        Shape::Tracked(_) => "unlogged_in_tracked",
         _ => "unlogged",
     };
     let mut probes = Vec::new();
@@ -89,6 +91,7 @@ fn each_unknown(input: &Input<'_>, ty: &Type, is_shared: bool, f: &mut dyn FnMut
                 _ if is_own(input, path) => return,
                 true if is_std(PLAIN) || is_nonzero(path) => return,
                 false if is_std(OPAQUE) => return,
+                false if is_our_wrapper(path) => (vec![arguments[0]], is_shared),
                 false if is_std(OWNERS) => (arguments, is_shared),
                 false if is_std(POINTERS) => (arguments, true),
                 _ => return f(ty, is_shared),
@@ -102,35 +105,12 @@ fn each_unknown(input: &Input<'_>, ty: &Type, is_shared: bool, f: &mut dyn FnMut
     }
 }
 
-fn type_arguments(path: &Path) -> Vec<&Type> {
-    let Some(PathArguments::AngleBracketed(arguments)) =
-        path.segments.last().map(|last| &last.arguments)
-    else {
-        return Vec::new();
-    };
-    let types = arguments.args.iter().filter_map(|argument| match argument {
-        GenericArgument::Type(ty) => Some(ty),
-        _ => None,
-    });
-    types.collect()
-}
-
 /// Whether `path` is the type itself, or one of its parameters, or a type that one of those names.
 fn is_own(input: &Input<'_>, path: &Path) -> bool {
     let first = &path.segments[0].ident;
     (path.segments.len() == 1 && *first == input.item.ident)
         || first == "Self"
         || (input.item.generics.type_params()).any(|param| param.ident == *first)
-}
-
-/// Whether `path` is one of `names`, alone or under `std`.
-fn may_be_std(path: &Path, names: &str) -> bool {
-    let (first, last) = (&path.segments[0], &path.segments[path.segments.len() - 1]);
-    let is_in_std = ["std", "core", "alloc"]
-        .iter()
-        .any(|root| first.ident == root);
-    (path.segments.len() == 1 || is_in_std)
-        && names.split_whitespace().any(|name| last.ident == name)
 }
 
 fn is_nonzero(path: &Path) -> bool {

@@ -104,7 +104,7 @@ impl<'a, T, L: View<Value = T>> Edit<'a, T, L> {
 
 impl<'a, T, L: Log<T>> Edit<'a, T, L> {
     #[inline]
-    pub(in crate::rollback) fn reborrow(&mut self) -> Edit<'_, T, L> {
+    pub(crate) fn reborrow(&mut self) -> Edit<'_, T, L> {
         self.scope.edit(self.value, self.log)
     }
 
@@ -181,6 +181,12 @@ impl<'a, T, L> Edit<'a, T, L> {
 
     pub(crate) fn status(this: &Self) -> &'a Status {
         this.scope.status
+    }
+
+    /// The value, the log and the scope, for a log that is defined outside this module.
+    #[inline]
+    pub(crate) fn parts(this: Self) -> (&'a mut T, &'a mut L, Scope<'a>) {
+        (this.value, this.log, this.scope)
     }
 
     /// Stops writing, and keeps the reference for as long as the `Edit` could have lived.

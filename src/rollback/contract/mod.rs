@@ -10,6 +10,7 @@ mod savepoint;
 mod savepoint_all;
 mod scope;
 mod status;
+mod tracked_steps;
 mod traits;
 mod undo;
 mod watch;
@@ -18,6 +19,7 @@ pub use checks::{Each, Verdict, Whole, check_all_in_fields, check_exchanges};
 pub use claim::Claim;
 pub use edit::Edit;
 pub use scope::{Scope, new_edit};
+pub use tracked_steps::{Commit, Round};
 pub use traits::{Log, Rollback, UndoByClone, UndoError, View, Violation};
 pub use undo::undo_noting;
 

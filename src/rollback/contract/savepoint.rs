@@ -2,7 +2,7 @@
 
 use std::panic::resume_unwind;
 
-use super::{Edit, Log, Scope, Status, UndoError, new_edit, undo_catching};
+use super::{Edit, Log, Round, Scope, Status, UndoError, new_edit, undo_catching};
 use crate::report::{attempt, catch};
 
 /// Savepoints nested deeper than this keep their logs on the heap, to spare the stack.
@@ -36,6 +36,14 @@ impl<L: Default> Savepoint<L> {
             &mut self.log,
             poisons,
         )
+    }
+
+    /// One round of a rollback that spans several savepoints.
+    pub(super) fn restore<T>(&mut self, parent: &mut Edit<'_, T, L>, round: &mut Round)
+    where
+        L: Log<T>,
+    {
+        self.log.__restore(parent.value, round);
     }
 
     /// Never panics.

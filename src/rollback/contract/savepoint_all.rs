@@ -4,7 +4,7 @@ use std::panic::resume_unwind;
 
 use super::edit_refs::{EditRefs, Editor, Editors, Sealed, for_each_tuple};
 use super::savepoint::Savepoint;
-use super::{Edit, Log};
+use super::{Edit, Log, Round};
 use crate::report::attempt;
 
 /// Runs `f` as one [savepoint](Edit::savepoint) over several edits: if it returns `Err` or panics,
@@ -44,7 +44,11 @@ pub fn savepoint_all<S: EditSet, R, E>(
 ) -> Result<R, E> {
     let mut savepoints = S::begin(edits);
     let result = attempt(|| savepoints.lend(f));
-    S::end(&mut savepoints, matches!(result, Ok(Ok(_))));
+    let succeeded = matches!(result, Ok(Ok(_)));
+    if !succeeded {
+        Round::run(&mut |round| S::restore(&mut savepoints, round), &mut || ());
+    }
+    S::end(&mut savepoints, succeeded);
     result.unwrap_or_else(|payload| resume_unwind(payload))
 }
 
@@ -57,6 +61,9 @@ pub fn savepoint_all<S: EditSet, R, E>(
 pub trait EditSet: Sealed {
     #[doc(hidden)]
     fn begin(set: Self) -> Self::Editors;
+
+    #[doc(hidden)]
+    fn restore(savepoints: &mut Self::Editors, round: &mut Round);
 
     /// Never panics.
     #[doc(hidden)]
@@ -93,6 +100,10 @@ impl<T, L: Log<T>> EditSet for &mut Edit<'_, T, L> {
         }
     }
 
+    fn restore(nested: &mut Self::Editors, round: &mut Round) {
+        nested.savepoint.restore(nested.parent, round);
+    }
+
     fn end(nested: &mut Self::Editors, succeeded: bool) {
         nested.savepoint.end(nested.parent, succeeded);
     }
@@ -108,6 +119,12 @@ macro_rules! sequence_of_edits {
         impl<'p, T, L: Log<T> $(, const $len: usize)?> EditSet for &mut $sequence {
             fn begin(set: Self) -> Self::Editors {
                 set.iter_mut().map(EditSet::begin).collect()
+            }
+
+            fn restore(savepoints: &mut Self::Editors, round: &mut Round) {
+                for nested in savepoints {
+                    nested.savepoint.restore(nested.parent, round);
+                }
             }
 
             fn end(savepoints: &mut Self::Editors, succeeded: bool) {
@@ -130,6 +147,10 @@ macro_rules! tuple_of_edits {
         impl<$($part: EditSet<Editors: Editor>),*> EditSet for ($($part,)*) {
             fn begin(set: Self) -> Self::Editors {
                 ($($part::begin(set.$n),)*)
+            }
+
+            fn restore(savepoints: &mut Self::Editors, round: &mut Round) {
+                $($part::restore(&mut savepoints.$n, round);)*
             }
 
             fn end(savepoints: &mut Self::Editors, succeeded: bool) {

@@ -63,7 +63,7 @@ impl<'a> Scope<'a> {
     /// Notes that a log is about to own an allocation, or a value with a destructor. A transaction whose
     /// logs own nothing forgets them, so each type that allocates or takes a value calls this itself.
     #[inline]
-    pub(in crate::rollback) fn note_owner(self) {
+    pub(crate) fn note_owner(self) {
         self.status.owns.store(true, Relaxed);
     }
 
@@ -74,7 +74,7 @@ impl<'a> Scope<'a> {
     }
 
     #[inline]
-    pub(in crate::rollback) fn note_poison_field(self) {
+    pub(crate) fn note_poison_field(self) {
         self.status.wrote_poison_field.store(true, Relaxed);
     }
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
-use super::{Each, Scope, Verdict, Whole};
+use super::{Commit, Each, Round, Scope, Verdict, Whole};
 
 /// State that a transaction can write and undo.
 ///
@@ -68,6 +68,11 @@ pub trait Log<T>: Default {
     #[doc(hidden)]
     const __POISONS: bool = false;
 
+    /// Whether it is, or has a field that is, the log of a tracked type. Only such a log needs
+    /// `__commit` and `__restore`.
+    #[doc(hidden)]
+    const __TRACKS: bool = false;
+
     /// Whether there is nothing to undo. An empty log may still own discarded values.
     fn is_empty(&self) -> bool;
 
@@ -105,6 +110,23 @@ pub trait Log<T>: Default {
     fn __poisons_when_lent(&self) -> bool {
         false
     }
+
+    /// Whether `check_changes` may fail, as far as this log knows better than `Rollback::__CHECKED`.
+    #[doc(hidden)]
+    #[inline]
+    fn __may_refuse(&self) -> bool {
+        true
+    }
+
+    /// One pass of a commit's step before the unlock. Never panics.
+    #[doc(hidden)]
+    #[inline]
+    fn __commit(&mut self, _value: &mut T, _commit: &mut Commit) {}
+
+    /// One round of a rollback, before `undo`. Never panics.
+    #[doc(hidden)]
+    #[inline]
+    fn __restore(&mut self, _value: &mut T, _round: &mut Round) {}
 
     /// How the value was written as a whole.
     #[doc(hidden)]

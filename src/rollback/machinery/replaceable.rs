@@ -7,7 +7,7 @@
 use std::{fmt, mem};
 
 use super::{HeapList, OnDemand, Saved, SpentLogs};
-use crate::rollback::contract::{Each, Escrow, Verdict, Whole, absorb_by_reference};
+use crate::rollback::contract::{Commit, Each, Escrow, Round, Verdict, Whole, absorb_by_reference};
 use crate::rollback::{Claim, Edit, Log, Scope, UndoByClone, UndoError, View};
 
 /// The log of a collection or a derived struct `T`. Its pieces are logged in an `L`, and it can
@@ -258,6 +258,7 @@ impl<T, L> Default for Replaceable<T, L> {
 impl<T, L: Log<T>> Log<T> for Replaceable<T, L> {
     const __FOREIGN: bool = L::__FOREIGN;
     const __POISONS: bool = L::__POISONS;
+    const __TRACKS: bool = L::__TRACKS;
 
     absorb_by_reference!(T);
 
@@ -300,6 +301,39 @@ impl<T, L: Log<T>> Log<T> for Replaceable<T, L> {
         whole.is_abandoned = !whole.has_original();
         whole.lend();
         true
+    }
+
+    #[inline]
+    fn __commit(&mut self, value: &mut T, commit: &mut Commit) {
+        if const { L::__TRACKS }
+            && let Self::Used(pieces, whole) = self
+        {
+            pieces.__commit(value, commit);
+            if let Some(history) = whole.history.get_mut() {
+                for log in history.since.as_mut_slice() {
+                    log.__commit(value, commit);
+                }
+                history.before.__commit(value, commit);
+            }
+        }
+    }
+
+    fn __restore(&mut self, value: &mut T, round: &mut Round) {
+        if const { L::__TRACKS }
+            && let Self::Used(pieces, whole) = self
+            && !whole.is_abandoned
+        {
+            if let Some((&restore, _)) = whole.history.open() {
+                restore(whole, pieces, value);
+                // After `to_mut`, the clone has come back, and the tracked collections are in what it replaced.
+                let history = whole.history();
+                if round.drops_discards && !history.discarded_values.is_empty() {
+                    round.drop_early(mem::take(&mut history.discarded_logs));
+                    round.drop_early(mem::take(&mut history.discarded_values));
+                }
+            }
+            pieces.__restore(value, round);
+        }
     }
 
     fn __whole(&self) -> Whole {

@@ -49,6 +49,10 @@ impl<L> SpentLogs<L> {
         other.0.as_vec().clear();
     }
 
+    pub fn as_mut_slice(&mut self) -> &mut [L] {
+        &mut self.0
+    }
+
     pub fn as_slice(&self) -> &[L] {
         &self.0
     }

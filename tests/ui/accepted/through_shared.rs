@@ -48,6 +48,14 @@ pub struct Hidden<T> {
 #[derive(unwound::Rollback)]
 pub struct Marked(#[rollback(shared)] RefCell<u8>);
 
+#[derive(unwound::Rollback)]
+#[rollback(tracked)]
+pub struct InTracked {
+    pub cells: unwound::tracked::Tracked<Vec<std::cell::Cell<u8>>>,
+    pub counter: Arc<AtomicU8>,
+    pub quiet: unwound::tracked::Tracked<Vec<Arc<dyn Fn()>>>,
+}
+
 pub struct Tree<T>(Vec<Tree<T>>, T);
 
 #[derive(unwound::Rollback)]

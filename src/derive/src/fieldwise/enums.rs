@@ -92,6 +92,7 @@ fn log_bodies(generator: &Generator<'_>, arms: &[Arm<'_>]) -> LogBodies {
         undo: TokenStream::new(),
         absorb: TokenStream::new(),
         view: quote!(match #star __value { #(#views)* }),
+        more: TokenStream::new(),
     };
     for arm in arms {
         let (pattern, slot, parts) = (&arm.pattern, &arm.slot, &arm.parts);

@@ -42,6 +42,8 @@ struct LogBodies {
     undo: TokenStream,
     absorb: TokenStream,
     view: TokenStream,
+    /// Further items of the impl of `Log`.
+    more: TokenStream,
 }
 
 impl<'a> Generator<'a> {
@@ -57,7 +59,7 @@ impl<'a> Generator<'a> {
                 Some(_) => others.push(ty.clone()),
             }
         }
-        let bounds = bounds::of(&generic_types, &others, &module);
+        let bounds = bounds::of(&generic_types, &others, &quote!(#module::Rollback));
         generics.make_where_clause().predicates.extend(bounds);
 
         let default_view = || format_ident!("{}Fields", input.item.ident.unraw());
@@ -112,6 +114,7 @@ impl<'a> Generator<'a> {
             undo,
             absorb,
             view,
+            more,
         } = bodies;
         let each = self
             .parts
@@ -152,6 +155,7 @@ impl<'a> Generator<'a> {
             impl #params #module::Log<#this> for __UnwoundLog #arguments #where_clause {
                 const __FOREIGN: ::core::primitive::bool = false #(|| #each::__FOREIGN)*;
                 const __POISONS: ::core::primitive::bool = #poisons;
+                #more
 
                 #[inline]
                 fn is_empty(&self) -> ::core::primitive::bool {

@@ -41,7 +41,7 @@ impl<'a> Part<'a> {
             Some(Mode::Snapshot) => quote!(#module::Snapshot<#ty>),
             Some(Mode::Poison | Mode::Shared) => quote!(#module::Poison),
             Some(Mode::Skip) => quote!(#module::Skip),
-            None => own_log(input, &ty),
+            None | Some(Mode::Tracked) => own_log(input, &ty),
         };
         Self {
             input,
@@ -123,7 +123,7 @@ impl<'a> Part<'a> {
     /// A statement that compiles only if the field has an attribute, or needs none.
     pub(super) fn demand_log(&self) -> TokenStream {
         let (ty, module) = (&self.ty, self.input.module());
-        if self.field.attrs.mode.is_some() || !is_probed(self.input, ty) {
+        if self.field.attrs.mode.is_some() || !self.input.can_probe(ty) {
             return TokenStream::new();
         }
         located_at(
@@ -159,6 +159,37 @@ pub(super) fn undo(parts: &[Part<'_>]) -> TokenStream {
         quote!(#module::__private::undo_noting(&mut __log.#slot, &mut #place, &mut __outcome);)
     });
     each.collect()
+}
+
+/// The methods of a struct's log that pass the steps of tracked state on to its fields.
+pub(super) fn tracked_steps(input: &Input<'_>, parts: &[Part<'_>]) -> TokenStream {
+    let (module, this) = (input.module(), input.self_type());
+    let parts = Vec::from_iter(parts.iter().filter(|part| part.field.attrs.mode.is_none()));
+    let logs = Vec::from_iter(
+        parts
+            .iter()
+            .map(|Part { log, ty, .. }| quote!(<#log as #module::Log<#ty>>)),
+    );
+    let arguments = Vec::from_iter(
+        parts
+            .iter()
+            .map(|Part { slot, place, .. }| quote!(&mut self.#slot, &mut #place)),
+    );
+    let names = parts.iter().map(|part| part.field.name());
+    quote! {
+        const __TRACKS: ::core::primitive::bool = false #(|| #logs::__TRACKS)*;
+
+        #[inline]
+        fn __commit(&mut self, __value: &mut #this, __commit: &mut #module::__private::Commit) {
+            #(#logs::__commit(#arguments, __commit);)*
+        }
+
+        #[inline]
+        fn __restore(&mut self, __value: &mut #this, __round: &mut #module::__private::Round) {
+            #(__round.field = #names; #logs::__restore(#arguments, __round);)*
+            __round.field = "";
+        }
+    }
 }
 
 pub(super) fn absorb(parts: &[Part<'_>]) -> TokenStream {
@@ -202,16 +233,10 @@ pub(super) fn check_written(parts: &[Part<'_>]) -> TokenStream {
     statements
 }
 
-/// Whether a constant can find out if `ty` is `Rollback`. It cannot name a generic parameter, and so such
-/// a field has to be `Rollback`.
-fn is_probed(input: &Input<'_>, ty: &TokenStream) -> bool {
-    !input.is_generic(ty.clone()) && !input.borrows(input.with_static_lifetimes(ty.clone()))
-}
-
 /// The log that the type of a field names, or the snapshot that a `Copy` type has instead.
 fn own_log(input: &Input<'_>, ty: &TokenStream) -> TokenStream {
     let module = input.module();
-    let path = if is_probed(input, ty) {
+    let path = if input.can_probe(ty) {
         let named = input.with_static_lifetimes(ty.clone());
         let is_rollback = quote!({
             use #module::__private::NoCheck as _;

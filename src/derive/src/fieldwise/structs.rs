@@ -42,6 +42,7 @@ pub(crate) fn expand(input: &Input<'_>, fields: &[Field<'_>]) -> TokenStream {
         undo: parts::undo(&parts),
         absorb: parts::absorb(&parts),
         view: quote!(#view { #(#edits,)* #marker }),
+        more: parts::tracked_steps(input, &parts),
     });
     let written = parts::check_written(&parts);
     let rollback = generator.rollback_impl(

@@ -1,0 +1,17 @@
+//! Tracked state.
+
+#![cfg(all(feature = "derive", not(loom)))]
+
+#[macro_use]
+extern crate test_with_deadline;
+
+mod common;
+mod deep;
+mod derive;
+mod ending;
+mod forms;
+mod like_std;
+mod methods;
+mod model;
+mod moves;
+mod traps;
