@@ -4,7 +4,7 @@
 
 #![cfg(all(feature = "derive", not(loom)))]
 
-#[path = "../docs/examples/cache/mod.rs"]
+#[path = "cache/mod.rs"]
 mod cache;
 
 use std::panic::resume_unwind;

@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use unwound::tokio::{Mutex, TxMutex};
 
-use crate::state::{CALLERS, State, four_callers, locked};
+use crate::state::{CALLERS, State, TrackedState, four_callers, locked};
 use crate::work::{Contender, Work, timed};
 
 four_callers! {
@@ -21,6 +21,17 @@ four_callers! {
     }
     async fn add_by_closure(lock: &TxMutex<State>) {
         lock.update(async |tx| *field!(tx.fields()) += 1).await.unwrap();
+    }
+    async fn add_tracked(lock: &TrackedLock) {
+        lock.0.update(async |state| field!(state) += 1).await.unwrap();
+    }
+}
+
+struct TrackedLock(TxMutex<TrackedState>);
+
+impl From<State> for TrackedLock {
+    fn from(state: State) -> Self {
+        Self(TxMutex::new(state.into()))
     }
 }
 
@@ -54,6 +65,9 @@ pub fn works() -> Vec<Work> {
         }),
         Work::new("async transaction, closure", move || {
             vec![task("", add_by_closure), peer()]
+        }),
+        Work::new("tracked: async transaction, closure", move || {
+            vec![task("", add_tracked), peer()]
         }),
     ]
 }

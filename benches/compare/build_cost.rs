@@ -1,6 +1,6 @@
 //! What a user pays at build time: ten structs of six fields, with five small transactions each.
 //!
-//! Both crates are libraries, built in the default release profile. The figures are for that crate
+//! The crates are libraries, built in the default release profile. The figures are for that crate
 //! alone, with the generic code that it instantiates, and not for its dependencies.
 
 use std::fs;
@@ -12,7 +12,7 @@ use anyhow::{Context, Result, ensure};
 
 use crate::timing::quartiles;
 
-const CRATES: [&str; 2] = ["ours", "bare"];
+const CRATES: [&str; 3] = ["tracked", "fields", "bare"];
 const ROUNDS: usize = 3;
 
 /// Each struct has the next pair, so that the structs share some instantiations and not others.
@@ -34,26 +34,37 @@ const TRANSACTIONS: [(&str, &str); 5] = [
     ),
 ];
 
-fn source(is_ours: bool) -> String {
-    let (derive, lock, star) = match is_ours {
-        true => ("#[derive(unwound::Rollback)]", "unwound::TxMutex", "*"),
-        false => ("", "parking_lot::Mutex", ""),
+fn source(name: &str) -> String {
+    let (derive, lock, begin, end) = match name {
+        "tracked" => (
+            "#[derive(unwound::Rollback)] #[rollback(tracked)]",
+            "unwound::TxMutex",
+            "lock.update(|s| {",
+            "}).unwrap();",
+        ),
+        "fields" => (
+            "#[derive(unwound::Rollback)]",
+            "unwound::TxMutex",
+            "lock.update(|tx| { let mut s = tx.fields();",
+            "}).unwrap();",
+        ),
+        _ => ("", "parking_lot::Mutex", "let mut s = lock.lock();", ""),
     };
-    let mut all = "use std::collections::{HashMap, VecDeque};\n".to_owned();
+    let star = if name == "fields" { "*" } else { "" };
+    let wrapped = if name == "tracked" {
+        "unwound::tracked::Tracked<C>"
+    } else {
+        "C"
+    };
+    let mut all = format!("use std::collections::{{HashMap, VecDeque}}; type W<C> = {wrapped};\n");
     for n in 0..10 {
         let mut one = format!(
             "{derive} pub struct State{n} {{ count: u64, is_open: bool, name: String, \
-             items: Vec<VALUE>, queue: VecDeque<u64>, index: HashMap<KEY, VALUE> }}\n"
+             items: W<Vec<VALUE>>, queue: W<VecDeque<u64>>, index: W<HashMap<KEY, VALUE>> }}\n"
         );
         for (t, (parameters, body)) in TRANSACTIONS.iter().enumerate() {
-            let body = match is_ours {
-                true => {
-                    format!("lock.update(|tx| {{ let mut s = tx.fields(); {body} }}).unwrap();")
-                }
-                false => format!("let mut s = lock.lock(); {body}"),
-            };
             one += &format!(
-                "#[inline(never)] pub fn change_{n}_{t}(lock: &{lock}<State{n}>, {parameters}) {{ {body} }}\n"
+                "#[inline(never)] pub fn change_{n}_{t}(lock: &{lock}<State{n}>, {parameters}) {{ {begin} {body} {end} }}\n"
             );
         }
         all += &(one.replace('@', star))
@@ -65,10 +76,8 @@ fn source(is_ours: bool) -> String {
 
 fn write_workspace(root: &Path) -> Result<()> {
     let checkout = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-    let dependencies = [
-        format!("unwound.path = '{}'", checkout.display()),
-        "parking_lot = '0.13'".into(),
-    ];
+    let ours = format!("unwound.path = '{}'", checkout.display());
+    let dependencies = [&*ours, &*ours, "parking_lot = '0.13'"];
     for (name, dependency) in CRATES.iter().zip(dependencies) {
         fs::create_dir_all(root.join(name).join("src"))?;
         let manifest =
@@ -85,10 +94,7 @@ fn write_workspace(root: &Path) -> Result<()> {
 }
 
 fn write_source(root: &Path, name: &str) -> Result<()> {
-    Ok(fs::write(
-        root.join(name).join("src/lib.rs"),
-        source(name == CRATES[0]),
-    )?)
+    Ok(fs::write(root.join(name).join("src/lib.rs"), source(name))?)
 }
 
 fn output(command: &mut Command) -> Result<String> {
@@ -141,22 +147,21 @@ pub fn print() -> Result<()> {
     for name in CRATES {
         build(&root, name)?;
     }
-    let mut times = [Vec::new(), Vec::new()];
+    let mut times = CRATES.map(|_| Vec::new());
     for _ in 0..ROUNDS {
         for (name, times) in CRATES.iter().zip(&mut times) {
             times.push(compile_time(&root, name)?);
         }
     }
     let seconds = times.map(|times| quartiles(times)[1]);
-    let [ours, bare] = CRATES.map(|name| machine_code(&root, name));
+    let [tracked, fields, bare] = CRATES.map(|name| machine_code(&root, name));
 
-    println!("\n| Build cost | Ours | On parking_lot | Ratio |\n|---|--:|--:|--:|");
-    for (measure, [ours, bare], decimals) in [
+    println!("\n| Build cost | Tracked | With `fields()` | On parking_lot |\n|---|--:|--:|--:|");
+    for (measure, [tracked, fields, bare], decimals) in [
         ("compile time, seconds", seconds, 2),
-        ("machine code, bytes", [ours?, bare?], 0),
+        ("machine code, bytes", [tracked?, fields?, bare?], 0),
     ] {
-        let ratio = ours / bare;
-        println!("| {measure} | {ours:.decimals$} | {bare:.decimals$} | {ratio:.2} |");
+        println!("| {measure} | {tracked:.decimals$} | {fields:.decimals$} | {bare:.decimals$} |");
     }
     Ok(())
 }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::hint::black_box;
 
 use parking_lot::Mutex;
+use unwound::tracked::Tracked;
 use unwound::{Error, Rollback, TxMutex};
 
 use crate::keys::{Keys, VALUE};
@@ -14,6 +15,13 @@ use crate::work::{Contender, Work, with_commas};
 struct Cache {
     size: usize,
     entries: HashMap<String, Vec<u8>>,
+}
+
+#[derive(Default, Rollback)]
+#[rollback(tracked)]
+struct TrackedCache {
+    size: usize,
+    entries: Tracked<HashMap<String, Vec<u8>>>,
 }
 
 /// The callers that a cache has besides its put. They fill it before each measurement.
@@ -67,6 +75,41 @@ impl Locked for TxMutex<Cache> {
         self.update(|tx| *tx.fields().size = tx.entries.values().map(Vec::len).sum())
             .unwrap();
     }
+}
+
+impl Locked for TxMutex<TrackedCache> {
+    #[inline(never)]
+    fn reserve(&self, entries: usize) {
+        self.update(|cache| cache.entries.reserve(entries)).unwrap();
+    }
+
+    #[inline(never)]
+    fn store(&self, key: &str) {
+        self.update(|cache| _ = cache.entries.insert(key.to_owned(), VALUE.to_vec()))
+            .unwrap();
+    }
+
+    #[inline(never)]
+    fn recount(&self) {
+        self.update(|cache| cache.size = cache.entries.values().map(Vec::len).sum())
+            .unwrap();
+    }
+}
+
+#[inline(never)]
+fn put_tracked(
+    cache: &TxMutex<TrackedCache>,
+    evict: &str,
+    key: String,
+    data: Vec<u8>,
+    commit: bool,
+) -> Result<(), Error> {
+    cache.transact(|cache| {
+        cache.size -= cache.entries.remove(evict).unwrap().len();
+        cache.size += data.len();
+        cache.entries.insert(key, data);
+        verdict(commit)
+    })
 }
 
 #[inline(never)]
@@ -217,9 +260,23 @@ pub fn works() -> Vec<Work> {
             puts("its commit", &keys, true, put_ours),
         ]
     });
+    let tracked = [
+        ("cache put, 1,000 entries", true),
+        ("rollback of the put by `Err`", false),
+    ]
+    .map(|(name, commit)| {
+        Work::new(format!("tracked: {name}"), move || {
+            let keys = Keys::new(SIZES[0]);
+            vec![
+                puts("", &keys, commit, put_tracked),
+                puts("hand-written undo", &keys, commit, put_by_hand),
+            ]
+        })
+    });
     (beside_bare
         .into_iter()
         .chain(beside_snapshots)
         .chain([rollback]))
+    .chain(tracked)
     .collect()
 }

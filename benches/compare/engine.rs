@@ -4,6 +4,7 @@
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::hint::black_box;
 
+use unwound::tracked::Tracked;
 use unwound::{Error, Rollback};
 
 use crate::work::{Contender, Work};
@@ -57,60 +58,77 @@ struct Book {
     volume: u64,
 }
 
-// With no undo.
-impl Book {
-    fn place(&mut self, mut order: Order) -> Vec<Fill> {
-        let (own, other) = match order.side {
-            Side::Buy => (&mut self.bids, &mut self.asks),
-            Side::Sell => (&mut self.asks, &mut self.bids),
-        };
-        let (mut levels, mut fills) = (other.iter_mut(), Vec::new());
-        while let Some((&price, queue)) = match order.side {
-            Side::Buy => levels.next(),
-            Side::Sell => levels.next_back(),
-        } {
-            if order.quantity == 0 || !order.accepts(price) {
-                break;
+#[derive(Default, Rollback)]
+#[rollback(tracked)]
+struct TrackedBook {
+    arena: Tracked<Vec<Order>>,
+    free: Tracked<Vec<usize>>,
+    slot_by_id: Tracked<HashMap<u64, usize>>,
+    bids: Tracked<BTreeMap<u64, VecDeque<usize>>>,
+    asks: Tracked<BTreeMap<u64, VecDeque<usize>>>,
+    volume: u64,
+}
+
+/// The methods as they are written with no undo in mind.
+macro_rules! ordinary_methods {
+    ($book:ident) => {
+        impl $book {
+            fn place(&mut self, mut order: Order) -> Vec<Fill> {
+                let (own, other) = match order.side {
+                    Side::Buy => (&mut self.bids, &mut self.asks),
+                    Side::Sell => (&mut self.asks, &mut self.bids),
+                };
+                let (mut levels, mut fills) = (other.iter_mut(), Vec::new());
+                while let Some((&price, queue)) = match order.side {
+                    Side::Buy => levels.next(),
+                    Side::Sell => levels.next_back(),
+                } {
+                    if order.quantity == 0 || !order.accepts(price) {
+                        break;
+                    }
+                    while let Some(&slot) = queue.front().filter(|_| order.quantity > 0) {
+                        let maker = &mut self.arena[slot];
+                        fills.push(trade(&mut order, maker));
+                        if maker.quantity == 0 {
+                            self.slot_by_id.remove(&maker.id);
+                            self.free.push(slot);
+                            queue.pop_front();
+                        }
+                    }
+                }
+                self.volume += volume(&fills);
+                if order.quantity > 0 {
+                    let slot = self.free.pop().unwrap_or(self.arena.len());
+                    match self.arena.get_mut(slot) {
+                        Some(place) => *place = order,
+                        None => self.arena.push(order),
+                    }
+                    self.slot_by_id.insert(order.id, slot);
+                    own.entry(order.price).or_default().push_back(slot);
+                }
+                fills
             }
-            while let Some(&slot) = queue.front().filter(|_| order.quantity > 0) {
-                let maker = &mut self.arena[slot];
-                fills.push(trade(&mut order, maker));
-                if maker.quantity == 0 {
-                    self.slot_by_id.remove(&maker.id);
+
+            fn cancel(&mut self, id: u64) {
+                if let Some(slot) = self.slot_by_id.remove(&id) {
+                    let order = self.arena[slot];
+                    let levels = if order.side == Side::Buy {
+                        &mut self.bids
+                    } else {
+                        &mut self.asks
+                    };
+                    let queue = levels.get_mut(&order.price).unwrap();
+                    queue.remove(queue.iter().position(|&other| other == slot).unwrap());
                     self.free.push(slot);
-                    queue.pop_front();
                 }
             }
         }
-        self.volume += volume(&fills);
-        if order.quantity > 0 {
-            let slot = self.free.pop().unwrap_or(self.arena.len());
-            match self.arena.get_mut(slot) {
-                Some(place) => *place = order,
-                None => self.arena.push(order),
-            }
-            self.slot_by_id.insert(order.id, slot);
-            own.entry(order.price).or_default().push_back(slot);
-        }
-        fills
-    }
-
-    fn cancel(&mut self, id: u64) {
-        if let Some(slot) = self.slot_by_id.remove(&id) {
-            let order = self.arena[slot];
-            let levels = if order.side == Side::Buy {
-                &mut self.bids
-            } else {
-                &mut self.asks
-            };
-            let queue = levels.get_mut(&order.price).unwrap();
-            queue.remove(queue.iter().position(|&other| other == slot).unwrap());
-            self.free.push(slot);
-        }
-    }
+    };
 }
+ordinary_methods!(Book);
+ordinary_methods!(TrackedBook);
 
-// The same, each as a transaction.
+// The same, rewritten for `fields()`.
 impl Book {
     fn place_or_undo(&mut self, mut order: Order) -> Result<Vec<Fill>, Error> {
         unwound::transact(self, |tx| {
@@ -229,18 +247,33 @@ fn replay_in_transactions(feed: &[Operation]) -> Vec<Fill> {
     fills
 }
 
-fn row(name: &str, drift: u64) -> Work {
+#[inline(never)]
+fn replay_tracked(feed: &[Operation]) -> Vec<Fill> {
+    let (mut book, mut fills) = (TrackedBook::default(), Vec::new());
+    for &operation in feed {
+        match operation {
+            Operation::Place(order) => fills.extend(
+                unwound::transact(&mut book, |book| Ok::<_, Error>(book.place(order))).unwrap(),
+            ),
+            Operation::Cancel(id) => unwound::transact(&mut book, |book| {
+                book.cancel(id);
+                Ok::<_, Error>(())
+            })
+            .unwrap(),
+        }
+    }
+    fills
+}
+
+fn row(name: &str, drift: u64, ours: fn(&[Operation]) -> Vec<Fill>) -> Work {
     let contenders = move || {
         let fills = replay_plain(&feed(drift));
-        assert!(!fills.is_empty() && fills == replay_in_transactions(&feed(drift)));
+        assert!(!fills.is_empty() && fills == ours(&feed(drift)));
         let replay = |name, replay: fn(&[Operation]) -> Vec<Fill>| {
             let feed = feed(drift);
             Contender::new(name, move || drop(black_box(replay(&feed)))).operations(OPERATIONS)
         };
-        vec![
-            replay("", replay_in_transactions),
-            replay("no undo", replay_plain),
-        ]
+        vec![replay("", ours), replay("no undo", replay_plain)]
     };
     Work::new(name, contenders).counted(Some(1))
 }
@@ -248,7 +281,25 @@ fn row(name: &str, drift: u64) -> Work {
 /// A price that wanders leaves many empty levels to pass, which costs the same in both.
 pub fn works() -> Vec<Work> {
     vec![
-        row("a matching engine, as the price wanders", 1),
-        row("a matching engine, at a steady price", 0),
+        row(
+            "a matching engine, as the price wanders",
+            1,
+            replay_in_transactions,
+        ),
+        row(
+            "a matching engine, at a steady price",
+            0,
+            replay_in_transactions,
+        ),
+        row(
+            "tracked: a matching engine, as the price wanders",
+            1,
+            replay_tracked,
+        ),
+        row(
+            "tracked: a matching engine, at a steady price",
+            0,
+            replay_tracked,
+        ),
     ]
 }

@@ -10,6 +10,7 @@ mod by_hand;
 mod cache;
 mod chart;
 mod contention;
+mod deep;
 mod engine;
 mod instructions;
 mod keys;
@@ -76,6 +77,7 @@ fn works() -> impl Iterator<Item = Work> {
         by_hand::works(),
         cache::works(),
         engine::works(),
+        deep::works(),
         #[cfg(feature = "tokio")]
         asynchronous::works(),
         sweep::works(),

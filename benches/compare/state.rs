@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::hint::black_box;
 
-use unwound::Rollback;
+use unwound::{Rollback, tracked::Tracked};
 
 use crate::work::Contender;
 
@@ -27,7 +27,37 @@ pub struct State {
     pub counts: BTreeMap<u64, u64>,
 }
 
+/// The same, as tracked state.
 #[derive(Default, Rollback)]
+#[rollback(tracked)]
+pub struct TrackedState {
+    pub requests: u64,
+    pub replies: u64,
+    pub errors: u64,
+    pub transfers: u64,
+    pub limit: usize,
+    pub is_open: bool,
+    pub name: String,
+    pub leader: Option<u64>,
+    pub balances: Tracked<Vec<i64>>,
+    pub queue: Tracked<VecDeque<u64>>,
+    pub users: Tracked<HashMap<u64, User>>,
+    pub counts: Tracked<BTreeMap<u64, u64>>,
+}
+
+impl From<State> for TrackedState {
+    fn from(state: State) -> Self {
+        Self {
+            balances: state.balances.into(),
+            queue: state.queue.into(),
+            users: state.users.into(),
+            counts: state.counts.into(),
+            ..Self::default()
+        }
+    }
+}
+
+#[derive(Clone, Default, Rollback)]
 pub struct User {
     pub visits: u64,
     pub last_seen: u64,

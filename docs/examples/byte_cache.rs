@@ -3,8 +3,6 @@
 //! `cargo run --example byte_cache`. The cache to copy is in `cache/mod.rs`.
 
 mod cache;
-#[path = "cache/unlogged.rs"]
-mod unlogged;
 
 use std::process::ExitCode;
 use std::{panic, thread};
@@ -36,6 +34,14 @@ impl Fault {
     }
 }
 
+/// A put that may fail half way.
+fn put(cache: &mut ByteCache, key: &str, len: usize, fault: Fault) -> Result<()> {
+    cache.reserve(key, len)?;
+    fault.strike()?;
+    cache.store(key, vec![0; len]);
+    Ok(())
+}
+
 /// The same cache behind each kind of lock.
 trait Shared: Sync {
     fn put(&self, key: &str, len: usize, fault: Fault) -> Result<()>;
@@ -44,13 +50,7 @@ trait Shared: Sync {
 
 impl Shared for TxMutex<ByteCache> {
     fn put(&self, key: &str, len: usize, fault: Fault) -> Result<()> {
-        self.transact(|tx| {
-            let mut cache = tx.fields();
-            cache.reserve(key, len)?;
-            fault.strike()?;
-            cache.store(key, vec![0; len]);
-            Ok(())
-        })
+        self.transact(|cache| put(cache, key, len, fault))
     }
 
     fn snapshot(&self) -> ByteCache {
@@ -58,16 +58,9 @@ impl Shared for TxMutex<ByteCache> {
     }
 }
 
-fn put_unlogged(cache: &mut ByteCache, key: &str, len: usize, fault: Fault) -> Result<()> {
-    unlogged::reserve(cache, key, len)?;
-    fault.strike()?;
-    unlogged::store(cache, key, vec![0; len]);
-    Ok(())
-}
-
 impl Shared for parking_lot::Mutex<ByteCache> {
     fn put(&self, key: &str, len: usize, fault: Fault) -> Result<()> {
-        put_unlogged(&mut self.lock(), key, len, fault)
+        put(&mut self.lock(), key, len, fault)
     }
 
     fn snapshot(&self) -> ByteCache {
@@ -78,7 +71,7 @@ impl Shared for parking_lot::Mutex<ByteCache> {
 impl Shared for std::sync::Mutex<ByteCache> {
     fn put(&self, key: &str, len: usize, fault: Fault) -> Result<()> {
         let mut cache = self.lock().map_err(|poison| anyhow!("{poison}"))?;
-        put_unlogged(&mut cache, key, len, fault)
+        put(&mut cache, key, len, fault)
     }
 
     fn snapshot(&self) -> ByteCache {
@@ -181,7 +174,7 @@ fn main() -> Result<ExitCode> {
     ours += workload("unwound", &cache);
     println!("\nunwound reported {} rollbacks.", rollbacks());
 
-    cache.transact(|tx| tx.fields().put("last", b"word".to_vec()))?;
+    cache.transact(|cache| cache.put("last", b"word".to_vec()))?;
     let still_serves = cache.read()?.get("last") == Some(b"word");
     Ok(if ours == 0 && still_serves {
         ExitCode::SUCCESS

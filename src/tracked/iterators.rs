@@ -14,6 +14,30 @@ pub trait HasIterMut {
     type IterMut;
 }
 
+/// The journal, for one pass over a collection.
+pub(super) struct Saver<'a, C: Collection, M: Mode<C>> {
+    journal: &'a mut Journal<C, M>,
+    /// A pass visits each element once, so only a record from before it can have saved one.
+    may_be_saved: bool,
+}
+
+impl<'a, C: Collection, M: Mode<C>> Saver<'a, C, M> {
+    pub(super) fn new(journal: &'a mut Journal<C, M>) -> Self {
+        let may_be_saved = journal.has_records();
+        Self {
+            journal,
+            may_be_saved,
+        }
+    }
+
+    #[inline]
+    fn save(&mut self, key: &C::Key, element: &mut C::Element) {
+        if !(self.may_be_saved && self.journal.is_saved(key)) {
+            self.journal.save(self.journal.clone_key(key), element);
+        }
+    }
+}
+
 /// The iterator of `iter_mut` on a [`Tracked<C, M>`]. It saves each element that it yields, and none that it skips.
 #[must_use = "iterators are lazy"]
 pub struct IterMut<'a, C: Collection, M: Mode<C> = Shallow>
@@ -21,7 +45,7 @@ where
     &'a mut C: HasIterMut,
 {
     pub(super) inner: Enumerate<<&'a mut C as HasIterMut>::IterMut>,
-    pub(super) journal: Option<&'a mut Journal<C, M>>,
+    pub(super) saver: Option<Saver<'a, C, M>>,
 }
 
 /// The iterator of `values_mut` on a tracked map. See [`IterMut`].
@@ -31,14 +55,14 @@ where
     &'a mut C: HasIterMut,
 {
     pub(super) inner: Enumerate<<&'a mut C as HasIterMut>::IterMut>,
-    pub(super) journal: Option<&'a mut Journal<C, M>>,
+    pub(super) saver: Option<Saver<'a, C, M>>,
 }
 
 /// The iterator of `range_mut` on a tracked `BTreeMap`. See [`IterMut`].
 #[must_use = "iterators are lazy"]
 pub struct RangeMut<'a, K, V, M: Mode<BTreeMap<K, V>> = Shallow> {
     pub(super) inner: btree_map::RangeMut<'a, K, V>,
-    pub(super) journal: Option<&'a mut Journal<BTreeMap<K, V>, M>>,
+    pub(super) saver: Option<Saver<'a, BTreeMap<K, V>, M>>,
 }
 
 /// The iterator of `extract_if` on a [`Tracked`] collection, which yields `T`s.
@@ -72,18 +96,18 @@ impl<T> Iterator for ExtractIf<'_, T> {
 
 impl<T> FusedIterator for ExtractIf<'_, T> {}
 
-/// Implements `Iterator`, and the traits in brackets. Each step takes a `$pattern` from `inner`, calls `$save` on
-/// the journal if there is one, and yields `$output`.
+/// Implements `Iterator`, and the traits in brackets. Each step takes a `$pattern` from `inner`, saves the key and the
+/// element in `$arguments`, and yields `$output`.
 macro_rules! iterator {
     (
         impl[$($generics:tt)*] [$($more:ident),*] for $iterator:ty, Item = $item:ty;
-        $pattern:pat => $save:ident $arguments:tt, $output:expr
+        $pattern:pat => $arguments:tt, $output:expr
     ) => {
         impl<'a, $($generics)*> Iterator for $iterator {
             type Item = $item;
 
-            iterator!(@step next(), $pattern => $save $arguments, $output);
-            iterator!(@step nth(n), $pattern => $save $arguments, $output);
+            iterator!(@step next(), $pattern => $arguments, $output);
+            iterator!(@step nth(n), $pattern => $arguments, $output);
 
             fn size_hint(&self) -> (usize, Option<usize>) {
                 self.inner.size_hint()
@@ -95,15 +119,15 @@ macro_rules! iterator {
 
             fn last(mut self) -> Option<$item> {
                 let $pattern = iterator!(@last self.inner, $($more)*)?;
-                if let Some(journal) = &mut self.journal {
-                    journal.$save $arguments;
+                if let Some(saver) = &mut self.saver {
+                    saver.save $arguments;
                 }
                 Some($output)
             }
         }
 
         impl<'a, $($generics)*> FusedIterator for $iterator {}
-        iterator!(@more [$($generics)*] $iterator, [$($more)*], $pattern => $save $arguments, $output);
+        iterator!(@more [$($generics)*] $iterator, [$($more)*], $pattern => $arguments, $output);
     };
     (@last $inner:expr, DoubleEndedIterator $($rest:ident)*) => { $inner.next_back() };
     (@last $inner:expr, $($rest:ident)*) => { $inner.last() };
@@ -118,12 +142,12 @@ macro_rules! iterator {
         }
         iterator!(@more [$($generics)*] $iterator, [$($rest)*], $($step)*);
     };
-    (@step $method:ident($($n:ident)?), $pattern:pat => $save:ident $arguments:tt, $output:expr) => {
+    (@step $method:ident($($n:ident)?), $pattern:pat => $arguments:tt, $output:expr) => {
         #[inline]
         fn $method(&mut self $(, $n: usize)?) -> Option<Self::Item> {
             let $pattern = self.inner.$method($($n)?)?;
-            if let Some(journal) = &mut self.journal {
-                journal.$save $arguments;
+            if let Some(saver) = &mut self.saver {
+                saver.save $arguments;
             }
             Some($output)
         }
@@ -155,29 +179,29 @@ macro_rules! iter_mut {
 
 iter_mut! {
     Vec<T>: slice::IterMut<'a, T>, [DoubleEndedIterator, ExactSizeIterator], Item = &'a mut T;
-    (index, element) => lend_at(index, element), element
+    (index, element) => (&index, element), element
 }
 iter_mut! {
     VecDeque<T>: vec_deque::IterMut<'a, T>, [DoubleEndedIterator, ExactSizeIterator], Item = &'a mut T;
-    (index, element) => lend_at(index, element), element
+    (index, element) => (&index, element), element
 }
 iter_mut! {
     HashMap<K, V, S>: hash_map::IterMut<'a, K, V>, [ExactSizeIterator], Item = (&'a K, &'a mut V);
-    (_, (key, value)) => lend(key, value), (key, value)
+    (_, (key, value)) => (key, value), (key, value)
 }
 iter_mut! {
     BTreeMap<K, V>: btree_map::IterMut<'a, K, V>, [DoubleEndedIterator, ExactSizeIterator], Item = (&'a K, &'a mut V);
-    (_, (key, value)) => lend(key, value), (key, value)
+    (_, (key, value)) => (key, value), (key, value)
 }
 iterator! {
     impl[K, V, S, M: Mode<HashMap<K, V, S>>] [ExactSizeIterator] for ValuesMut<'a, HashMap<K, V, S>, M>, Item = &'a mut V;
-    (_, (key, value)) => lend(key, value), value
+    (_, (key, value)) => (key, value), value
 }
 iterator! {
     impl[K, V, M: Mode<BTreeMap<K, V>>] [DoubleEndedIterator, ExactSizeIterator] for ValuesMut<'a, BTreeMap<K, V>, M>, Item = &'a mut V;
-    (_, (key, value)) => lend(key, value), value
+    (_, (key, value)) => (key, value), value
 }
 iterator! {
     impl[K, V, M: Mode<BTreeMap<K, V>>] [DoubleEndedIterator] for RangeMut<'a, K, V, M>, Item = (&'a K, &'a mut V);
-    (key, value) => lend(key, value), (key, value)
+    (key, value) => (key, value), (key, value)
 }

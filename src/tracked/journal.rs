@@ -133,6 +133,12 @@ impl<C: Collection, M: Mode<C>> Journal<C, M> {
             .is_some_and(|level| self.records.len() < level.limit && level.is_live())
     }
 
+    /// Whether it is just as `home`'s opening made it, with no other level.
+    #[inline]
+    pub(super) fn is_unwritten_level_of(&self, home: Option<&Arc<Home<C, M>>>) -> bool {
+        matches!((&self.levels[..], home), ([level], Some(home)) if level.belongs_to(home) && self.records.is_empty())
+    }
+
     pub(super) fn is_needed(&self) -> bool {
         self.levels.iter().any(Level::is_live)
     }
@@ -144,13 +150,17 @@ impl<C: Collection, M: Mode<C>> Journal<C, M> {
             .find_map(|level| level.home.upgrade())
     }
 
+    /// Whether the innermost level has any record.
+    #[inline]
+    pub(super) fn has_records(&self) -> bool {
+        (self.levels.last()).is_some_and(|level| self.records.len() > level.start)
+    }
+
     /// The last change, if it is in the innermost level.
     #[inline]
     pub(super) fn last_change(&self) -> Option<&C::Change> {
         match self.records.last()? {
-            Record::Changed(change) if self.records.len() > self.levels.last()?.start => {
-                Some(change)
-            }
+            Record::Changed(change) if self.has_records() => Some(change),
             _ => None,
         }
     }
@@ -243,7 +253,10 @@ impl<C: Collection, M: Mode<C>> Records<C, M> {
     pub(super) fn drop_all(&mut self) {
         if const { Self::RUN_DESTRUCTORS } {
             let mut records = self.0.drain(..);
-            repeat_despite_panics(&mut || records.next().is_some());
+            repeat_despite_panics(&mut || {
+                records.by_ref().for_each(drop);
+                false
+            });
         } else {
             self.0.clear();
         }

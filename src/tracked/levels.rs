@@ -130,15 +130,18 @@ impl<C: Elements, M: Mode<C>> Journal<C, M> {
     #[inline]
     pub(super) fn clear(&mut self, commit: &mut Commit) {
         let level = &self.levels[0];
+        let owns_boxes = self.levels.len() > 1 || level.bulk > 0 || level.has_whole;
         if self.levels.len() > 1 || level.saved.end > 0 {
             self.clear_levels(commit);
         }
-        if !self.records.is_empty() {
-            if const { Records::<C, M>::RUN_DESTRUCTORS } {
-                commit.catch(|| self.records.drop_all());
-            } else {
-                self.records.clear();
-            }
+        if const { Records::<C, M>::RUN_DESTRUCTORS } {
+            commit.catch(|| self.records.drop_all());
+        } else if owns_boxes {
+            self.records.clear();
+        } else {
+            // They own nothing, and dropping them would look at each to find that out.
+            mem::forget(self.records.drain(..));
+            self.records.clear();
         }
         if self.records.capacity() * size_of::<Record<C, M::Opening>>() > SMALL_BYTES {
             self.records.shrink_to_fit();

@@ -134,7 +134,7 @@ impl<T: Open> Log<T> for TrackedLog<T> {
 
     #[inline]
     fn __may_refuse(&self) -> bool {
-        T::Opening::HAS_CHECKS || self.is_torn()
+        self.opening.as_ref().is_some_and(Opening::may_refuse)
     }
 
     #[inline]

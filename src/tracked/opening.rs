@@ -61,6 +61,12 @@ pub trait Opening<T>: Sized {
         false
     }
 
+    /// Whether `check` may fail. Unlike `HAS_CHECKS`, it can ask the elements of a `Deep` collection.
+    #[inline]
+    fn may_refuse(&self) -> bool {
+        false
+    }
+
     /// Moves the journals in `original` to its `clone`, which a rollback will put in its place.
     #[inline]
     fn hand_over(_original: &mut T, _clone: &mut T) {}
@@ -163,6 +169,10 @@ impl<T: Open> Opening<Box<T>> for Boxed<T> {
 
     fn is_torn(&self) -> bool {
         self.0.is_torn()
+    }
+
+    fn may_refuse(&self) -> bool {
+        self.0.may_refuse()
     }
 
     fn hand_over(original: &mut Box<T>, clone: &mut Box<T>) {

@@ -5,14 +5,14 @@ use std::hash::Hash;
 
 use super::collection::{Collection, Effect, Record, Undo};
 
-/// So many of the last records are searched one by one. A small transaction thus needs no set.
-const SEARCHED: usize = 16;
-
 /// A set with room for more keys than this is freed, and not cleared.
 const KEYS_KEPT: usize = 256;
 
 /// A set that compares keys as their collection does.
 pub trait KeySet<K>: Default {
+    /// So many of the last records are searched one by one, so that a small transaction does not use the set.
+    const SEARCHED: usize;
+
     fn same(a: &K, b: &K) -> bool;
     fn has(&self, key: &K) -> bool;
     fn add(&mut self, key: K);
@@ -26,6 +26,8 @@ pub trait KeySet<K>: Default {
 pub type HashedKeys<K> = foldhash::HashSet<K>;
 
 impl<K: Eq + Hash> KeySet<K> for HashedKeys<K> {
+    const SEARCHED: usize = 2;
+
     fn same(a: &K, b: &K) -> bool {
         a == b
     }
@@ -51,6 +53,9 @@ impl<K: Eq + Hash> KeySet<K> for HashedKeys<K> {
 }
 
 impl<K: Ord> KeySet<K> for BTreeSet<K> {
+    /// More, since a tree cannot keep its room for the next transaction.
+    const SEARCHED: usize = 16;
+
     fn same(a: &K, b: &K) -> bool {
         a.cmp(b).is_eq()
     }
@@ -97,7 +102,7 @@ impl<C: Undo> SavedKeys<C> {
     /// Whether `records` have saved the element that is now under `key`. If the key's code panics in here,
     /// the worst that follows is a needless clone.
     pub(super) fn has<O>(&mut self, records: &[Record<C, O>], key: &C::Key, is_deep: bool) -> bool {
-        if records.len() - self.end > SEARCHED {
+        if records.len() - self.end > C::Keys::SEARCHED {
             self.catch_up(records, is_deep);
         }
         for record in records[self.end..].iter().rev() {

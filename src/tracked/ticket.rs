@@ -134,9 +134,24 @@ impl<C: Elements, M: Mode<C>> Ticket<C, M> {
         round.has_discards |= self.discards.is_some();
     }
 
-    /// The commit of a collection that has moved, or has an earlier opening that goes on.
+    /// The commit of any collection but one that was only opened.
     #[inline(never)]
-    fn commit_slowly(ticket: Option<&mut Self>, field: &mut Tracked<C, M>, commit: &mut Commit) {
+    fn commit_written(
+        mut ticket: Option<&mut Self>,
+        field: &mut Tracked<C, M>,
+        commit: &mut Commit,
+    ) {
+        if let Some(Self { home, .. }) = &mut ticket
+            && home
+                .as_ref()
+                .and_then(|home| field.innermost_level_if(home))
+                == Some(0)
+            && let Some(journal) = &mut field.journal
+        {
+            journal.spare_home = home.take();
+            return field.close(commit);
+        }
+        // It has moved, or it has an earlier opening that goes on.
         if let Some(ticket) = ticket
             && let Some(arrival) = ticket.home.take().and_then(|home| home.take())
         {
@@ -180,16 +195,13 @@ impl<C: Elements, M: Mode<C>> Opening<Tracked<C, M>> for Ticket<C, M> {
     #[inline]
     fn commit(mut ticket: Option<&mut Self>, field: &mut Tracked<C, M>, commit: &mut Commit) {
         if let Some(Self { home, .. }) = &mut ticket
-            && home
-                .as_ref()
-                .and_then(|home| field.innermost_level_if(home))
-                == Some(0)
             && let Some(journal) = &mut field.journal
+            && journal.is_unwritten_level_of(home.as_ref())
         {
             journal.spare_home = home.take();
-            return field.close(commit);
+            return mem::swap(&mut field.journal, &mut field.idle);
         }
-        Self::commit_slowly(ticket, field, commit);
+        Self::commit_written(ticket, field, commit);
     }
 
     fn check(ticket: Option<&Self>, field: &Tracked<C, M>) -> Verdict {
@@ -212,6 +224,11 @@ impl<C: Elements, M: Mode<C>> Opening<Tracked<C, M>> for Ticket<C, M> {
         self.home
             .as_ref()
             .is_some_and(|home| home.is_torn.load(Relaxed))
+    }
+
+    #[inline]
+    fn may_refuse(&self) -> bool {
+        M::Opening::HAS_CHECKS || M::Opening::HAS_COLLECTIONS || self.is_torn()
     }
 
     fn hand_over(original: &mut Tracked<C, M>, clone: &mut Tracked<C, M>) {

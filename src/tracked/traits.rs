@@ -162,6 +162,14 @@ impl<U: ?Sized, C: Collection + AsRef<U>, M: Mode<C>> AsRef<U> for Tracked<C, M>
     }
 }
 
+/// It goes through `DerefMut`.
+impl<U: ?Sized, C: Collection + AsMut<U>, M: Mode<C>> AsMut<U> for Tracked<C, M> {
+    #[track_caller]
+    fn as_mut(&mut self) -> &mut U {
+        C::as_mut(self)
+    }
+}
+
 impl<I, C: Collection + Index<I>, M: Mode<C>> Index<I> for Tracked<C, M> {
     type Output = C::Output;
 

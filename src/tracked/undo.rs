@@ -21,6 +21,9 @@ const POISON_FIELD: &str =
 const OUT_OF_STEP: &str = "a tracked collection is not as its records left it: an iterator was leaked, \
     or a key's `Hash`, `Eq` or `Ord` changed";
 
+/// Each record is compared with each waiting element, so a round normally ends at this many.
+const MOST_WAITING: usize = 8;
+
 /// The undo of one level, in one round.
 struct Undoing<'a, C: Elements, M: Mode<C>> {
     collection: &'a mut C,
@@ -52,7 +55,9 @@ impl<C: Elements, M: Mode<C>> Tracked<C, M> {
             waiting,
         };
         let start = undoing.begin(nth);
-        while undoing.journal.records.len() > start {
+        while undoing.journal.records.len() > start
+            && (undoing.waiting.len() < MOST_WAITING || undoing.round.is_thorough)
+        {
             if const { M::IS_DEEP }
                 && matches!(undoing.journal.records.last(), Some(Record::Opened(..)))
             {

@@ -5,7 +5,7 @@
 
 use std::collections::{BinaryHeap, TryReserveError};
 use std::convert::Infallible;
-use std::ops::{AddAssign, Index, IndexMut, RangeBounds};
+use std::ops::{Add, AddAssign, Index, IndexMut, RangeBounds};
 use std::{fmt, mem, string};
 
 use super::collection::{Collection, Effect, Elements, SavedByClone, Undo};
@@ -140,6 +140,16 @@ impl fmt::Write for Tracked<String> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         self.push_str(text);
         Ok(())
+    }
+}
+
+impl Add<&str> for Tracked<String> {
+    type Output = Self;
+
+    #[track_caller]
+    fn add(mut self, text: &str) -> Self {
+        self.push_str(text);
+        self
     }
 }
 

@@ -58,6 +58,9 @@ use crate::report::whole_clones::note_whole_clone;
 /// - A std collection becomes a `Tracked` one by `.into()`, and the reverse is [`into_inner`](Self::into_inner).
 /// - A saved clone counts as an owner. So `Rc::try_unwrap` of a removed value fails until the commit.
 /// - The iterators that give `&mut` have types of their own, and [`ExtractIf`](super::ExtractIf) is not `Send`.
+/// - `Tracked` can be on the left of `==` with std's collection, but not on the right, and `<` needs it on both sides.
+///   Write `*tracked`, or `&mut *tracked`, wherever std's own type is needed.
+/// - A `Vec`'s `get_mut` and `IndexMut` take `usize` and the ranges, but not a generic `I: SliceIndex`.
 /// - The type is invariant in `C`, and whatever it borrows must outlive it.
 pub struct Tracked<C: Collection, M: Mode<C> = Shallow> {
     /// `None` only once it has been moved out of a `Tracked` that is being consumed.

@@ -11,7 +11,7 @@ use axum::routing::{get, put};
 use tokio::sync::Mutex;
 
 use crate::cache::{ByteCache, CacheError};
-use crate::{server, unlogged};
+use crate::server;
 
 type Cache = State<Arc<Mutex<ByteCache>>>;
 
@@ -22,9 +22,9 @@ async fn store(
     body: Bytes,
 ) -> Result<StatusCode, CacheError> {
     let mut cache = cache.lock().await;
-    unlogged::reserve(&mut cache, &key, body.len())?;
+    cache.reserve(&key, body.len())?;
     server::misbehave(&key, options.get("delay_ms").copied()).await;
-    unlogged::store(&mut cache, &key, body.into());
+    cache.store(&key, body.into());
     Ok(StatusCode::NO_CONTENT)
 }
 

@@ -9,8 +9,6 @@ extern crate test_with_deadline;
 mod cache;
 #[path = "../../docs/examples/http_cache/server.rs"]
 mod server;
-#[path = "../../docs/examples/cache/unlogged.rs"]
-mod unlogged;
 
 mod client;
 mod control;

@@ -1,4 +1,4 @@
-//! The examples' cache, against the same cache with no log.
+//! The byte cache, against the same cache with no log.
 
 use proptest::collection::vec;
 use proptest::sample::select;

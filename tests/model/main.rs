@@ -2,9 +2,9 @@
 
 #![cfg(all(feature = "derive", not(loom)))]
 
-#[path = "../../docs/examples/cache/mod.rs"]
+#[path = "../cache/mod.rs"]
 mod cache;
-#[path = "../../docs/examples/cache/unlogged.rs"]
+#[path = "../cache/unlogged.rs"]
 mod unlogged;
 
 mod cache_model;

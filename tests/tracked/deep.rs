@@ -157,3 +157,19 @@ fn inner_collections_may_move_between_elements_and_outlive_them() {
         rows[0].a.push("x".into());
     });
 }
+
+#[test]
+fn a_rollback_finds_the_collections_of_many_elements_wherever_they_went() {
+    let rows = || Tracked::deep(vec![lists(); 50]);
+    is_undone(rows(), |rows| {
+        rows[0].count += 1;
+        let taken = Vec::from_iter(rows.iter_mut().map(|row| mem::take(&mut row.a)));
+        rows[0].done.extend(taken);
+    });
+    is_undone(rows(), |rows| {
+        for nth in 1..50 {
+            let [a, b] = rows.get_disjoint_mut([nth - 1, nth]).unwrap();
+            _ = (a.a.push(nth.to_string()), mem::swap(&mut a.a, &mut b.a));
+        }
+    });
+}

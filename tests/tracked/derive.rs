@@ -127,7 +127,7 @@ fn a_poison_field_poisons_if_the_struct_was_opened() {
         let lock = TxMutex::new(T::default());
         lock.update(|tx| *number(tx) = 1).unwrap();
         _ = lock.transact(|_| fail());
-        _ = lock.begin().map(|mut tx| *number(&mut tx) = 2).unwrap();
+        *number(&mut lock.begin().unwrap()) = 2;
         assert!(lock.is_poisoned());
         assert_eq!(*number(&mut lock.lock_ignoring_poison().unwrap()), 1);
     }

@@ -111,6 +111,15 @@ fn it_has_the_traits_of_its_collection() {
     assert_eq!(Vec::from_iter(&words).len(), 2);
     let text: Tracked<String> = "x".into();
     assert!(text == "x" && format!("{text}") == "x");
+    assert_eq!(text + "y", "xy");
+    let (a, b) = (
+        Tracked::new(BTreeSet::from([1, 2])),
+        Tracked::new(BTreeSet::from([2])),
+    );
+    assert_eq!((&a - &b, &a & &*b), ([1].into(), [2].into()));
+    crate::common::is_undone(words.clone(), |words| {
+        AsMut::<[String]>::as_mut(words).reverse()
+    });
     let map: Tracked<BTreeMap<_, _>> = [(1, 2)].into();
     assert_eq!((map[&1], map.into_values().sum::<u8>()), (2, 2));
 

@@ -1,6 +1,11 @@
 //! Tracked state.
 
 #![cfg(all(feature = "derive", not(loom)))]
+#![allow(
+    clippy::type_complexity,
+    clippy::unit_arg,
+    reason = "tables of writes, each as one expression"
+)]
 
 #[macro_use]
 extern crate test_with_deadline;

@@ -55,7 +55,7 @@ fn a_collection_that_is_alive_elsewhere_poisons_and_then_stops_recording() {
     lock.repair(|s, _| Ok::<_, Error>(assert_eq!((s.count, s.a.len(), s.b.len()), (0, 0, 1))))
         .unwrap();
 
-    let mut shared = Tracked::new(vec![std::rc::Rc::new(0); 2]);
+    let mut shared = Tracked::new(Vec::from([0, 1].map(std::rc::Rc::new)));
     let mut taken = unwound::transact(&mut shared, |s| {
         Ok::<_, Error>((s.pop(), mem::take(&mut **s)).1)
     })

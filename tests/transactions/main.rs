@@ -6,7 +6,7 @@
 extern crate test_with_deadline;
 
 mod borrowed;
-#[path = "../../docs/examples/cache/mod.rs"]
+#[path = "../cache/mod.rs"]
 mod cache;
 #[cfg(feature = "tokio")]
 mod cancellation;

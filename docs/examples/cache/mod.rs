@@ -1,22 +1,21 @@
 //! A byte cache with a size limit, which evicts the oldest puts first.
 //!
-//! The state is plain std types. Reads are methods of the state, and writes are methods of
-//! `ByteCacheFields`, the view that the derive generates.
+//! Its methods are ordinary ones, and serve behind any lock. `Tracked` and the derive let a transaction undo them.
 
 use std::collections::{BTreeMap, HashMap};
 
-use unwound::Rollback;
+use unwound::{Rollback, tracked::Tracked};
 
 #[derive(Clone, Debug, Default, PartialEq, Rollback)]
-#[rollback(check = Self::check_bounds)]
+#[rollback(tracked, check = Self::check_bounds)]
 pub struct ByteCache {
     pub max: usize,
     /// The bytes that the cache believes it holds.
     pub size: usize,
     pub evictions: u64,
     pub next_age: u64,
-    pub entries: HashMap<String, Entry>,
-    pub oldest_first: BTreeMap<u64, String>,
+    pub entries: Tracked<HashMap<String, Entry>>,
+    pub oldest_first: Tracked<BTreeMap<u64, String>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -57,9 +56,7 @@ impl ByteCache {
             .then_some(())
             .ok_or("the cache is over its limit, or its index is out of step")
     }
-}
 
-impl ByteCacheFields<'_> {
     /// Stores or overwrites a value. After an error, the transaction brings back what it evicted.
     pub fn put(&mut self, key: &str, data: Vec<u8>) -> Result<(), CacheError> {
         self.reserve(key, data.len())?;
@@ -70,19 +67,19 @@ impl ByteCacheFields<'_> {
     /// The first half of a put: makes room, and counts the new bytes.
     pub fn reserve(&mut self, key: &str, len: usize) -> Result<(), CacheError> {
         self.remove(key);
-        while *self.size + len > *self.max {
+        while self.size + len > self.max {
             let (_, oldest) = self.oldest_first.pop_first().ok_or(CacheError::TooLarge)?;
-            *self.size -= self.entries.remove(oldest).map_or(0, |old| old.data.len());
-            *self.evictions += 1;
+            self.size -= self.entries.remove(&oldest).map_or(0, |old| old.data.len());
+            self.evictions += 1;
         }
-        *self.size += len;
+        self.size += len;
         Ok(())
     }
 
     /// The second half of a put.
     pub fn store(&mut self, key: &str, data: Vec<u8>) {
-        let age = *self.next_age;
-        *self.next_age += 1;
+        let age = self.next_age;
+        self.next_age += 1;
         self.oldest_first.insert(age, key.to_owned());
         self.entries.insert(key.to_owned(), Entry { age, data });
     }
@@ -92,7 +89,7 @@ impl ByteCacheFields<'_> {
         let Some(old) = self.entries.remove(key) else {
             return false;
         };
-        *self.size -= old.data.len();
+        self.size -= old.data.len();
         self.oldest_first.remove(&old.age);
         true
     }

@@ -78,8 +78,7 @@ pub async fn put(
         Err(rejection) => return Ok(error(rejection.status(), "the body is too large or broken")),
     };
     let delay = options.get("delay_ms").copied();
-    let update = cache.transact(async |tx| {
-        let mut cache = tx.fields();
+    let update = cache.transact(async |cache| {
         if key == "burn" || delay.is_some() {
             cache.reserve(&key, data.len())?;
             misbehave(&key, delay).await;
@@ -107,7 +106,7 @@ async fn read(State(cache): Cache, Path(key): Path<String>) -> Result<Response, 
 }
 
 async fn remove(State(cache): Cache, Path(key): Path<String>) -> Result<Response, CacheError> {
-    let found = cache.update(async |tx| tx.fields().remove(&key)).await?;
+    let found = cache.update(async |cache| cache.remove(&key)).await?;
     Ok(if found {
         StatusCode::NO_CONTENT.into_response()
     } else {

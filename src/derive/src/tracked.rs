@@ -262,6 +262,11 @@ fn opening_items(input: &Input<'_>, parts: &[Part<'_>], generics: &Generics) -> 
         quote!(::core::option::Option),
         quote!(#module::__private),
     );
+    let has_plain_checks = quote!(({
+        use #private::NoCheck as _;
+        #has_own_check #(|| !#untracked::IS_TRACKED
+            && (#private::Probe::<#watched>::__CHECKED || #private::NoLog::<#watched>::__CHECKED))*
+    }));
     quote! {
         #[doc(hidden)]
         #vis struct __UnwoundOpening #generics (#(#types,)* ::core::marker::PhantomData<fn() -> #this>) #where_clause;
@@ -271,11 +276,7 @@ fn opening_items(input: &Input<'_>, parts: &[Part<'_>], generics: &Generics) -> 
             const IS_TRACKED: #bool = true;
             const OWNS: #bool = false #(|| #each::OWNS)*;
             const HAS_COLLECTIONS: #bool = false #(|| #each::HAS_COLLECTIONS)*;
-            const HAS_CHECKS: #bool = {
-                use #private::NoCheck as _;
-                #has_own_check #(|| #each::HAS_CHECKS)* #(|| !#untracked::IS_TRACKED
-                    && (#private::Probe::<#watched>::__CHECKED || #private::NoLog::<#watched>::__CHECKED))*
-            };
+            const HAS_CHECKS: #bool = #has_plain_checks #(|| #each::HAS_CHECKS)*;
             const POISONS: #bool = {
                 use #private::NoCheck as _;
                 #has_own_poison #(|| #each::POISONS)* #(|| #private::Probe::<#watched>::__POISONS)*
@@ -311,6 +312,11 @@ fn opening_items(input: &Input<'_>, parts: &[Part<'_>], generics: &Generics) -> 
             #[inline]
             fn is_torn(&self) -> #bool {
                 false #(|| #each::is_torn(&self.#slots))*
+            }
+
+            #[inline]
+            fn may_refuse(&self) -> #bool {
+                #has_plain_checks #(|| #each::may_refuse(&self.#slots))*
             }
 
             #[inline]

@@ -43,6 +43,8 @@ pub struct Round {
     pub field: &'static str,
     /// Whether to drop what the rollback has discarded, since a missing collection may be in there.
     pub(crate) drops_discards: bool,
+    /// Whether a `Deep` collection goes on past any number of elements that miss a collection, which is slow.
+    pub(crate) is_thorough: bool,
     /// Whether to give up on the collections that are still missing.
     pub(crate) is_last: bool,
     /// How many are.
@@ -62,10 +64,11 @@ impl Round {
         loop {
             let mut round = Self {
                 drops_discards: rounds_in_vain == 1,
-                is_last: rounds_in_vain == 3,
+                is_thorough: rounds_in_vain >= 2,
+                is_last: rounds_in_vain == 4,
                 ..Self::default()
             };
-            if rounds_in_vain == 2 {
+            if rounds_in_vain == 3 {
                 contain(&mut *drop_result);
             }
             pass(&mut round);

@@ -8,6 +8,7 @@ use std::{iter, mem};
 use super::common::map_methods;
 use super::entry::OccupiedEntry;
 use crate::tracked::collection::{Deep, Mode};
+use crate::tracked::iterators::Saver;
 use crate::tracked::opening::Open;
 use crate::tracked::{ExtractIf, RangeMut, Tracked};
 
@@ -65,7 +66,7 @@ impl<K: Ord, V, M: Mode<BTreeMap<K, V>>> Tracked<BTreeMap<K, V>, M> {
         let (map, journal) = self.for_lending();
         RangeMut {
             inner: map.range_mut(range),
-            journal,
+            saver: journal.map(Saver::new),
         }
     }
 

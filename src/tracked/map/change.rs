@@ -97,9 +97,14 @@ macro_rules! map {
             }
 
             fn each_written<O>(&self, records: &[Record<Self, O>], f: Visit<'_, K, O>) -> Option<Verdict> {
+                // Among many records, one key may have been replaced again and again.
+                let mut replaced = (records.len() > 32).then(Self::Keys::default);
                 Some(records.iter().try_for_each(|record| match record {
                     Record::Opened(key, opening) => f(key, Some(opening)),
-                    Record::Changed(Change(key, _)) => f(key, None),
+                    Record::Changed(Change(key, _)) => match replaced.as_mut().map(|keys| keys.insert(key.clone())) {
+                        Some(false) => Ok(()),
+                        _ => f(key, None),
+                    },
                     Record::Whole(_) => Ok(()),
                 }))
             }

@@ -9,6 +9,7 @@ macro_rules! map_methods {
             use super::entry::Entry;
             use crate::tracked::collection::{Deep, Mode};
             use crate::tracked::opening::Open;
+            use crate::tracked::iterators::Saver;
             use crate::tracked::traits::consuming;
             use crate::tracked::{IterMut, Tracked, ValuesMut};
 
@@ -16,13 +17,13 @@ macro_rules! map_methods {
                 /// Iterates with `&mut`, and saves each value as it is yielded.
                 pub fn iter_mut(&mut self) -> IterMut<'_, $map<K, V $(, $s)?>, M> {
                     let (map, journal) = self.for_lending();
-                    IterMut { inner: map.iter_mut().enumerate(), journal }
+                    IterMut { inner: map.iter_mut().enumerate(), saver: journal.map(Saver::new) }
                 }
 
                 /// Like [`iter_mut`](Self::iter_mut), for the values alone.
                 pub fn values_mut(&mut self) -> ValuesMut<'_, $map<K, V $(, $s)?>, M> {
-                    let IterMut { inner, journal } = self.iter_mut();
-                    ValuesMut { inner, journal }
+                    let IterMut { inner, saver } = self.iter_mut();
+                    ValuesMut { inner, saver }
                 }
 
                 consuming! {

@@ -206,3 +206,28 @@ impl<T: Ord> Tracked<BTreeSet<T>> {
         iter::from_fn(|| self.pop_last()).take(count).collect()
     }
 }
+
+/// `&a | &b` and its like, which give std's set.
+macro_rules! operators {
+    ($($operator:ident::$method:ident),*) => {$(
+        operators!(@each $operator::$method, HashSet<T, S>);
+        operators!(@each $operator::$method, BTreeSet<T>);
+    )*};
+    (@each $operator:ident::$method:ident, $set:ident<$($param:ident),*>) => {
+        operators!(@one $operator::$method, $set<$($param),*>, $set<$($param),*>);
+        operators!(@one $operator::$method, $set<$($param),*>, Tracked<$set<$($param),*>>);
+    };
+    (@one $operator:ident::$method:ident, $set:ident<$($param:ident),*>, $other:ty) => {
+        impl<'a, $($param),*> std::ops::$operator<&'a $other> for &'a Tracked<$set<$($param),*>>
+        where
+            &'a $set<$($param),*>: std::ops::$operator<Output = $set<$($param),*>>,
+        {
+            type Output = $set<$($param),*>;
+
+            fn $method(self, other: &'a $other) -> Self::Output {
+                <&$set<$($param),*> as std::ops::$operator>::$method(self, other)
+            }
+        }
+    };
+}
+operators!(BitAnd::bitand, BitOr::bitor, BitXor::bitxor, Sub::sub);

@@ -11,7 +11,7 @@ use crate::tracked::journal::Journal;
 impl<C: Map<K, V, Key = K, Element = V>, K, V, M: Mode<C>> Journal<C, M> {
     /// Prepares for a `&mut` to the value under `key`.
     #[inline]
-    pub(in crate::tracked) fn lend(&mut self, key: &K, value: &mut V) {
+    fn lend(&mut self, key: &K, value: &mut V) {
         if let Some(key) = self.key_to_save(key) {
             self.save(key, value);
         }

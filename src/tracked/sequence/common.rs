@@ -13,6 +13,7 @@ macro_rules! sequence_methods {
             use super::writes::{Sifter, span};
             use crate::report::attempt;
             use crate::tracked::collection::Mode;
+            use crate::tracked::iterators::Saver;
             use crate::tracked::traits::unrecorded;
             use crate::tracked::{IterMut, Tracked};
 
@@ -99,7 +100,7 @@ macro_rules! sequence_methods {
                     let (sequence, journal) = self.for_lending();
                     IterMut {
                         inner: sequence.iter_mut().enumerate(),
-                        journal,
+                        saver: journal.map(Saver::new),
                     }
                 }
 

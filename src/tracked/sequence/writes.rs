@@ -25,7 +25,7 @@ pub(super) fn span(range: &impl RangeBounds<usize>, len: usize) -> Option<Range<
 impl<C: Sequence<T, Element = T>, T, M: Mode<C>> Journal<C, M> {
     /// Prepares for a `&mut` to the element at `index`.
     #[inline]
-    pub(in crate::tracked) fn lend_at(&mut self, index: usize, element: &mut T) {
+    pub(super) fn lend_at(&mut self, index: usize, element: &mut T) {
         if !self.is_saved(&index) {
             self.save(index, element);
         }

@@ -174,7 +174,7 @@ fn run(seed: u64) {
     for seed in [(); 4].map(|()| case.rng.u64(..)) {
         assert_eq!(state.call(seed), case.model.call(seed));
     }
-    let lock = TxMutex::new(state);
+    let (lock, mut may_leak) = (TxMutex::new(state), false);
     for _ in 0..3 {
         let saved = case.save(&lock.read().unwrap());
         let codes = [Code::Clone, Code::Drop, Code::Comparison, Code::Callback];
@@ -184,6 +184,8 @@ fn run(seed: u64) {
         case.may_poison = code == Some(Code::Comparison);
         let mut is_committing = false;
         let ended = unwound::catch(|| case.transaction(&lock, &mut is_committing));
+        // std's hash table leaks its other entries when a destructor panics, and its tree does when a comparison does.
+        may_leak |= matches!(code, Some(Code::Drop | Code::Comparison)) && FUSE.get().is_none();
         if lock.is_poisoned() {
             assert!(case.may_be_poisoned(), "{:?}", lock.read().err());
             break;
@@ -201,7 +203,11 @@ fn run(seed: u64) {
     }
     FUSE.set(None);
     drop((lock, case));
-    assert_eq!(ALIVE.get(), 0, "constructions and drops differ");
+    let alive = ALIVE.take();
+    assert!(
+        alive == 0 || (alive > 0 && may_leak),
+        "{alive} values were not dropped"
+    );
 }
 
 /// With no deadline, since it has one thread, and a long run takes minutes.

@@ -1,4 +1,4 @@
-//! The cache's writes on a plain `&mut`, for running it behind other libraries' locks.
+//! The cache's writes on a plain `&mut`, for the model.
 
 use crate::cache::{ByteCache, CacheError, Entry};
 
