@@ -51,7 +51,7 @@ steps! {
     /// A type that is not listed in this file.
     Unlisted => Field;
     /// The type of a field that has no attribute. A call of `needs_log` finds the method here if that
-    /// type is `Copy`, and else goes on to those of [`Field`].
+    /// type is `Copy`, and else goes on to those of `Field`.
     Unmarked => Field;
 }
 

@@ -173,3 +173,28 @@ fn a_rollback_finds_the_collections_of_many_elements_wherever_they_went() {
         }
     });
 }
+
+/// The lots are inside a discarded element, so the first round of the rollback has to leave their account waiting.
+#[test]
+fn an_element_that_misses_a_collection_is_followed_back_through_each_move() {
+    type Queue = Tracked<VecDeque<Account>, Deep>;
+    let moves: [fn(&mut Queue); 6] = [
+        |queue| queue.rotate_left(1),
+        |queue| queue.rotate_right(1),
+        |queue| queue.swap(0, 1),
+        |queue| queue.push_front(Account::default()),
+        |queue| _ = queue.pop_front(),
+        |queue| queue.retain(|account| account.total != 0),
+    ];
+    let queue = || Queue::from([0, 1, 2, 3, 4].map(|nth| Account::with(nth, 1 + nth as usize)));
+    for go in moves {
+        let lock = TxMutex::new(queue());
+        _ = lock.transact(|tx| {
+            go(tx);
+            let lots = mem::take(&mut tx[1].lots);
+            tx.push_back(Account { total: 9, lots });
+            fail()
+        });
+        assert_eq!(*lock.read().unwrap(), queue());
+    }
+}

@@ -63,7 +63,7 @@ impl Round {
         let mut rounds_in_vain = 0;
         loop {
             let mut round = Self {
-                drops_discards: rounds_in_vain == 1,
+                drops_discards: matches!(rounds_in_vain, 1 | 2),
                 is_thorough: rounds_in_vain >= 2,
                 is_last: rounds_in_vain == 4,
                 ..Self::default()

@@ -203,7 +203,10 @@ macro_rules! entries {
 
             /// Like [`remove_entry`](Self::remove_entry), and gives only the value.
             pub fn remove(self) -> V {
-                self.remove_entry().1
+                // If the key's destructor panicked after the value had been returned, the value would leak.
+                let (key, value) = self.remove_entry();
+                drop(key);
+                value
             }
 
             #[inline]

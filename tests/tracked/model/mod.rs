@@ -50,7 +50,8 @@ struct Case {
     model: plain::State,
     /// False from a panic that was caught in the middle of a call, until that call is undone.
     is_in_step: bool,
-    /// A key's code may panic in a rollback. That poisons, so the state cannot be compared after it.
+    /// A key's code may panic in a rollback, and a destructor's panic may make std leak an open collection. Either
+    /// poisons, so the state cannot be compared after it.
     may_poison: bool,
 }
 
@@ -174,23 +175,24 @@ fn run(seed: u64) {
     for seed in [(); 4].map(|()| case.rng.u64(..)) {
         assert_eq!(state.call(seed), case.model.call(seed));
     }
-    let (lock, mut may_leak) = (TxMutex::new(state), false);
+    let (lock, mut may_leak, mut must_leak) = (TxMutex::new(state), false, false);
     for _ in 0..3 {
         let saved = case.save(&lock.read().unwrap());
         let codes = [Code::Clone, Code::Drop, Code::Comparison, Code::Callback];
         let code = codes.get(case.rng.usize(..8)).copied();
         let longest = 1 << case.rng.u8(2..8);
         FUSE.set(code.map(|code| (code, case.rng.u32(..longest))));
-        case.may_poison = code == Some(Code::Comparison);
+        case.may_poison = matches!(code, Some(Code::Drop | Code::Comparison));
         let mut is_committing = false;
         let ended = unwound::catch(|| case.transaction(&lock, &mut is_committing));
         // std's hash table leaks its other entries when a destructor panics, and its tree does when a comparison does.
-        may_leak |= matches!(code, Some(Code::Drop | Code::Comparison)) && FUSE.get().is_none();
+        may_leak |= case.may_be_poisoned();
         if lock.is_poisoned() {
             assert!(case.may_be_poisoned(), "{:?}", lock.read().err());
+            must_leak = code == Some(Code::Drop);
             break;
         }
-        // A key's code may panic as the commit looks for the elements to check, which undoes the transaction.
+        // A key's code, or its destructor, may panic as the commit looks for the elements to check, which undoes the transaction.
         let may_be_undone = ended.is_err() && case.may_be_poisoned();
         (case.may_poison, _) = (false, FUSE.take());
         ended.unwrap_or_else(only_injected);
@@ -208,6 +210,7 @@ fn run(seed: u64) {
         alive == 0 || (alive > 0 && may_leak),
         "{alive} values were not dropped"
     );
+    assert!(alive > 0 || !must_leak, "poisoned with nothing leaked");
 }
 
 /// With no deadline, since it has one thread, and a long run takes minutes.
