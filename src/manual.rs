@@ -13,6 +13,7 @@ pages! {
     choosing: "../docs/choosing.md",
     deadlocks: "../docs/deadlocks.md",
     effects: "../docs/effects.md",
+    fields: "../docs/fields.md",
     guarantees: "../docs/guarantees.md",
     migration: "../docs/migration.md",
     patterns: "../docs/patterns.md",

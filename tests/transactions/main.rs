@@ -5,6 +5,7 @@
 #[macro_use]
 extern crate test_with_deadline;
 
+mod advice;
 mod borrowed;
 #[path = "../cache/mod.rs"]
 mod cache;
