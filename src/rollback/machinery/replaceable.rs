@@ -392,7 +392,7 @@ impl<'a, T, L: Log<T>> Edit<'a, T, Replaceable<T, L>> {
         claim
     }
 
-    /// Gives a plain `&mut`, for methods that `Edit` lacks, such as `sort`.
+    /// Gives a plain `&mut`, for methods that `Edit` lacks, such as `sort_unstable`.
     ///
     /// The first call in a transaction or savepoint clones the whole value: O(n). It counts as a
     /// write to every `#[rollback(poison)]` and `shared` field.
