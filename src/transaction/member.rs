@@ -96,8 +96,10 @@ impl<T: Rollback, H: Hold<Target = T>> Group for Member<T, H> {
 
     #[inline]
     fn may_be_refused(&mut self) -> bool {
-        let may_refuse = || !T::Log::__TRACKS || self.log.as_ref().is_some_and(Log::__may_refuse);
-        (T::__CHECKED && may_refuse()) || self.status.is_suspect()
+        if const { T::__CHECKED && T::Log::__TRACKS } {
+            return self.log.as_ref().is_some_and(Log::__may_refuse) || self.status.is_suspect();
+        }
+        T::__CHECKED || self.status.is_suspect()
     }
 
     #[inline]
@@ -105,7 +107,8 @@ impl<T: Rollback, H: Hold<Target = T>> Group for Member<T, H> {
         T::Log::__FOREIGN || self.status.owns_something()
     }
 
-    #[inline]
+    /// Always inlined, or the steps that it rules out would keep an unused log from being optimised away.
+    #[inline(always)]
     fn tracks() -> bool {
         T::Log::__TRACKS
     }

@@ -43,11 +43,10 @@ impl<G: Group> Running<G> {
             None => {
                 // Asked first: after the unlock, the compiler no longer knows what was stored.
                 let owns_something = self.0.owns_something();
-                let panic =
-                    G::tracks().then(|| Commit::run(|commit| self.0.commit_tracked(commit)));
-                self.0.unlock();
-                if let Some(panic) = panic.flatten() {
-                    ending::clear_up_and_resume(&mut self.0, panic);
+                if G::tracks() {
+                    self.unlock_tracked();
+                } else {
+                    self.0.unlock();
                 }
                 if owns_something && !self.0.drop_only_log() {
                     ending::clear_up(&mut self.0);
@@ -58,6 +57,16 @@ impl<G: Group> Running<G> {
                 Failure::Other(cause, None),
                 &mut || (),
             )),
+        }
+    }
+
+    /// Has the tracked collections drop what they saved, and then unlocks.
+    #[inline(always)]
+    fn unlock_tracked(&mut self) {
+        let panic = Commit::run(|commit| self.0.commit_tracked(commit));
+        self.0.unlock();
+        if let Some(panic) = panic {
+            ending::clear_up_and_resume(&mut self.0, panic);
         }
     }
 
@@ -88,6 +97,14 @@ impl<G: Group> Running<G> {
         Ok(())
     }
 
+    /// A rollback may drop `value`, to get back a tracked collection that is in it.
+    #[inline(always)]
+    fn commit_returning<R>(&mut self, value: R) -> Result<R, Error> {
+        let mut value = Some(value);
+        self.commit_or(&mut || value = None)?;
+        Ok(value.expect("only a rollback drops it"))
+    }
+
     #[inline(always)]
     pub(crate) fn commit_prepared(&mut self) {
         self.reach(Step::Commit, &mut || ());
@@ -116,9 +133,7 @@ impl<G: Group> Running<G> {
     ) -> Result<R, E> {
         let value = self.review(result)?;
         if G::tracks() {
-            let mut value = Some(value);
-            self.commit_or(&mut || value = None)?;
-            return Ok(value.expect("only a rollback drops it"));
+            return Ok(self.commit_returning(value)?);
         }
         self.commit()?;
         Ok(value)

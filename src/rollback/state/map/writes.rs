@@ -199,7 +199,7 @@ impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<M, K, V>> {
         )
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::rollback) fn value_under(self, key: K) -> Option<&'a mut V>
     where
         V: Clone,
@@ -227,7 +227,7 @@ impl<'a, M: Keyed<K, V>, K, V> Edit<'a, M, MapLog<M, K, V>> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::rollback) fn edit_under(self, key: K) -> Option<Edit<'a, V>>
     where
         V: Rollback<Log: Send> + 'static,
