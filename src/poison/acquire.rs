@@ -62,7 +62,7 @@ impl<R: ?Sized + RawLock, P: Policy<R::Value>> CoreOf<R, P> {
             Some(hold) if !self.flag.is_poisoned() => Ok(hold),
             first_try => {
                 cold_path();
-                self.hold_slowly(first_try, &{ call })
+                self.hold_slowly(first_try, &mut { call })
             }
         }
     }
@@ -71,18 +71,18 @@ impl<R: ?Sized + RawLock, P: Policy<R::Value>> CoreOf<R, P> {
     fn hold_slowly<'a>(
         &'a self,
         mut tried: Option<R::Hold<'a>>,
-        &(mut call): &Call,
+        call: &mut Call,
     ) -> Result<R::Hold<'a>, Error> {
         loop {
             let hold = match tried {
                 Some(hold) => hold,
-                None => self.wait_to_hold(&mut call).inspect_err(Error::announce)?,
+                None => self.wait_to_hold(call).inspect_err(Error::announce)?,
             };
             if !self.flag.is_poisoned() {
                 return Ok(hold);
             }
             self.recover(hold)?;
-            tried = self.try_hold(call);
+            tried = self.try_hold(*call);
         }
     }
 
