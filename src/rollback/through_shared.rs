@@ -116,10 +116,11 @@ impl Suspect {
     #[deprecated(
         since = "TBD",
         note = "this field can be written through `&`, which a rollback neither undoes nor notices. \
-                Mark it `#[rollback(shared)]`, so that a failure poisons once the transaction has taken a \
-                `&mut` to this struct; before a write that takes none, call `must_commit`. Or mark it \
-                `#[rollback(skip)]`, if such writes should stay; or `#[allow(deprecated)]`, if no transaction \
-                makes one, as when the type only has a trait object inside"
+                If such a write may stay after a rollback, as a harmless message or a metric may, or if \
+                no transaction makes one, put `#[allow(deprecated)]` on the field. To make it only after a \
+                commit, move it into `on_commit`. Otherwise mark the field `#[rollback(shared)]`, so that a \
+                failure poisons once the transaction has taken a `&mut` to this struct; before a write \
+                that takes none, call `must_commit`"
     )]
     pub fn unlogged_in_tracked(self) {}
 

@@ -22,7 +22,7 @@ impl<T: CheapClone> CheapClone for Option<T> {}
 #[diagnostic::on_unimplemented(
     message = "a field of type `{Self}` would have to be cloned whole in each transaction",
     label = "neither tracked nor cheap to clone",
-    note = "if it is one of std's collections, wrap it: `Tracked<..>`",
+    note = "if it is one of std's collections, wrap it: `Tracked<..>`; a `BinaryHeap` is then cloned whole when it is written, so prefer a `BTreeSet` if it is large",
     note = "if it is a struct of yours, put `#[derive(Rollback)]` and `#[rollback(tracked)]` on that struct",
     note = "if it is tracked already but generic, mark the field `#[rollback(tracked)]`",
     note = "or mark the field `#[rollback(snapshot)]`, to clone it in each transaction and savepoint that writes the struct",
