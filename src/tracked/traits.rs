@@ -21,6 +21,21 @@ macro_rules! unrecorded {
 }
 pub(super) use unrecorded;
 
+/// The methods that set the capacity of a sequence, a heap or a `String`.
+macro_rules! capacity_methods {
+    () => {
+        $crate::tracked::traits::unrecorded! {
+            fn reserve(additional: usize);
+            fn reserve_exact(additional: usize);
+            fn try_reserve(additional: usize) -> Result<(), std::collections::TryReserveError>;
+            fn try_reserve_exact(additional: usize) -> Result<(), std::collections::TryReserveError>;
+            fn shrink_to_fit();
+            fn shrink_to(min_capacity: usize);
+        }
+    };
+}
+pub(super) use capacity_methods;
+
 /// Methods that take `self`, which `Deref` cannot give.
 macro_rules! consuming {
     ($(fn $name:ident() -> $output:ty;)*) => {$(

@@ -3,14 +3,14 @@
 //! `DerefMut` would serve for their methods. But `text.truncate(text.len() - 1)` compiles only for an inherent
 //! one, so those that take an argument are here.
 
-use std::collections::{BinaryHeap, TryReserveError};
+use std::collections::BinaryHeap;
 use std::convert::Infallible;
 use std::ops::{Add, AddAssign, Index, IndexMut, RangeBounds};
 use std::{fmt, mem, string};
 
 use super::collection::{Collection, Effect, Elements, SavedByClone, Undo};
 use super::saved_keys::HashedKeys;
-use super::traits::{consuming, unrecorded};
+use super::traits::{capacity_methods, consuming};
 use super::wrapper::Tracked;
 
 macro_rules! cloned_whole {
@@ -60,14 +60,7 @@ macro_rules! cloned_whole {
                 }
             }
 
-            unrecorded! {
-                fn reserve(additional: usize);
-                fn reserve_exact(additional: usize);
-                fn try_reserve(additional: usize) -> Result<(), TryReserveError>;
-                fn try_reserve_exact(additional: usize) -> Result<(), TryReserveError>;
-                fn shrink_to_fit();
-                fn shrink_to(min_capacity: usize);
-            }
+            capacity_methods!();
         }
 
         impl<A, $($param)?> Extend<A> for Tracked<$collection>

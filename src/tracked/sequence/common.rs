@@ -4,7 +4,6 @@
 macro_rules! sequence_methods {
     ($sequence:ident, $drain:ty, $range_mut:expr) => {
         const _: () = {
-            use std::collections::TryReserveError;
             use std::io;
             use std::ops::RangeBounds;
             use std::panic::resume_unwind;
@@ -14,7 +13,7 @@ macro_rules! sequence_methods {
             use crate::report::attempt;
             use crate::tracked::collection::Mode;
             use crate::tracked::iterators::Saver;
-            use crate::tracked::traits::unrecorded;
+            use crate::tracked::traits::capacity_methods;
             use crate::tracked::{IterMut, Tracked};
 
             impl<T, M: Mode<$sequence<T>>> Tracked<$sequence<T>, M> {
@@ -201,14 +200,7 @@ macro_rules! sequence_methods {
                     decided.unwrap_or_else(|payload| resume_unwind(payload));
                 }
 
-                unrecorded! {
-                    fn reserve(additional: usize);
-                    fn reserve_exact(additional: usize);
-                    fn try_reserve(additional: usize) -> Result<(), TryReserveError>;
-                    fn try_reserve_exact(additional: usize) -> Result<(), TryReserveError>;
-                    fn shrink_to_fit();
-                    fn shrink_to(min_capacity: usize);
-                }
+                capacity_methods!();
             }
 
             /// Saves only the length.
