@@ -29,8 +29,9 @@ pub mod tokio;
 pub mod guard;
 pub mod multi;
 
-#[cfg(doctest)]
-mod manual;
+// Only rustdoc sees it, so it takes no name in a user's glob import.
+#[cfg(any(doc, doctest))]
+pub mod manual;
 
 pub use error::{Error, PoisonError};
 #[doc(inline)]

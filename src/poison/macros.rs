@@ -1,14 +1,14 @@
 //! The methods and traits that all locks, or all guards, have in common.
 //!
-//! Generics cannot share inherent methods between named types, so these are macros. They only
-//! forward: the logic is in `Core` and `OpenSection`.
+//! Generics cannot share inherent methods between named types, so these are macros. The rules
+//! that they apply are in `Core` and `OpenSection`.
 
 use std::fmt;
 
 use super::Flag;
 
 /// The calls that take no lock. `$new` builds the raw storage, `$unwrap` takes it apart, and
-/// `$gate` is its gate.
+/// `$gate` is its gate. Call it before the lock's other methods, so that the reference lists `new` first.
 macro_rules! lock_basics {
     ($lock:ident<T: [$($bound:tt)*], [$($sized:tt)*]>, $raw:ty, $new:expr, $unwrap:expr, $gate:expr) => {
         const _: () = {

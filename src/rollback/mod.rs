@@ -1,8 +1,33 @@
 //! Undo logs: how each kind of state is written in a transaction, and how to add your own.
 //!
-//! The state stays plain. Its [`Log`] lives beside it, in the transaction, and the only way to
-//! write is an [`Edit`], which pairs the two. Each kind of state has a page here with its methods
-//! and their costs, such as [`VecEdit`] and [`HashMapEdit`].
+//! State that is not [tracked](crate::tracked) keeps std's types. Its [`Log`] lives beside it, in the
+//! transaction, and the only way to write is an [`Edit`], which pairs the two.
+//!
+//! # The types that are `Rollback`
+//!
+//! A `TxMutex<Vec<T>>` needs no derive, since `Vec` implements [`Rollback`]. Its transaction gets a
+//! [`VecEdit`], whose page has the methods and their costs. These are all such types:
+//!
+//! | Type | Its page |
+//! |---|---|
+//! | a `Tracked` collection, or a struct with `#[rollback(tracked)]` | [`tracked`](crate::tracked) |
+//! | another struct or an enum of yours | [the derive](derive@crate::Rollback) |
+//! | `Vec`, `VecDeque`, `BinaryHeap`, `String` | [`VecEdit`], [`VecDequeEdit`], [`BinaryHeapEdit`], [`StringEdit`] |
+//! | `HashMap`, `BTreeMap`, `HashSet`, `BTreeSet` | [`HashMapEdit`], [`BTreeMapEdit`], [`HashSetEdit`], [`BTreeSetEdit`] |
+//! | `Option`, `Box`, arrays and boxed slices | [`OptionEdit`], [`BoxEdit`], [`ArrayEdit`], [`BoxedSliceEdit`] |
+//! | tuples of up to 12 members | [`PlainEdit`], with [`fields`](Edit::fields) |
+//! | `IndexMap`, `IndexSet`, `Slab`, `BytesMut`, with their crates' features | `IndexMapEdit`, `IndexSetEdit`, `SlabEdit`, `BytesMutEdit` |
+//! | the plain values below | [`PlainEdit`] |
+//!
+//! The plain values are undone by putting back a clone:
+//!
+//! - numbers, `bool`, `char`, `()`, `NonZero`, `Wrapping`, `Saturating`, `Reverse` and `cmp::Ordering`;
+//! - `&T`, `Arc`, `Rc`, `Weak`, `Cow`, `fn` pointers, and `Bytes` with the feature `bytes`;
+//! - `Result`, `Range`, `RangeInclusive`, `Bound` and `PhantomData`;
+//! - `PathBuf`, `OsString`, `CString`, `Duration`, `Instant` and `SystemTime`;
+//! - IP and socket addresses, `ThreadId`, `TypeId`, `Waker` and `io::ErrorKind`.
+//!
+//! # A container of your own
 //!
 //! To log a container of your own, implement [`Rollback`], [`Log`] and [`View`]:
 //!

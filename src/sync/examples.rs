@@ -9,7 +9,7 @@ macro_rules! example {
         )
     };
     (transact, $lock:ident) => {
-        example!(@on $lock, r#"::new(vec![1]);
+        example!(@on $lock, r#"::new(unwound::tracked::Tracked::new(vec![1]));
 let result = lock.transact(|numbers| {
     numbers.push(2);
     numbers.push("three".parse()?); // fails, so the first push is undone
@@ -19,7 +19,7 @@ assert!(result.is_err());
 assert_eq!(*lock.read()?, [1]);"#)
     };
     (update a transaction, $lock:ident) => {
-        example!(@on $lock, r"::new(vec![1]);
+        example!(@on $lock, r"::new(unwound::tracked::Tracked::new(vec![1]));
 let len = lock.update(|numbers| {
     numbers.push(2); // only a panic would undo this
     numbers.len()
@@ -27,13 +27,13 @@ let len = lock.update(|numbers| {
 assert_eq!(len, 2);")
     };
     (begin a transaction, $lock:ident) => {
-        example!(@on $lock, r"::new(vec![1]);
+        example!(@on $lock, r"::new(unwound::tracked::Tracked::new(vec![1]));
 let mut tx = lock.begin()?;
-tx.edit().push(2);
+tx.push(2);
 tx.commit()?;
 
 let mut tx = lock.begin()?;
-tx.edit().push(3);
+tx.push(3);
 drop(tx); // as a `?` or a panic would
 assert_eq!(*lock.read()?, [1, 2]);")
     };

@@ -61,6 +61,8 @@ pub struct Mutex<T: ?Sized, P = Refuse> {
     pub(super) core: Core<raw::Mutex<T>, P>,
 }
 
+lock_basics!(Mutex<T: [?Sized], [Sized]>, raw::Mutex<T>, raw::Mutex::new, raw::Mutex::into_inner, ());
+
 impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
     forms! {
         /// Waits for the lock, as std's `lock` does. A panic after a write poisons the lock, but a `?`
@@ -138,7 +140,6 @@ impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
 
 impl<T: ?Sized, P> crate::rollback::WrittenThroughShared for Mutex<T, P> {}
 
-lock_basics!(Mutex<T: [?Sized], [Sized]>, raw::Mutex<T>, raw::Mutex::new, raw::Mutex::into_inner, ());
 lock_debug!(Mutex<T: [?Sized]>, try_hold);
 lock_serialize!(Mutex<T: [?Sized]>, hold);
 

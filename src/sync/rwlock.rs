@@ -53,6 +53,8 @@ pub struct RwLock<T: ?Sized, P = Refuse> {
     core: Core<raw::RwLock<T>, P, raw::RwGate>,
 }
 
+lock_basics!(RwLock<T: [?Sized], [Sized]>, raw::RwLock<T>, raw::RwLock::new, raw::RwLock::into_inner, raw::RwGate::new());
+
 impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
     shared_read_methods!(RwLock, ArcRwLockReadGuard, RwLockUpgradableReadGuard);
 
@@ -115,6 +117,5 @@ impl<'a, T: ?Sized> RwLockWriteGuard<'a, T> {
 
 impl<T: ?Sized, P> crate::rollback::WrittenThroughShared for RwLock<T, P> {}
 
-lock_basics!(RwLock<T: [?Sized], [Sized]>, raw::RwLock<T>, raw::RwLock::new, raw::RwLock::into_inner, raw::RwGate::new());
 lock_debug!(RwLock<T: [?Sized]>, try_share);
 lock_serialize!(RwLock<T: [?Sized]>, share);

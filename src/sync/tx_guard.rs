@@ -31,12 +31,14 @@ use crate::transaction::{Group, Member, Running, Transactional};
 /// # Examples
 ///
 /// ```
-/// let queue = unwound::TxMutex::new(vec![1]);
-/// queue.lock()?.edit().push(2);
+/// use unwound::{TxMutex, tracked::Tracked};
+///
+/// let queue = TxMutex::new(Tracked::new(vec![1]));
+/// queue.lock()?.push(2);
 ///
 /// let _ = unwound::catch(|| {
 ///     let mut queue = queue.lock().unwrap();
-///     queue.edit().clear();
+///     queue.clear();
 ///     panic!("half way");
 /// });
 /// assert_eq!(*queue.lock()?, [1, 2]);

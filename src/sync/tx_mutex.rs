@@ -36,30 +36,32 @@ pub type ArcTransaction<T, P = Refuse> =
 /// a write cannot be undone.
 ///
 /// ```
-/// use unwound::{Rollback, TxMutex};
+/// use unwound::{Rollback, TxMutex, tracked::Tracked};
 ///
 /// #[derive(Default, Rollback)]
-/// struct Ledger { total: u32, entries: Vec<u32> }
+/// #[rollback(tracked)]
+/// struct Ledger { total: u32, entries: Tracked<Vec<u32>> }
 ///
-/// fn record(ledger: &TxMutex<Ledger>, amount: u32) -> anyhow::Result<()> {
-///     ledger.transact(|tx| {
-///         let mut ledger = tx.fields();
-///         *ledger.total += amount;
-///         ledger.entries.push(amount);
-///         anyhow::ensure!(*ledger.total <= 50, "over the limit");
+/// impl Ledger {
+///     fn record(&mut self, amount: u32) -> anyhow::Result<()> {
+///         self.total += amount;
+///         self.entries.push(amount);
+///         anyhow::ensure!(self.total <= 50, "over the limit");
 ///         Ok(())
-///     })
+///     }
 /// }
 ///
 /// let ledger = TxMutex::new(Ledger::default());
-/// assert!(record(&ledger, 100).is_err());
-/// record(&ledger, 1)?;
+/// assert!(ledger.transact(|ledger| ledger.record(100)).is_err());
+/// ledger.transact(|ledger| ledger.record(1))?;
 /// assert_eq!(ledger.read()?.entries, [1]);
 /// # anyhow::Ok(())
 /// ```
 pub struct TxMutex<T, P = Refuse> {
     core: Core<raw::Mutex<T>, P>,
 }
+
+lock_basics!(TxMutex<T: [Rollback], [Rollback]>, raw::Mutex<T>, raw::Mutex::new, raw::Mutex::into_inner, ());
 
 impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
     transaction_methods!(TxMutex, Transaction, ArcTransaction);
@@ -76,8 +78,10 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
         /// # Examples
         ///
         /// ```
-        /// let numbers = unwound::TxMutex::new(vec![1]);
-        /// numbers.lock()?.edit().push(2); // commits when the guard is dropped
+        /// use unwound::{TxMutex, tracked::Tracked};
+        ///
+        /// let numbers = TxMutex::new(Tracked::new(vec![1]));
+        /// numbers.lock()?.push(2); // commits when the guard is dropped
         /// assert_eq!(*numbers.read()?, [1, 2]);
         /// # Ok::<(), unwound::Error>(())
         /// ```
@@ -135,9 +139,10 @@ impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
     /// # Examples
     ///
     /// ```
-    /// # let (jobs, added) = (unwound::TxMutex::new(vec![7]), unwound::Condvar::new());
+    /// # use unwound::{Condvar, TxMutex, tracked::Tracked};
+    /// # let (jobs, added) = (TxMutex::new(Tracked::new(vec![7])), Condvar::new());
     /// let mut tx = jobs.begin_when(&added, |jobs| !jobs.is_empty())?;
-    /// let job = tx.edit().pop().copied();
+    /// let job = tx.pop();
     /// tx.commit()?;
     /// # assert_eq!(job, Some(7));
     /// # Ok::<(), unwound::Error>(())
@@ -239,6 +244,5 @@ impl<T: Rollback, P: Policy<T>> TxLock<Blocking> for TxMutex<T, P> {}
 
 impl<T, P> crate::rollback::WrittenThroughShared for TxMutex<T, P> {}
 
-lock_basics!(TxMutex<T: [Rollback], [Rollback]>, raw::Mutex<T>, raw::Mutex::new, raw::Mutex::into_inner, ());
 lock_debug!(TxMutex<T: [Rollback]>, try_hold);
 lock_serialize!(TxMutex<T: [Rollback]>, hold);

@@ -37,11 +37,12 @@ pub type ArcRwLockTransaction<T, P = Refuse> =
 ///
 /// ```
 /// use std::collections::BTreeMap;
+/// use unwound::{TxRwLock, tracked::Tracked};
 ///
-/// let store = unwound::TxRwLock::new(BTreeMap::new());
+/// let store = TxRwLock::new(Tracked::new(BTreeMap::new()));
 ///
 /// let mut tx = store.begin()?;
-/// tx.edit().insert("key", 1);
+/// tx.insert("key", 1);
 /// drop(tx); // never committed
 ///
 /// assert!(store.read()?.is_empty());
@@ -50,6 +51,8 @@ pub type ArcRwLockTransaction<T, P = Refuse> =
 pub struct TxRwLock<T, P = Refuse> {
     core: Core<raw::RwLock<T>, P, raw::RwGate>,
 }
+
+lock_basics!(TxRwLock<T: [Rollback], [Rollback]>, raw::RwLock<T>, raw::RwLock::new, raw::RwLock::into_inner, raw::RwGate::new());
 
 impl<T: Rollback, P: Policy<T>> TxRwLock<T, P> {
     transaction_methods!(TxRwLock, RwLockTransaction, ArcRwLockTransaction);
@@ -67,8 +70,10 @@ impl<T: Rollback, P: Policy<T>> TxRwLock<T, P> {
         /// # Examples
         ///
         /// ```
-        /// let numbers = unwound::TxRwLock::new(vec![1]);
-        /// numbers.write()?.edit().push(2); // commits when the guard is dropped
+        /// use unwound::{TxRwLock, tracked::Tracked};
+        ///
+        /// let numbers = TxRwLock::new(Tracked::new(vec![1]));
+        /// numbers.write()?.push(2); // commits when the guard is dropped
         /// assert_eq!(*numbers.read()?, [1, 2]);
         /// # Ok::<(), unwound::Error>(())
         /// ```
@@ -84,6 +89,5 @@ impl<T: Rollback, P: Policy<T>> TxLock<Blocking> for TxRwLock<T, P> {}
 
 impl<T, P> crate::rollback::WrittenThroughShared for TxRwLock<T, P> {}
 
-lock_basics!(TxRwLock<T: [Rollback], [Rollback]>, raw::RwLock<T>, raw::RwLock::new, raw::RwLock::into_inner, raw::RwGate::new());
 lock_debug!(TxRwLock<T: [Rollback]>, try_share);
 lock_serialize!(TxRwLock<T: [Rollback]>, share);

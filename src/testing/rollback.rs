@@ -58,15 +58,16 @@ impl Debug for Mismatch {
 ///
 /// ```
 /// use std::cell::Cell;
-/// use unwound::Rollback;
-/// use unwound::testing::check_rollback;
+/// use unwound::{Rollback, testing::check_rollback, tracked::Tracked};
 ///
 /// #[derive(Debug, PartialEq, Rollback)]
-/// struct Stats { names: Vec<String>, counts: Vec<Cell<u32>> }
+/// #[rollback(tracked)]
+/// struct Stats { names: Tracked<Vec<String>>, counts: Tracked<Vec<Cell<u32>>> }
 ///
-/// let mismatch = check_rollback(|| Stats { names: Vec::new(), counts: vec![Cell::new(0)] }, |tx| {
+/// let build = || Stats { names: Tracked::default(), counts: [Cell::new(0)].into() };
+/// let mismatch = check_rollback(build, |tx| {
 ///     tx.counts[0].set(1); // through `&Cell`, so it is not logged
-///     tx.fields().names.push("one".into());
+///     tx.names.push("one".into());
 /// });
 /// assert_eq!(mismatch.unwrap_err().writes(), 0);
 /// ```

@@ -12,7 +12,7 @@ macro_rules! example {
         )
     };
     (transact, $lock:ident) => {
-        example!(@on $lock, r"::new(vec![1]);
+        example!(@on $lock, r"::new(unwound::tracked::Tracked::new(vec![1]));
 let slow = lock.transact(async |numbers| {
     numbers.push(2);
     sleep(Duration::from_secs(60)).await; // the timeout drops the future here
@@ -30,13 +30,13 @@ let len = lock.update(async |numbers| {
 assert_eq!(len, 2);")
     };
     (begin a transaction, $lock:ident) => {
-        example!(@on $lock, r"::new(vec![1]);
+        example!(@on $lock, r"::new(unwound::tracked::Tracked::new(vec![1]));
 let mut tx = lock.begin().await?;
-tx.edit().push(2);
+tx.push(2);
 tx.commit()?;
 
 let mut tx = lock.begin().await?;
-tx.edit().push(3);
+tx.push(3);
 drop(tx); // as a `?`, a panic or a cancellation would
 assert_eq!(*lock.read().await?, [1, 2]);")
     };

@@ -42,6 +42,8 @@ pub struct Mutex<T: ?Sized, P = Refuse> {
     core: Core<Raw<T>, P, Occupant>,
 }
 
+lock_basics!(Mutex<T: [?Sized], [Sized]>, Raw<T>, Raw::const_new, Raw::into_inner, Occupant::new());
+
 impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
     section_methods!(Mutex, Section, OwnedSection, [Send]);
     read_methods! { Mutex, MutexReadGuard, OwnedMutexReadGuard, Exclusive, [Send], queue_to_read, hold_to_read }
@@ -49,5 +51,4 @@ impl<T: ?Sized, P: Policy<T>> Mutex<T, P> {
 
 impl<T: ?Sized, P> crate::rollback::WrittenThroughShared for Mutex<T, P> {}
 
-lock_basics!(Mutex<T: [?Sized], [Sized]>, Raw<T>, Raw::const_new, Raw::into_inner, Occupant::new());
 lock_debug!(Mutex<T: [?Sized]>, try_hold);

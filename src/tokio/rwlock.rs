@@ -33,6 +33,8 @@ pub struct RwLock<T: ?Sized, P = Refuse> {
     core: Core<Raw<T>, P, Occupant>,
 }
 
+lock_basics!(RwLock<T: [?Sized], [Sized]>, Raw<T>, Raw::const_new, Raw::into_inner, Occupant::new());
+
 impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
     section_methods!(RwLock, RwLockSection, OwnedRwLockSection, [Send + Sync]);
     read_methods! { RwLock, RwLockReadGuard, OwnedRwLockReadGuard, Shared, [Send + Sync], queue_shared, share }
@@ -40,5 +42,4 @@ impl<T: ?Sized, P: Policy<T>> RwLock<T, P> {
 
 impl<T: ?Sized, P> crate::rollback::WrittenThroughShared for RwLock<T, P> {}
 
-lock_basics!(RwLock<T: [?Sized], [Sized]>, Raw<T>, Raw::const_new, Raw::into_inner, Occupant::new());
 lock_debug!(RwLock<T: [?Sized]>, try_share);

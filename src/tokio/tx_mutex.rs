@@ -26,7 +26,9 @@ pub type OwnedTxMutexReadGuard<T, P = Refuse> =
 /// ```
 /// # async fn replicate(_: u32) {}
 /// # futures_executor::block_on(async {
-/// let log = unwound::tokio::TxMutex::new(Vec::new());
+/// use unwound::{tokio::TxMutex, tracked::Tracked};
+///
+/// let log = TxMutex::new(Tracked::new(Vec::new()));
 /// log.update(async |tx| {
 ///     tx.push(7);
 ///     replicate(7).await; // if the future is dropped here, the 7 is taken out again
@@ -39,6 +41,8 @@ pub struct TxMutex<T, P = Refuse> {
     core: Core<Raw<T>, P, Occupant>,
 }
 
+lock_basics!(TxMutex<T: [Rollback], [Rollback]>, Raw<T>, Raw::const_new, Raw::into_inner, Occupant::new());
+
 impl<T: Rollback, P: Policy<T>> TxMutex<T, P> {
     transaction_methods!(TxMutex, Transaction, OwnedTransaction, [Send]);
     read_methods! { TxMutex, MutexReadGuard, OwnedTxMutexReadGuard, Exclusive, [Send], queue_to_read, hold_to_read }
@@ -48,5 +52,4 @@ impl<T: Rollback, P: Policy<T>> TxLock<Async> for TxMutex<T, P> {}
 
 impl<T, P> crate::rollback::WrittenThroughShared for TxMutex<T, P> {}
 
-lock_basics!(TxMutex<T: [Rollback], [Rollback]>, Raw<T>, Raw::const_new, Raw::into_inner, Occupant::new());
 lock_debug!(TxMutex<T: [Rollback]>, try_hold);

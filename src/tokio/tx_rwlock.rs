@@ -24,9 +24,11 @@ pub type OwnedTxRwLockReadGuard<T, P = Refuse> =
 ///
 /// ```
 /// # futures_executor::block_on(async {
-/// let peers = unwound::tokio::TxRwLock::new(vec!["a"]);
+/// use unwound::{tokio::TxRwLock, tracked::Tracked};
+///
+/// let peers = TxRwLock::new(Tracked::new(vec!["a"]));
 /// let mut tx = peers.begin().await?;
-/// tx.edit().push("b");
+/// tx.push("b");
 /// tx.commit()?;
 /// assert_eq!(peers.read().await?.len(), 2);
 /// # Ok::<(), unwound::Error>(()) }).unwrap();
@@ -34,6 +36,8 @@ pub type OwnedTxRwLockReadGuard<T, P = Refuse> =
 pub struct TxRwLock<T, P = Refuse> {
     core: Core<Raw<T>, P, Occupant>,
 }
+
+lock_basics!(TxRwLock<T: [Rollback], [Rollback]>, Raw<T>, Raw::const_new, Raw::into_inner, Occupant::new());
 
 impl<T: Rollback, P: Policy<T>> TxRwLock<T, P> {
     transaction_methods! { TxRwLock, RwLockTransaction, OwnedRwLockTransaction, [Send + Sync] }
@@ -44,5 +48,4 @@ impl<T: Rollback, P: Policy<T>> TxLock<Async> for TxRwLock<T, P> {}
 
 impl<T, P> crate::rollback::WrittenThroughShared for TxRwLock<T, P> {}
 
-lock_basics!(TxRwLock<T: [Rollback], [Rollback]>, Raw<T>, Raw::const_new, Raw::into_inner, Occupant::new());
 lock_debug!(TxRwLock<T: [Rollback]>, try_share);

@@ -39,15 +39,17 @@ pub struct BorrowedHold<'a, T>(&'a mut T);
 /// # Examples
 ///
 /// ```
-/// #[derive(Default, unwound::Rollback)]
-/// struct Cart { items: Vec<String>, cents: u32 }
+/// use unwound::{Rollback, tracked::Tracked};
+///
+/// #[derive(Default, Rollback)]
+/// #[rollback(tracked)]
+/// struct Cart { items: Tracked<Vec<String>>, cents: u32 }
 ///
 /// impl Cart {
 ///     fn add(&mut self, item: &str, price: &str) -> anyhow::Result<()> {
-///         unwound::transact(self, |tx| {
-///             let mut cart = tx.fields();
+///         unwound::transact(self, |cart| {
 ///             cart.items.push(item.to_owned());
-///             *cart.cents += price.parse::<u32>()?;
+///             cart.cents += price.parse::<u32>()?;
 ///             Ok(())
 ///         })
 ///     }
@@ -88,9 +90,9 @@ pub fn transact<T: Rollback, R, E: From<Error>>(
 /// is leaked, its writes stay and nobody is told.
 ///
 /// ```
-/// let mut names = vec!["a"];
+/// let mut names = unwound::tracked::Tracked::new(vec!["a"]);
 /// let mut tx = unwound::begin(&mut names);
-/// tx.edit().push("b");
+/// tx.push("b");
 /// drop(tx);
 /// assert_eq!(names, ["a"]);
 /// ```

@@ -26,14 +26,16 @@ exclusive_hold! {
 /// It has the methods of [`TxMutex`](crate::TxMutex), on `&mut self`.
 ///
 /// ```
-/// let mut stock = unwound::TxCell::new(vec![3, 5]);
+/// use unwound::{TxCell, tracked::Tracked};
+///
+/// let mut stock = TxCell::new(Tracked::new(vec![3, 5]));
 /// let sold = stock.transact(|tx| {
 ///     tx[0] -= 1;
 ///     anyhow::bail!("the card was declined")
 /// });
 /// # let sold: anyhow::Result<()> = sold;
 /// assert!(sold.is_err());
-/// assert_eq!(stock.read()?, &[3, 5]);
+/// assert_eq!(*stock.read()?, [3, 5]);
 /// # Ok::<(), unwound::Error>(())
 /// ```
 pub struct TxCell<T, P = Refuse> {

@@ -22,14 +22,16 @@ use crate::tracked::{self, Track};
 /// [hold](crate::guard::hold) `H`.
 ///
 /// ```
-/// let queue = unwound::TxMutex::new(vec![1]);
+/// use unwound::{TxMutex, tracked::Tracked};
+///
+/// let queue = TxMutex::new(Tracked::new(vec![1]));
 ///
 /// let mut tx = queue.begin()?;
-/// tx.edit().push(2);
+/// tx.push(2);
 /// tx.commit()?;
 ///
 /// let mut tx = queue.begin()?;
-/// tx.edit().clear();
+/// tx.clear();
 /// drop(tx);
 ///
 /// assert_eq!(*queue.read()?, [1, 2]);
@@ -83,13 +85,13 @@ impl<'a, T: Rollback, H: Hold<Target = T>> Transaction<'a, T, H> {
     /// calls, and can span an await. It costs what one does, and two allocations.
     ///
     /// ```
-    /// use unwound::{Transaction, TxMutex};
+    /// use unwound::{Transaction, TxMutex, tracked::Tracked};
     ///
-    /// let rows = TxMutex::new(Vec::new());
+    /// let rows = TxMutex::new(Tracked::new(Vec::new()));
     /// let mut tx = rows.begin()?;
-    /// tx.edit().push("kept");
+    /// tx.push("kept");
     /// let mark = Transaction::mark(&mut tx);
-    /// tx.edit().push("undone");
+    /// tx.push("undone");
     /// Transaction::rollback_to(&mut tx, &mark)?;
     /// tx.commit()?;
     /// assert_eq!(*rows.read()?, ["kept"]);
@@ -150,9 +152,11 @@ impl<'a, T: Rollback, H: Hold<Target = T>> Transaction<'a, T, H> {
     /// ```
     /// # use std::io::Write;
     /// # let mut file = Vec::new();
-    /// let settings = unwound::TxMutex::new(String::new());
+    /// use unwound::{TxMutex, tracked::Tracked};
+    ///
+    /// let settings = TxMutex::new(Tracked::new(String::new()));
     /// let mut tx = settings.begin()?;
-    /// tx.edit().push_str("retries = 3");
+    /// tx.push_str("retries = 3");
     ///
     /// let ready = tx.prepare()?;
     /// file.write_all(ready.as_bytes())?;

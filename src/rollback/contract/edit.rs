@@ -10,8 +10,10 @@ use super::{Log, Rollback, Scope, Status, View};
 
 /// A value inside a transaction, paired with its undo log. It is the only way to write.
 ///
-/// Reads go through `Deref`. This page has what every `Edit` offers. The rest depends on the value,
-/// and [each kind has a page](crate#what-an-edit-offers) with its methods and their costs.
+/// Reads go through `Deref`. For [tracked](crate::tracked) state, so do writes: it acts as a `&mut T`.
+///
+/// Other state is written through methods. This page has those of every `Edit`. The rest depend on the value,
+/// and [each kind has a page](crate::rollback#the-types-that-are-rollback) with its methods and their costs.
 ///
 /// A displaced value moves into the log, so `insert`, `remove` and `pop` lend it out as `&V`. It is
 /// dropped after the unlock. To own it instead, see [`Claim`](super::Claim).

@@ -7,7 +7,8 @@ use super::{Commit, Each, Round, Scope, Verdict, Whole};
 
 /// State that a transaction can write and undo.
 ///
-/// [Derive it](derive@crate::Rollback) for your own types.
+/// [Derive it](derive@crate::Rollback) for your own types. The module
+/// [`rollback`](crate::rollback#the-types-that-are-rollback) lists the types that have it already.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be rolled back",
     label = "no undo log for this type",
