@@ -10,7 +10,7 @@ use sync_wrapper::SyncWrapper;
 use crate::Error;
 use crate::poison::{Damage, Lock, RawLock};
 use crate::raw::{Call, Wait};
-use crate::report::{Cause, Failure, Step, announce, attempt, contain};
+use crate::report::{Cause, Failure, announce, attempt, contain};
 use crate::rollback::{Edit, Rollback};
 use crate::transaction::{Running, must_commit_at};
 
@@ -55,8 +55,7 @@ impl<'a, K> Lease<'a, K> {
         let mut running = Running::on(hold, core.closure_origin(at));
         let result = attempt(|| take(&mut running.0.edit()));
         let token = running.review(result)?;
-        running.reach(Step::Commit, &mut || ());
-        running.prepare()?;
+        let token = running.approve_returning(token)?;
         let give_back: GiveBack<'a, K> =
             Box::new(move |token| run_give_back(&*owner, at, resets, |tx| give_back(tx, token)));
         // Made before the commit, so that a panic in a hook or a destructor gives it back.

@@ -5,11 +5,14 @@ use std::panic::{Location, resume_unwind};
 use crate::report::attempt;
 use crate::report::whole_clones::FOUND;
 
-/// Runs `f`, and returns each place where it made a [`Tracked`](crate::tracked::Tracked) collection save a
-/// clone of all its contents, on this thread.
+/// Runs `f`, and returns each place where it made a [`Tracked`](crate::tracked::Tracked) collection give out a
+/// plain `&mut` to std's collection, and so save a clone of all its contents, on this thread.
 ///
-/// That happens when a transaction takes a plain `&mut` to the collection, as `sort` does. It is correct,
+/// That happens in a transaction for a method such as `sort`. It is correct,
 /// but costs time in proportion to the collection, so a test can assert that a hot path has none.
+///
+/// It does not list a call that visits every element anyway, such as `into_iter` or `drain`. Nor does it list the
+/// one clone that a collection saves after many more writes than it has elements.
 ///
 /// ```
 /// use unwound::{TxMutex, testing::whole_clones, tracked::Tracked};

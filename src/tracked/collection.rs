@@ -110,7 +110,7 @@ pub type Visit<'a, K, O> = &'a mut dyn FnMut(&K, Option<&O>) -> Verdict;
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not `Clone`, so a `Tracked` collection of it cannot be rolled back",
     label = "a tracked collection saves a clone of each element that is removed or written",
-    note = "derive `Clone` for it, or store it in an `Arc`",
+    note = "derive `Clone` for it, or store it in an `Arc`; for a generic parameter, add the bound `Clone`",
     note = "or use the plain collection in a struct without `#[rollback(tracked)]`: write it through `fields()`, and take values out with claims"
 )]
 // Without `Same`, rustc would see that `&T` has it, and suggest a borrow in place of the notes.
@@ -152,7 +152,7 @@ pub enum Shallow {}
 ///
 /// Removing an element still saves a clone of it. At the commit, each element that was inserted or given out
 /// as `&mut` has its checks run. If the element's type has a `poison` or `shared` field, giving it out counts
-/// as a write to that field. The maps have an [`Entry`](super::Entry) of their own.
+/// as a write to that field, and so does replacing or moving the collection. The maps have an [`Entry`](super::Entry) of their own.
 #[derive(Debug)]
 pub enum Deep {}
 
@@ -174,5 +174,5 @@ impl<C: Collection> Mode<C> for Shallow {
 
 impl<C: HasElements<Element: Open>> Mode<C> for Deep {
     const IS_DEEP: bool = true;
-    type Opening = <C::Element as Open>::Opening;
+    type Opening = <C::Element as Open>::__Opening;
 }

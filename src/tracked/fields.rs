@@ -24,7 +24,8 @@ impl<T: CheapClone> CheapClone for Option<T> {}
     label = "neither tracked nor cheap to clone",
     note = "if it is one of std's collections, wrap it: `Tracked<..>`; a `BinaryHeap` is then cloned whole when it is written, so prefer a `BTreeSet` if it is large",
     note = "if it is a struct of yours, put `#[derive(Rollback)]` and `#[rollback(tracked)]` on that struct",
-    note = "if it is tracked already but generic, mark the field `#[rollback(tracked)]`",
+    note = "if it is tracked already, its keys and elements must be `Clone`; if it is also generic, mark the field `#[rollback(tracked)]`",
+    note = "a field whose type has a generic parameter needs an attribute, unless it is `Copy` or an `Arc` or `Rc`",
     note = "or mark the field `#[rollback(snapshot)]`, to clone it in each transaction and savepoint that writes the struct",
     note = "or `#[rollback(skip)]`, if its writes should stay; or `poison` or `shared`, if they cannot be undone"
 )]
@@ -65,7 +66,7 @@ pub trait Select<T> {
 }
 
 impl<T: Open, const IS_CHEAP: bool> Select<T> for Kind<true, IS_CHEAP> {
-    type Opening = T::Opening;
+    type Opening = T::__Opening;
 }
 
 impl<T: Clone> Select<T> for Kind<false, true> {

@@ -11,7 +11,7 @@ use crate::rollback::{Commit, Each, Edit, Log, Rollback, Round, UndoError, Verdi
 /// A tracked type: a [`Tracked`](super::Tracked) collection, or a struct with `#[rollback(tracked)]`.
 ///
 /// Its [`Edit`], and the guards of `begin` and `lock`, give a plain `&mut` to it. Use this trait in bounds. It
-/// cannot be implemented by hand.
+/// cannot be implemented by hand. A `Box` of a tracked type can be a field or a `Deep` element, but is not `Track` itself.
 ///
 /// ```
 /// use unwound::tracked::{Track, Tracked};
@@ -33,7 +33,7 @@ pub trait Track: Open + Rollback<Log = TrackedLog<Self>> {}
 
 /// The log of a tracked type. The records of its changes are in its collections.
 pub struct TrackedLog<T: Open> {
-    opening: Option<T::Opening>,
+    opening: Option<T::__Opening>,
     undone: Option<Box<Undone<T>>>,
 }
 
@@ -41,7 +41,7 @@ pub struct TrackedLog<T: Open> {
 struct Undone<T: Open> {
     error: Option<UndoError>,
     /// Openings that hold discarded values, and wait to be dropped after the unlock.
-    spent: Vec<T::Opening>,
+    spent: Vec<T::__Opening>,
 }
 
 default_by_fields! { TrackedLog<T: Open> { opening, undone } }
@@ -54,11 +54,11 @@ pub(crate) fn open<'a, T: Open>(edit: Edit<'a, T, TrackedLog<T>>) -> &'a mut T {
     let (value, log, scope) = Edit::parts(edit);
     scope.before_write();
     if log.opening.is_none() {
-        if const { T::Opening::OWNS } {
+        if const { T::__Opening::OWNS } {
             scope.note_owner();
         }
-        log.opening.get_or_insert_with(|| T::Opening::open(value));
-        if const { T::Opening::POISONS } {
+        log.opening.get_or_insert_with(|| T::__Opening::open(value));
+        if const { T::__Opening::POISONS } {
             scope.note_poison_field();
         }
     }
@@ -75,11 +75,11 @@ impl<T: Open> DerefMut for Edit<'_, T, TrackedLog<T>> {
 
 impl<T: Open> TrackedLog<T> {
     /// `Rollback::__CHECKED`. A collection can refuse the commit even with no check of the user's.
-    pub const CHECKED: bool = T::Opening::HAS_CHECKS || T::Opening::HAS_COLLECTIONS;
+    pub const CHECKED: bool = T::__Opening::HAS_CHECKS || T::__Opening::HAS_COLLECTIONS;
 
     /// `Rollback::check_changes`.
     pub fn check(&self, value: &T) -> Verdict {
-        (self.opening.as_ref()).map_or(Ok(()), |opening| T::Opening::check(Some(opening), value))
+        (self.opening.as_ref()).map_or(Ok(()), |opening| T::__Opening::check(Some(opening), value))
     }
 
     fn is_torn(&self) -> bool {
@@ -89,7 +89,7 @@ impl<T: Open> TrackedLog<T> {
 
 impl<T: Open> Log<T> for TrackedLog<T> {
     const __FOREIGN: bool = false;
-    const __POISONS: bool = T::Opening::POISONS;
+    const __POISONS: bool = T::__Opening::POISONS;
     const __TRACKS: bool = true;
 
     #[inline]
@@ -140,7 +140,7 @@ impl<T: Open> Log<T> for TrackedLog<T> {
     #[inline]
     fn __commit(&mut self, value: &mut T, commit: &mut Commit) {
         if let Some(opening) = &mut self.opening {
-            T::Opening::commit(Some(opening), value, commit);
+            T::__Opening::commit(Some(opening), value, commit);
         }
     }
 

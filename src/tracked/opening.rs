@@ -11,12 +11,12 @@ use crate::rollback::{Commit, Round, Verdict};
     note = "a tracked type is a `Tracked<..>` collection, or a struct with `#[derive(Rollback)]` and `#[rollback(tracked)]`"
 )]
 pub trait Open: Sized {
-    /// What one transaction or savepoint keeps of the value.
-    type Opening: Opening<Self>;
+    /// What one transaction or savepoint keeps of the value. A user's `T: Track` brings this name into scope.
+    type __Opening: Opening<Self>;
 
     /// The checks of a derived struct. They are here so that `Self` in their paths is that struct.
     #[inline]
-    fn __check_fields(_this: &Self, _opening: Option<&Self::Opening>) -> Verdict {
+    fn __check_fields(_this: &Self, _opening: Option<&Self::__Opening>) -> Verdict {
         Ok(())
     }
 }
@@ -138,21 +138,21 @@ impl<T> Drop for Cloned<T> {
 }
 
 /// The opening of a `Box`, which is that of its content.
-pub struct Boxed<T: Open>(T::Opening);
+pub struct Boxed<T: Open>(T::__Opening);
 
 impl<T: Open> Open for Box<T> {
-    type Opening = Boxed<T>;
+    type __Opening = Boxed<T>;
 }
 
 impl<T: Open> Opening<Box<T>> for Boxed<T> {
     const IS_TRACKED: bool = true;
-    const OWNS: bool = T::Opening::OWNS;
-    const HAS_COLLECTIONS: bool = T::Opening::HAS_COLLECTIONS;
-    const HAS_CHECKS: bool = T::Opening::HAS_CHECKS;
-    const POISONS: bool = T::Opening::POISONS;
+    const OWNS: bool = T::__Opening::OWNS;
+    const HAS_COLLECTIONS: bool = T::__Opening::HAS_COLLECTIONS;
+    const HAS_CHECKS: bool = T::__Opening::HAS_CHECKS;
+    const POISONS: bool = T::__Opening::POISONS;
 
     fn open(value: &mut Box<T>) -> Self {
-        Self(T::Opening::open(value))
+        Self(T::__Opening::open(value))
     }
 
     fn restore(&mut self, value: &mut Box<T>, round: &mut Round) {
@@ -160,11 +160,11 @@ impl<T: Open> Opening<Box<T>> for Boxed<T> {
     }
 
     fn commit(opening: Option<&mut Self>, value: &mut Box<T>, commit: &mut Commit) {
-        T::Opening::commit(opening.map(|boxed| &mut boxed.0), value, commit);
+        T::__Opening::commit(opening.map(|boxed| &mut boxed.0), value, commit);
     }
 
     fn check(opening: Option<&Self>, value: &Box<T>) -> Verdict {
-        T::Opening::check(opening.map(|boxed| &boxed.0), value)
+        T::__Opening::check(opening.map(|boxed| &boxed.0), value)
     }
 
     fn is_torn(&self) -> bool {
@@ -176,14 +176,14 @@ impl<T: Open> Opening<Box<T>> for Boxed<T> {
     }
 
     fn hand_over(original: &mut Box<T>, clone: &mut Box<T>) {
-        T::Opening::hand_over(original, clone);
+        T::__Opening::hand_over(original, clone);
     }
 
     fn count(value: &Box<T>, enough: usize) -> usize {
-        T::Opening::count(value, enough)
+        T::__Opening::count(value, enough)
     }
 
     fn reaches_poison(seen: &mut TypesSeen) -> bool {
-        T::Opening::reaches_poison(seen)
+        T::__Opening::reaches_poison(seen)
     }
 }

@@ -18,6 +18,7 @@ use super::wrapper::Tracked;
 use crate::report::catch;
 use crate::rollback::{Commit, Rollback, Round, Verdict, Violation};
 
+pub(super) const POISON_FIELD: &str = "an element with a `#[rollback(poison)]` or `shared` field was given out as `&mut`, or its collection was replaced";
 pub(super) const TORN: &str =
     "a tracked collection lost elements, when a hasher panicked or a rollback failed";
 
@@ -45,7 +46,7 @@ pub(super) struct Discards<C: Collection, M: Mode<C>> {
 default_by_fields! { Discards<C: Collection, M: Mode<C>> { records, collections } }
 
 impl<C: Elements, M: Mode<C>> Open for Tracked<C, M> {
-    type Opening = Ticket<C, M>;
+    type __Opening = Ticket<C, M>;
 }
 
 impl<C: Elements, M: Mode<C>> Track for Tracked<C, M> {}
@@ -81,6 +82,10 @@ impl<C: Elements, M: Mode<C>> Ticket<C, M> {
         let home = self.home.as_ref()?;
         if let Some(level) = field.innermost_level_if(home) {
             return Some(level);
+        }
+        // Whatever took its place has no journal here, and may have given out elements unseen.
+        if M::Opening::reaches_poison(&mut Vec::new()) {
+            round.fail(POISON_FIELD);
         }
         let arrival = home.take();
         let is_missing = arrival.is_none();
@@ -244,8 +249,10 @@ impl<C: Elements, M: Mode<C>> Opening<Tracked<C, M>> for Ticket<C, M> {
     }
 
     fn reaches_poison(seen: &mut TypesSeen) -> bool {
-        let is_new = !seen.contains(&type_name::<C>());
+        if !M::IS_DEEP || seen.contains(&type_name::<C>()) {
+            return false;
+        }
         seen.push(type_name::<C>());
-        is_new && M::Opening::reaches_poison(seen)
+        M::Opening::reaches_poison(seen)
     }
 }

@@ -11,13 +11,11 @@ use super::collection::{Elements, Mode, Record};
 use super::journal::{Home, Journal};
 use super::opening::Opening;
 use super::saved_keys::KeySet;
-use super::ticket::{Discards, TORN};
+use super::ticket::{Discards, POISON_FIELD, TORN};
 use super::wrapper::Tracked;
 use crate::report::{catch, contain};
 use crate::rollback::{Commit, Round};
 
-const POISON_FIELD: &str =
-    "an element with a `#[rollback(poison)]` or `shared` field was given out as `&mut`";
 const OUT_OF_STEP: &str = "a tracked collection is not as its records left it: an iterator was leaked, \
     or a key's `Hash`, `Eq` or `Ord` changed";
 

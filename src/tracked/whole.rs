@@ -130,9 +130,15 @@ impl<T: Ord> Tracked<BinaryHeap<T>> {
 }
 
 impl fmt::Write for Tracked<String> {
+    #[track_caller]
     fn write_str(&mut self, text: &str) -> fmt::Result {
         self.push_str(text);
         Ok(())
+    }
+
+    #[track_caller]
+    fn write_fmt(&mut self, arguments: fmt::Arguments<'_>) -> fmt::Result {
+        (**self).write_fmt(arguments)
     }
 }
 

@@ -174,6 +174,7 @@ impl<T: Rollback, H: Hold<Target = T>> AnyMember for Member<T, H> {
     }
 
     fn restore(&mut self, round: &mut Round) {
+        self.status.restore(round);
         if const { T::Log::__TRACKS } {
             let (value, log, _) = Edit::parts(self.edit());
             log.__restore(value, round);

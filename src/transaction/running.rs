@@ -84,25 +84,26 @@ impl<G: Group> Running<G> {
         Ok(())
     }
 
+    /// The steps of a commit that can still fail.
+    #[inline(always)]
+    fn approve(&mut self, drop_result: DropResult<'_>) -> Result<(), Error> {
+        self.reach(Step::Commit, drop_result);
+        self.verify(drop_result)
+    }
+
+    /// The same, for a closure that returned `value`. A rollback may drop that, to get back a tracked collection.
+    #[inline(always)]
+    pub(crate) fn approve_returning<R>(&mut self, value: R) -> Result<R, Error> {
+        let mut value = Some(value);
+        self.approve(&mut || value = None)?;
+        Ok(value.expect("only a rollback drops it"))
+    }
+
     #[inline(always)]
     pub(crate) fn commit(&mut self) -> Result<(), Error> {
-        self.commit_or(&mut || ())
-    }
-
-    #[inline(always)]
-    fn commit_or(&mut self, drop_result: DropResult<'_>) -> Result<(), Error> {
-        self.reach(Step::Commit, drop_result);
-        self.verify(drop_result)?;
+        self.approve(&mut || ())?;
         self.conclude(None);
         Ok(())
-    }
-
-    /// A rollback may drop `value`, to get back a tracked collection that is in it.
-    #[inline(always)]
-    fn commit_returning<R>(&mut self, value: R) -> Result<R, Error> {
-        let mut value = Some(value);
-        self.commit_or(&mut || value = None)?;
-        Ok(value.expect("only a rollback drops it"))
     }
 
     #[inline(always)]
@@ -133,7 +134,9 @@ impl<G: Group> Running<G> {
     ) -> Result<R, E> {
         let value = self.review(result)?;
         if G::tracks() {
-            return Ok(self.commit_returning(value)?);
+            let value = self.approve_returning(value)?;
+            self.conclude(None);
+            return Ok(value);
         }
         self.commit()?;
         Ok(value)

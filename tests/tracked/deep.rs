@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::mem;
+use std::sync::Arc;
 
 use support::{fail, is_refused, saved};
 use unwound::tracked::{Deep, Tracked};
@@ -110,11 +111,17 @@ fn giving_out_an_element_with_a_poison_field_counts_as_a_write() {
     struct Link(#[rollback(poison)] u8);
     type Links = Tracked<Vec<Tracked<Vec<Link>, Deep>>, Deep>;
 
+    fn rebuild<C: Default + IntoIterator + FromIterator<C::Item>>(links: &mut C) -> &mut C {
+        *links = mem::take(links).into_iter().collect();
+        links
+    }
     fn outgrow(links: &mut Links) {
         (0..3_000).for_each(|_| links.swap(0, 1));
     }
-    let writes: [(fn(&mut Links), bool); 7] = [
+    let writes: [(fn(&mut Links), bool); 9] = [
         (|links| links[0][0].0 = 1, true),
+        (|links| rebuild(links)[0][0].0 = 1, true),
+        (|links| rebuild(&mut links[0])[0].0 = 1, true),
         (|links| _ = links[0].push_mut(Link(0)), true),
         (|links| _ = links[0].as_mut_slice(), true),
         (|links| _ = links.as_mut_slice(), true),
@@ -143,6 +150,54 @@ fn giving_out_an_element_with_a_poison_field_counts_as_a_write() {
             assert_eq!(lock.is_poisoned(), poisons);
         }
     }
+}
+
+#[test]
+fn a_shallow_field_does_not_hide_the_poison_fields_in_a_deep_one_beside_it() {
+    #[derive(Clone, Rollback)]
+    #[rollback(tracked)]
+    struct Link(#[rollback(poison)] u8);
+    #[derive(Clone, Rollback)]
+    #[rollback(tracked)]
+    struct Host(Tracked<Vec<Link>>, Tracked<Vec<Link>, Deep>);
+
+    let host = Host([].into(), [Link(0)].into());
+    let lock = TxMutex::new(Tracked::deep(vec![host]));
+    _ = lock.transact(|hosts| {
+        hosts.as_mut_slice()[0].1[0].0 = 1;
+        fail()
+    });
+    assert!(lock.is_poisoned());
+}
+
+/// The advice in Limits, and what happens without it.
+#[test]
+fn a_tree_can_be_rotated_if_the_child_is_removed_and_not_taken() {
+    #[derive(Clone, Debug, Default, PartialEq, Rollback)]
+    #[rollback(tracked)]
+    struct Node(Arc<u8>, Tracked<Vec<Node>, Deep>);
+    fn rotate(root: &mut Node, child: Node) {
+        let parent = mem::replace(root, child);
+        root.1.push(parent);
+    }
+    let leaf = Arc::new(2);
+    let tree = || Node(1.into(), [Node(leaf.clone(), [].into())].into());
+
+    is_undone(tree(), |root| {
+        for _ in 0..3 {
+            let child = root.1.remove(0);
+            rotate(root, child);
+        }
+    });
+    assert_eq!(Arc::strong_count(&leaf), 1);
+
+    let lock = TxMutex::new(tree());
+    _ = lock.transact(|root| {
+        let child = mem::take(&mut root.1[0]);
+        rotate(root, child);
+        fail()
+    });
+    assert!(lock.is_poisoned());
 }
 
 #[test]

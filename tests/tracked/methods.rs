@@ -179,3 +179,13 @@ fn a_whole_clone_is_found_with_its_line_once_in_each_savepoint() {
         [(file!(), line); 2]
     );
 }
+
+#[test]
+#[cfg(feature = "testing")]
+fn the_whole_clone_of_a_formatted_write_is_found_at_its_caller() {
+    use std::fmt::Write;
+
+    let (mut text, count) = (Tracked::new(String::new()), std::hint::black_box(1));
+    let found = unwound::testing::whole_clones(|| write!(unwound::begin(&mut text), "{count}"));
+    assert_eq!(Vec::from_iter(found.iter().map(|at| at.file())), [file!()]);
+}

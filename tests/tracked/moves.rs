@@ -1,10 +1,11 @@
 //! Collections that move.
 
 use std::mem;
+use std::sync::mpsc;
 
 use support::{assert_mentions, fail, poison_of, violation_of};
 use unwound::tracked::Tracked;
-use unwound::{Error, Rollback, TxMutex, savepoint_all, transact_all};
+use unwound::{Edit, Error, Rollback, Transaction, TxMutex, savepoint_all, transact_all};
 
 use crate::common::{List, Lists, is_undone, list, lists};
 
@@ -77,6 +78,37 @@ fn the_result_of_a_refused_commit_gives_its_collection_back() {
     let lock = TxMutex::new(NeverEmpty(list("a")));
     violation_of(lock.update(|s| mem::take(&mut s.0)));
     assert_eq!(lock.read().unwrap().0, ["a"]);
+
+    let lease = lock.lease(
+        |s| Ok::<_, Error>(mem::take(&mut s.0)),
+        |s, list| s.0 = list,
+    );
+    violation_of(lease.map(drop));
+    assert_eq!(lock.read().unwrap().0, ["a"]);
+}
+
+#[test]
+fn a_commit_hook_that_will_not_run_gives_its_collection_back() {
+    let (undone, rollback_hooks) = mpsc::channel();
+    let flush = |tx: &mut Edit<'_, Lists>| {
+        let (batch, undone) = (mem::take(&mut tx.a), undone.clone());
+        tx.on_commit(move || panic!("{batch:?} was sent"));
+        tx.on_rollback(move || undone.send(()).unwrap());
+        fail()
+    };
+
+    let lock = TxMutex::new(lists());
+    _ = lock.transact(flush);
+    lock.update(|tx| _ = tx.savepoint(flush)).unwrap();
+    lock.update(|tx| _ = savepoint_all(tx, flush)).unwrap();
+    let mut tx = lock.begin().unwrap();
+    let mark = Transaction::mark(&mut tx);
+    _ = flush(&mut tx.edit());
+    Transaction::rollback_to(&mut tx, &mark).unwrap();
+    tx.commit().unwrap();
+
+    assert_eq!(*lock.read().unwrap(), lists());
+    assert_eq!(rollback_hooks.try_iter().count(), 4);
 }
 
 #[test]

@@ -40,7 +40,7 @@ impl<'a> Part<'a> {
                 (quote!(#private::Unsaved), Vec::new())
             }
             _ if field.attrs.mode.is_some() || is_within(written, "Box", &is_our_wrapper) => (
-                quote!(<#ty as #private::Open>::Opening),
+                quote!(<#ty as #private::Open>::__Opening),
                 tracked_bounds(input, written),
             ),
             _ if input.can_probe(&ty) => {
@@ -154,7 +154,7 @@ pub(crate) fn expand(input: &Input<'_>, fields: &[Field<'_>]) -> TokenStream {
 
             #[automatically_derived]
             impl #params #tracked::__private::Open for #this #where_clause {
-                type Opening = __UnwoundOpening #arguments;
+                type __Opening = __UnwoundOpening #arguments;
 
                 #[inline]
                 fn __check_fields(

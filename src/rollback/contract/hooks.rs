@@ -3,6 +3,7 @@
 use std::mem;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use crate::report::contain;
 use crate::rollback::machinery::HeapList;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,6 +46,17 @@ impl Hooks {
             };
             self.failed.keep(Hook { run, ..hook });
         }
+    }
+
+    /// Fails the scope, and drops the commit hooks now. Says whether there were any.
+    pub(super) fn drop_commit_hooks(&mut self) -> bool {
+        self.fail();
+        let mut has_dropped = false;
+        for hook in (self.failed.as_vec()).extract_if(.., |hook| hook.run == Run::Never) {
+            has_dropped = true;
+            contain(|| drop(hook));
+        }
+        has_dropped
     }
 
     pub(super) fn absorb(&mut self, other: &mut Self) {

@@ -38,11 +38,12 @@ impl<L: Default> Savepoint<L> {
         )
     }
 
-    /// One round of a rollback that spans several savepoints.
+    /// One round of a rollback, which may span several savepoints.
     pub(super) fn restore<T>(&mut self, parent: &mut Edit<'_, T, L>, round: &mut Round)
     where
         L: Log<T>,
     {
+        self.status.restore(round);
         self.log.__restore(parent.value, round);
     }
 
@@ -53,6 +54,10 @@ impl<L: Default> Savepoint<L> {
         L: Log<T>,
     {
         if !succeeded {
+            // The log runs rounds of its own, but those cannot reach the hooks.
+            if L::__TRACKS && self.status.needs_release() {
+                Round::run(&mut |round| self.restore(parent, round), &mut || ());
+            }
             let undone = self.status.fail(undo_catching(&mut self.log, parent.value));
             if let Err(reason) = undone.and(self.status.may_fail()) {
                 parent.scope.mark_torn(reason);

@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use crossbeam_utils::atomic::AtomicCell;
 
 use super::claim::Fate;
-use super::{Hooks, UndoError, Violation, Watch};
+use super::{Hooks, Round, UndoError, Violation, Watch};
 use crate::rollback::machinery::append;
 
 pub(in crate::rollback) const POISON_FIELD: &str =
@@ -122,6 +122,15 @@ impl Status {
             _ => return Ok(()),
         };
         Err(Violation::new(why))
+    }
+
+    /// The scope's part in a round of its rollback. A missing collection may be in a commit hook, which will not run.
+    pub(crate) fn restore(&mut self, round: &mut Round) {
+        if round.drops_hooks
+            && let Some(obligations) = self.obligations_if_any()
+        {
+            round.has_progressed |= obligations.hooks.drop_commit_hooks();
+        }
     }
 
     /// Notes that the scope has failed, and how its logs were `undone`. The error is the best reason

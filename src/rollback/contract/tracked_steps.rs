@@ -43,6 +43,8 @@ pub struct Round {
     pub field: &'static str,
     /// Whether to drop what the rollback has discarded, since a missing collection may be in there.
     pub(crate) drops_discards: bool,
+    /// Whether to drop the commit hooks too.
+    pub(crate) drops_hooks: bool,
     /// Whether a `Deep` collection goes on past any number of elements that miss a collection, which is slow.
     pub(crate) is_thorough: bool,
     /// Whether to give up on the collections that are still missing.
@@ -64,6 +66,7 @@ impl Round {
         loop {
             let mut round = Self {
                 drops_discards: matches!(rounds_in_vain, 1 | 2),
+                drops_hooks: rounds_in_vain == 3,
                 is_thorough: rounds_in_vain >= 2,
                 is_last: rounds_in_vain == 4,
                 ..Self::default()
