@@ -124,8 +124,8 @@ impl<T: Clone> SavedByClone for T {}
 #[derive(Debug)]
 pub enum Shallow {}
 
-/// The kind of [`Tracked`](super::Tracked) collection for large elements: a write inside an element costs only
-/// that write.
+/// The kind of [`Tracked`](super::Tracked) collection for large elements: a write inside an element clones its
+/// plain fields, and none of its collections.
 ///
 /// The elements are [tracked types](super::Track). Whatever gives out a `&mut` to one opens it, where a
 /// [`Shallow`] collection would clone it. This works for `Vec`, `VecDeque`, `HashMap` and `BTreeMap`, to any depth.

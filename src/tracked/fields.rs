@@ -26,7 +26,7 @@ impl<T: CheapClone> CheapClone for Option<T> {}
     note = "if it is a struct of yours, put `#[derive(Rollback)]` and `#[rollback(tracked)]` on that struct",
     note = "if it is tracked already, its keys and elements must be `Clone`; if it is also generic, mark the field `#[rollback(tracked)]`",
     note = "a field whose type has a generic parameter needs an attribute, unless it is `Copy` or an `Arc` or `Rc`",
-    note = "or mark the field `#[rollback(snapshot)]`, to clone it in each transaction and savepoint that writes the struct",
+    note = "for an enum or any other `Clone` type, mark the field `#[rollback(snapshot)]`, to clone it in each transaction and savepoint that writes the struct",
     note = "or `#[rollback(skip)]`, if its writes should stay; or `poison` or `shared`, if they cannot be undone"
 )]
 // Without `Same`, rustc would see that `&T` has it, and suggest a borrow in place of the notes.
