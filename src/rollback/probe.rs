@@ -15,8 +15,8 @@ pub trait Checks {
     /// Whether there are any.
     const __CHECKED: bool;
 
-    /// Runs them.
-    fn check(&self) -> Verdict;
+    /// Runs them. Its body calls the user's methods, so it must not share a name with one.
+    fn __check_without_log(&self) -> Verdict;
 }
 
 /// A field to check.
@@ -66,6 +66,14 @@ impl<'a, T> Deref for Probe<'a, T> {
     }
 }
 
+impl<'a, T> NoLog<'a, T> {
+    /// Begins the search, without asking whether the type is `Rollback`.
+    #[inline]
+    pub fn new(field: &'a T) -> Self {
+        Self(field)
+    }
+}
+
 impl<T: Checks> NoLog<'_, T> {
     /// Whether the type has a check.
     pub const __CHECKED: bool = T::__CHECKED;
@@ -73,13 +81,13 @@ impl<T: Checks> NoLog<'_, T> {
     /// Runs all of its checks.
     #[inline]
     pub fn __check(&self) -> Verdict {
-        self.0.check()
+        self.0.__check_without_log()
     }
 
     /// The same, since it was written as a whole.
     #[inline]
     pub fn __check_changes<L>(&self, _: &L) -> Verdict {
-        self.0.check()
+        self.__check()
     }
 }
 

@@ -1,7 +1,7 @@
 //! The types that are written through `&`, which no log sees, and what the compiler says of them.
 //!
 //! A derive cannot warn, nor see through an alias. So for each type that it does not know, it writes
-//! `Owned::<T>::PROBE.verdict().unlogged()`. Rust looks for `verdict` along a chain of `Deref`s, and takes
+//! `Owned::<T>::PROBE.__verdict().unlogged()`. Rust looks for `__verdict` along a chain of `Deref`s, and takes
 //! the first whose bounds hold. If that gives `Suspect`, the last method is deprecated. "TBD" makes the
 //! lint `deprecated_in_future`, which the derive can turn on for itself even where `deprecated` is forbidden.
 
@@ -60,20 +60,20 @@ pub struct Field<T: ?Sized>(PhantomData<T>);
 
 impl<T: ?Sized + Derived> Owned<T> {
     /// Its own derive has warned, if there was a need.
-    pub fn verdict(&self) -> Harmless {
+    pub fn __verdict(&self) -> Harmless {
         Harmless
     }
 }
 
 impl<T: ?Sized + WrittenThroughShared> Shared<T> {
     /// It is listed.
-    pub fn verdict(&self) -> Suspect {
+    pub fn __verdict(&self) -> Suspect {
         Suspect
     }
 }
 
 impl<T: ?Sized + RefUnwindSafe> Unlisted<T> {
-    pub fn verdict(&self) -> Harmless {
+    pub fn __verdict(&self) -> Harmless {
         Harmless
     }
 }
@@ -82,7 +82,7 @@ impl<T: ?Sized> Field<T> {
     const PROBE: Self = Self(PhantomData);
 
     /// A type that is not `RefUnwindSafe` has an `UnsafeCell` somewhere inside, or a trait object.
-    pub fn verdict(&self) -> Suspect {
+    pub fn __verdict(&self) -> Suspect {
         Suspect
     }
 }

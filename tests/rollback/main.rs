@@ -23,6 +23,7 @@ mod irreversible;
 mod lints;
 mod methods;
 mod mixed_writes;
+mod name_clashes;
 mod no_change;
 mod set_aside;
 mod shared;

@@ -1,4 +1,4 @@
-//! The manual's advice for logins and pools, as it gives it, on several threads.
+//! The manual's advice for logins, pools and messages, as it gives it, on several threads.
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
@@ -131,4 +131,34 @@ fn a_pool_keeps_to_its_limit_when_returns_fail_while_a_connection_is_held() {
     give_back(&POOL, held).unwrap();
     let served = Vec::from_iter(std::iter::from_fn(|| check_out(&POOL, connect).unwrap()));
     assert_eq!(served.len(), 2);
+}
+
+#[test]
+fn messages_from_a_tracked_queue_arrive_in_order_and_only_after_a_commit() {
+    #[derive(Default, Rollback)]
+    #[rollback(tracked)]
+    struct Outbox {
+        committed: u32,
+        messages: Tracked<Vec<u32>>,
+    }
+
+    let (lock, mut sent) = (TxMutex::new(Outbox::default()), Vec::new());
+    let post = |succeeds: bool| {
+        lock.transact(|outbox| {
+            let number = outbox.committed;
+            outbox.messages.push(number);
+            outbox.committed += 1;
+            if succeeds { Ok(()) } else { support::fail() }
+        })
+    };
+    let take = || lock.update(|outbox| Vec::from_iter(outbox.messages.drain(..)));
+    thread::scope(|threads| {
+        let posters =
+            [(); 4].map(|()| threads.spawn(|| (0..500).for_each(|n| _ = post(n % 2 == 0))));
+        while !posters.iter().all(|poster| poster.is_finished()) {
+            sent.extend(take().unwrap());
+        }
+    });
+    sent.extend(take().unwrap());
+    assert_eq!(sent, Vec::from_iter(0..1_000));
 }

@@ -8,6 +8,22 @@ use crate::attrs::Attrs;
 use crate::input::Input;
 use crate::spans::generated;
 
+/// The trait in whose impl the checks are written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Within {
+    Rollback,
+    /// The hidden `Checks`, whose impl has only the bounds that the user wrote.
+    Checks,
+}
+
+impl Within {
+    /// Whether to ask if `ty` is `Rollback`. rustc would say yes without looking at lifetimes, and then reject
+    /// the code for lack of a bound such as `T: 'static`.
+    fn may_ask(self, input: &Input<'_>, ty: &TokenStream) -> bool {
+        self == Self::Rollback || !input.is_generic(ty.clone())
+    }
+}
+
 /// Calls the function of `check = ...`, if there is one, on the reference `value`.
 pub(crate) fn user(input: &Input<'_>, attrs: &Attrs, value: &TokenStream) -> TokenStream {
     let Some(function) = &attrs.check else {
@@ -22,7 +38,8 @@ pub(crate) fn user(input: &Input<'_>, attrs: &Attrs, value: &TokenStream) -> Tok
 }
 
 /// Like [`user`], for the type's own check, where its fields may not be `Rollback`. A method that exists
-/// only where they are is passed over, in favour of one that accepts everything.
+/// only where they are is passed over, in favour of one that accepts everything. That one takes `&mut`, so that rustc
+/// tries it last, and it is never ambiguous with a trait's method such as `Rollback::check`.
 pub(crate) fn user_if_present(input: &Input<'_>) -> TokenStream {
     let segments = input
         .attrs
@@ -37,12 +54,12 @@ pub(crate) fn user_if_present(input: &Input<'_>) -> TokenStream {
             let (module, name) = (input.module(), generated(method));
             quote!({
                 trait __Absent {
-                    fn #name(&self) -> #module::__private::Verdict {
+                    fn #name(&mut self) -> #module::__private::Verdict {
                         ::core::result::Result::Ok(())
                     }
                 }
                 impl<__Any> __Absent for &__Any {}
-                ::core::result::Result::map_err(self.#name(), #module::Violation::new)?;
+                ::core::result::Result::map_err({ self }.#name(), #module::Violation::new)?;
             })
         }
         _ => user(input, &input.attrs, &quote!(self)),
@@ -55,20 +72,37 @@ pub(crate) fn whole(input: &Input<'_>, value: &TokenStream) -> TokenStream {
     quote!(#module::__private::Probe::new(#value).__check()?;)
 }
 
+/// The same, for a field of type `ty`.
+pub(crate) fn field(
+    input: &Input<'_>,
+    within: Within,
+    ty: &TokenStream,
+    value: &TokenStream,
+) -> TokenStream {
+    if within.may_ask(input, ty) {
+        return whole(input, value);
+    }
+    let module = input.module();
+    quote!(#module::__private::NoLog::new(#value).__check()?;)
+}
+
 /// The constant that says whether a type has a check: its own, or one of the `parts`' types.
 pub(crate) fn constant(
     input: &Input<'_>,
+    within: Within,
     has_own: bool,
     parts: impl Iterator<Item = impl ToTokens>,
 ) -> TokenStream {
     let module = input.module();
+    let each = parts.map(ToTokens::into_token_stream).map(|ty| {
+        let as_rollback = (within.may_ask(input, &ty))
+            .then(|| quote!(|| #module::__private::Probe::<#ty>::__CHECKED));
+        quote!(#as_rollback || #module::__private::NoLog::<#ty>::__CHECKED)
+    });
     quote! {
         const __CHECKED: ::core::primitive::bool = {
             use #module::__private::NoCheck as _;
-            #has_own #(
-                || #module::__private::Probe::<#parts>::__CHECKED
-                || #module::__private::NoLog::<#parts>::__CHECKED
-            )*
+            #has_own #(#each)*
         };
     }
 }

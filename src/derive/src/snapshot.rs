@@ -32,7 +32,12 @@ pub(crate) fn expand(input: &Input<'_>) -> TokenStream {
     let warnings = unlogged::warnings(input, fields.iter().copied());
     let check = checks::method(input, &quote!(check(&self)), &quote!(#parts #own));
     let types = fields.iter().map(|field| &field.ty);
-    let checked = checks::constant(input, input.attrs.check.is_some(), types.clone());
+    let checked = checks::constant(
+        input,
+        checks::Within::Rollback,
+        input.attrs.check.is_some(),
+        types.clone(),
+    );
     quote! {
         const _: () = { #warnings };
 

@@ -8,7 +8,7 @@ use syn::{Attribute, Field, Path, Type, parse_quote};
 
 use crate::input::{Input, Shape};
 use crate::spans::generated;
-use crate::type_names::{is_our_wrapper, may_be_std, type_arguments};
+use crate::type_names::{is_our_wrapper, may_be_std, path_of, type_arguments};
 
 /// Items that warn of each of `fields` whose type calls for it, and that spare the type itself from
 /// that warning where it is a field.
@@ -40,7 +40,7 @@ pub(crate) fn warnings<'a>(
             } else {
                 quote!(Owned)
             };
-            let verdict = quote!(#module::__private::#start::<#ty>::PROBE.verdict());
+            let verdict = quote!(#module::__private::#start::<#ty>::PROBE.__verdict());
             probes.push(quote_spanned!(at=> #verdict.#method();));
         });
     }
@@ -89,6 +89,9 @@ fn each_unknown(input: &Input<'_>, ty: &Type, is_shared: bool, f: &mut dyn FnMut
             let is_std = |names: &str| may_be_std(path, names);
             match arguments.is_empty() {
                 _ if is_own(input, path) => return,
+                false if arguments.iter().any(|ty| may_be_constant(input, ty)) => {
+                    return f(ty, is_shared);
+                }
                 true if is_std(PLAIN) || is_nonzero(path) => return,
                 false if is_std(OPAQUE) => return,
                 false if is_our_wrapper(path) => (vec![arguments[0]], is_shared),
@@ -111,6 +114,17 @@ fn is_own(input: &Input<'_>, path: &Path) -> bool {
     (path.segments.len() == 1 && *first == input.item.ident)
         || first == "Self"
         || (input.item.generics.type_params()).any(|param| param.ident == *first)
+}
+
+/// Whether a generic argument is named as constants are, like the second of another crate's `Vec<u8, CAP>`.
+fn may_be_constant(input: &Input<'_>, ty: &Type) -> bool {
+    let Some(path) = path_of(ty).filter(|path| !is_own(input, path)) else {
+        return false;
+    };
+    path.get_ident().is_some_and(|name| {
+        (input.item.generics.const_params()).any(|param| param.ident == *name)
+            || !name.to_string().contains(char::is_lowercase)
+    })
 }
 
 fn is_nonzero(path: &Path) -> bool {

@@ -46,7 +46,10 @@ pub fn savepoint_all<S: EditSet, R, E>(
     let result = attempt(|| savepoints.lend(f));
     let succeeded = matches!(result, Ok(Ok(_)));
     if !succeeded {
-        Round::run(&mut |round| S::restore(&mut savepoints, round), &mut || ());
+        Round::run(
+            &mut |round| S::__restore(&mut savepoints, round),
+            &mut || (),
+        );
     }
     S::end(&mut savepoints, succeeded);
     result.unwrap_or_else(|payload| resume_unwind(payload))
@@ -63,7 +66,7 @@ pub trait EditSet: Sealed {
     fn begin(set: Self) -> Self::Editors;
 
     #[doc(hidden)]
-    fn restore(savepoints: &mut Self::Editors, round: &mut Round);
+    fn __restore(savepoints: &mut Self::Editors, round: &mut Round);
 
     /// Never panics.
     #[doc(hidden)]
@@ -100,7 +103,7 @@ impl<T, L: Log<T>> EditSet for &mut Edit<'_, T, L> {
         }
     }
 
-    fn restore(nested: &mut Self::Editors, round: &mut Round) {
+    fn __restore(nested: &mut Self::Editors, round: &mut Round) {
         nested.savepoint.restore(nested.parent, round);
     }
 
@@ -121,7 +124,7 @@ macro_rules! sequence_of_edits {
                 set.iter_mut().map(EditSet::begin).collect()
             }
 
-            fn restore(savepoints: &mut Self::Editors, round: &mut Round) {
+            fn __restore(savepoints: &mut Self::Editors, round: &mut Round) {
                 for nested in savepoints {
                     nested.savepoint.restore(nested.parent, round);
                 }
@@ -149,8 +152,8 @@ macro_rules! tuple_of_edits {
                 ($($part::begin(set.$n),)*)
             }
 
-            fn restore(savepoints: &mut Self::Editors, round: &mut Round) {
-                $($part::restore(&mut savepoints.$n, round);)*
+            fn __restore(savepoints: &mut Self::Editors, round: &mut Round) {
+                $($part::__restore(&mut savepoints.$n, round);)*
             }
 
             fn end(savepoints: &mut Self::Editors, succeeded: bool) {

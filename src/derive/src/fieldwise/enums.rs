@@ -156,17 +156,19 @@ pub(crate) fn expand(input: &Input<'_>, variants: &[Variant<'_>]) -> TokenStream
         let (pattern, slot, checks) = (&arm.pattern, &arm.slot, parts::check_written(&arm.parts));
         quote!(#pattern => if let ::core::option::Option::Some(__log) = &self.#slot { #checks })
     }));
-    let check_all = check_variant(arms.iter().map(|Arm { pattern, parts, .. }| {
-        let checks = parts::check_all(parts);
-        quote!(#pattern => { #checks })
-    }));
+    let check_all = |within| {
+        check_variant(arms.iter().map(|Arm { pattern, parts, .. }| {
+            let checks = parts::check_all(parts, within);
+            quote!(#pattern => { #checks })
+        }))
+        .unwrap_or_default()
+    };
     let items = quote! {
         type Log = #module::Snapshot<Self>;
         const __POISONS_WHEN_LENT: ::core::primitive::bool =
             <__UnwoundLog #arguments as #module::Log<Self>>::__POISONS;
     };
-    let rollback =
-        generator.rollback_impl(items, quote!(#check_all), quote!(__log.check_parts(self)?;));
+    let rollback = generator.rollback_impl(items, check_all, quote!(__log.check_parts(self)?;));
     quote! {
         #head #where_clause { #(#declarations,)* #marker }
         const _: () = {

@@ -13,6 +13,7 @@ use syn::ext::IdentExt;
 use syn::{Attribute, Generics, Index, parse_quote};
 
 use crate::attrs::Mode;
+use crate::checks::Within;
 use crate::input::Input;
 use crate::spans::generated;
 use crate::{bounds, checks, unlogged};
@@ -216,7 +217,7 @@ impl<'a> Generator<'a> {
     fn rollback_impl(
         &self,
         items: TokenStream,
-        check_all: TokenStream,
+        check_all: impl Fn(Within) -> TokenStream,
         check_written: TokenStream,
     ) -> TokenStream {
         let (input, module, this, parts) = (self.input, &self.module, &self.this, &self.parts);
@@ -226,11 +227,12 @@ impl<'a> Generator<'a> {
             .filter(|field| !matches!(field.attrs.mode, Some(Mode::Shared | Mode::Skip)));
         let warnings = unlogged::warnings(input, unmarked.map(|field| field.item));
         let demands = parts.iter().map(|part| part.demand_log());
+        let all = check_all(Within::Rollback);
         let statements = quote! {
             use #module::__private::Unshared as _;
             #(#demands)*
             let __value = self;
-            #check_all
+            #all
             #own
         };
         let check = checks::method(input, &quote!(check(&self)), &statements);
@@ -246,14 +248,16 @@ impl<'a> Generator<'a> {
         let watched = parts.iter().filter(|part| !part.is_skipped());
         let has_own = input.attrs.check.is_some()
             || parts.iter().any(|part| part.field.attrs.check.is_some());
-        let checked = checks::constant(input, has_own, watched.map(|part| &part.ty));
+        let checked =
+            |within| checks::constant(input, within, has_own, watched.clone().map(|part| &part.ty));
         let without_log = self.has_bounds.then(|| {
             let (params, _, where_clause) = input.item.generics.split_for_impl();
+            let (checked, all) = (checked(Within::Checks), check_all(Within::Checks));
             let own = checks::user_if_present(input);
             let check = checks::method(
                 input,
-                &quote!(check(&self)),
-                &quote!(let __value = self; #check_all #own),
+                &quote!(__check_without_log(&self)),
+                &quote!(let __value = self; #all #own),
             );
             quote! {
                 #[automatically_derived]
@@ -263,6 +267,7 @@ impl<'a> Generator<'a> {
                 }
             }
         });
+        let checked = checked(Within::Rollback);
         quote! {
             #without_log
             #warnings

@@ -6,7 +6,7 @@ use syn::Index;
 use syn::spanned::Spanned;
 
 use crate::attrs::Mode;
-use crate::checks;
+use crate::checks::{self, Within};
 use crate::input::{Field, Input};
 use crate::spans::{generated, located_at};
 
@@ -64,11 +64,11 @@ impl<'a> Part<'a> {
     }
 
     /// The statements that run all the checks of its type, and the `check` in its own attribute.
-    fn checks(&self) -> [TokenStream; 2] {
+    fn checks(&self, within: Within) -> [TokenStream; 2] {
         let (Self { input, place, .. }, attrs) = (self, &self.field.attrs);
         let value = quote!(&#place);
         [
-            checks::whole(input, &value),
+            checks::field(input, within, &self.ty, &value),
             checks::user(input, attrs, &value),
         ]
     }
@@ -201,9 +201,9 @@ pub(super) fn absorb(parts: &[Part<'_>]) -> TokenStream {
 }
 
 /// Runs every check of every field.
-pub(super) fn check_all(parts: &[Part<'_>]) -> TokenStream {
+pub(super) fn check_all(parts: &[Part<'_>], within: Within) -> TokenStream {
     let watched = parts.iter().filter(|part| !part.is_skipped());
-    watched.flat_map(Part::checks).collect()
+    watched.flat_map(|part| part.checks(within)).collect()
 }
 
 /// Runs the checks of the fields that were written.
@@ -213,7 +213,8 @@ pub(super) fn check_written(parts: &[Part<'_>]) -> TokenStream {
         let Part {
             input, slot, place, ..
         } = part;
-        let (value, is_empty, [all, user]) = (quote!(&#place), part.is_empty(), part.checks());
+        let (value, is_empty) = (quote!(&#place), part.is_empty());
+        let [all, user] = part.checks(Within::Rollback);
         let changed = match part.field.attrs.mode {
             Some(Mode::Skip) => continue,
             Some(Mode::Snapshot) => quote!(__log.#slot.check_parts(#value)?; #all),

@@ -47,7 +47,7 @@ pub(crate) fn expand(input: &Input<'_>, fields: &[Field<'_>]) -> TokenStream {
     let written = parts::check_written(&parts);
     let rollback = generator.rollback_impl(
         quote!(type Log = #module::Replaceable<Self, __UnwoundLog #arguments>;),
-        parts::check_all(&parts),
+        |within| parts::check_all(&parts, within),
         quote!(__log.check_pieces(self, |__value, __log| { #written ::core::result::Result::Ok(()) })?;),
     );
     quote! {
