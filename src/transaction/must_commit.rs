@@ -43,7 +43,8 @@ pub(crate) fn must_commit_at(tx: &(impl Transactional + ?Sized), at: &'static Lo
 /// What [`must_commit`] takes: an [`Edit`] or a slice of them, or any guard of a transaction. Sealed.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not part of a transaction",
-    note = "pass an `Edit`, such as the closure's argument or a field of a view, or `&` of the guard"
+    note = "pass an `Edit`, such as the closure's argument or a field of a view, or `&` of the guard",
+    note = "a method that takes `&mut self` has no transaction; call `must_commit` before that method, or split it in two"
 )]
 pub trait Transactional {
     #[doc(hidden)]
