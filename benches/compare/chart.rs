@@ -2,7 +2,7 @@
 
 use crate::table::Row;
 
-const LEFT: f64 = 400.0;
+const LEFT: f64 = 480.0;
 const TOP: f64 = 56.0;
 const ROW: f64 = 22.0;
 /// Pixels for a ratio of one.
