@@ -165,7 +165,8 @@ pub struct Counterexample {
 
 const ROLLBACK_HINT: &str = "\nnote: a transaction was rolled back, and left its lock healthy. If it \
     records something that has already happened, call `must_commit` first, so that a failure poisons \
-    the lock; or, if that event often fails, make it between two transactions. If it sent a message too early, send that from `on_commit`";
+    the lock; or, if that event often fails, make it between two transactions. If it sent \
+    a message too early, send that from `on_commit`";
 
 impl fmt::Debug for Counterexample {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

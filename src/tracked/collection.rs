@@ -152,7 +152,8 @@ pub enum Shallow {}
 ///
 /// Removing an element still saves a clone of it. At the commit, each element that was inserted or given out
 /// as `&mut` has its checks run. If the element's type has a `poison` or `shared` field, giving it out counts
-/// as a write to that field, and so does replacing or moving the collection. The maps have an [`Entry`](super::Entry) of their own.
+/// as a write to that field, and so does replacing or moving the collection.
+/// The maps have an [`Entry`](super::Entry) of their own.
 #[derive(Debug)]
 pub enum Deep {}
 

@@ -11,7 +11,8 @@ use crate::rollback::{Commit, Each, Edit, Log, Rollback, Round, UndoError, Verdi
 /// A tracked type: a [`Tracked`](super::Tracked) collection, or a struct with `#[rollback(tracked)]`.
 ///
 /// Its [`Edit`], and the guards of `begin` and `lock`, give a plain `&mut` to it. Use this trait in bounds. It
-/// cannot be implemented by hand. A `Box` of a tracked type can be a field or a `Deep` element, but is not `Track` itself.
+/// cannot be implemented by hand. A `Box` of a tracked type can be a field or a `Deep` element,
+/// but is not `Track` itself.
 ///
 /// ```
 /// use unwound::tracked::{Track, Tracked};

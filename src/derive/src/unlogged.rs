@@ -89,11 +89,11 @@ fn each_unknown(input: &Input<'_>, ty: &Type, is_shared: bool, f: &mut dyn FnMut
             let is_std = |names: &str| may_be_std(path, names);
             match arguments.is_empty() {
                 _ if is_own(input, path) => return,
+                false if is_std(OPAQUE) => return,
                 false if arguments.iter().any(|ty| may_be_constant(input, ty)) => {
                     return f(ty, is_shared);
                 }
                 true if is_std(PLAIN) || is_nonzero(path) => return,
-                false if is_std(OPAQUE) => return,
                 false if is_our_wrapper(path) => (vec![arguments[0]], is_shared),
                 false if is_std(OWNERS) => (arguments, is_shared),
                 false if is_std(POINTERS) => (arguments, true),
