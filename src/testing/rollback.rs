@@ -142,7 +142,7 @@ fn fail_at_each_write<T: Rollback, R>(
         }
         // An `UndoError` would poison the lock; what matters here is the state that it leaves.
         let verdict = catch(|| {
-            Round::run(&mut |round| log.__restore(&mut state, round), &mut || ());
+            Round::run(&mut |round| log.__restore(&mut state, round));
             log.undo(&mut state)
         })
         .map_err(|panic| panic.to_string());

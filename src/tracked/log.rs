@@ -105,7 +105,7 @@ impl<T: Open> Log<T> for TrackedLog<T> {
             self.__restore(value, round);
             has_discards = round.has_discards;
         };
-        Round::run(pass, &mut || ());
+        Round::run(pass);
         if let Some(opening) = self.opening.take().filter(|_| has_discards) {
             self.undone.get_or_insert_default().spent.push(opening);
         }

@@ -99,10 +99,12 @@ pub(super) fn roll_back(
         }
         writers.push(catch(|| member.has_written()).unwrap_or(true));
     });
-    Round::run(
-        &mut |round| group.for_each(&mut |member| member.restore(round)),
-        drop_result,
-    );
+    Round::run(&mut |round| {
+        if round.drops_undelivered {
+            contain(&mut *drop_result);
+        }
+        group.for_each(&mut |member| member.restore(round));
+    });
     let (mut undoing, mut writers) = (GroupUndo::new(failure), writers.iter());
     group.for_each(&mut |member| {
         undoing.undo(member, writers.next() == Some(&true), may_fail.clone())

@@ -54,9 +54,8 @@ impl<L: Default> Savepoint<L> {
         L: Log<T>,
     {
         if !succeeded {
-            // The log runs rounds of its own, but those cannot reach the hooks.
-            if L::__TRACKS && self.status.needs_release() {
-                Round::run(&mut |round| self.restore(parent, round), &mut || ());
+            if const { L::__TRACKS } {
+                Round::run(&mut |round| self.restore(parent, round));
             }
             let undone = self.status.fail(undo_catching(&mut self.log, parent.value));
             if let Err(reason) = undone.and(self.status.may_fail()) {

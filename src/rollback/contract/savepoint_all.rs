@@ -46,10 +46,7 @@ pub fn savepoint_all<S: EditSet, R, E>(
     let result = attempt(|| savepoints.lend(f));
     let succeeded = matches!(result, Ok(Ok(_)));
     if !succeeded {
-        Round::run(
-            &mut |round| S::__restore(&mut savepoints, round),
-            &mut || (),
-        );
+        Round::run(&mut |round| S::__restore(&mut savepoints, round));
     }
     S::end(&mut savepoints, succeeded);
     result.unwrap_or_else(|payload| resume_unwind(payload))

@@ -126,7 +126,7 @@ impl Status {
 
     /// The scope's part in a round of its rollback. A missing collection may be in a commit hook, which will not run.
     pub(crate) fn restore(&mut self, round: &mut Round) {
-        if round.drops_hooks
+        if round.drops_undelivered
             && let Some(obligations) = self.obligations_if_any()
         {
             round.has_progressed |= obligations.hooks.drop_commit_hooks();

@@ -43,8 +43,8 @@ pub struct Round {
     pub field: &'static str,
     /// Whether to drop what the rollback has discarded, since a missing collection may be in there.
     pub(crate) drops_discards: bool,
-    /// Whether to drop the commit hooks too.
-    pub(crate) drops_hooks: bool,
+    /// Whether to drop what only a commit would have delivered: the closure's result, and the commit hooks.
+    pub(crate) drops_undelivered: bool,
     /// Whether a `Deep` collection goes on past any number of elements that miss a collection, which is slow.
     pub(crate) is_thorough: bool,
     /// Whether to give up on the collections that are still missing.
@@ -59,21 +59,17 @@ pub struct Round {
 }
 
 impl Round {
-    /// Has `pass` go over the state until no collection is missing. If one is, it may be in the result that
-    /// the transaction's closure returned and that nobody will get, which `drop_result` drops.
-    pub(crate) fn run(pass: &mut dyn FnMut(&mut Self), drop_result: &mut dyn FnMut()) {
+    /// Has `pass` go over the state until no collection is missing.
+    pub(crate) fn run(pass: &mut dyn FnMut(&mut Self)) {
         let mut rounds_in_vain = 0;
         loop {
             let mut round = Self {
                 drops_discards: matches!(rounds_in_vain, 1 | 2),
-                drops_hooks: rounds_in_vain == 3,
+                drops_undelivered: rounds_in_vain == 3,
                 is_thorough: rounds_in_vain >= 2,
                 is_last: rounds_in_vain == 4,
                 ..Self::default()
             };
-            if rounds_in_vain == 3 {
-                contain(&mut *drop_result);
-            }
             pass(&mut round);
             if round.missing == 0 {
                 return;

@@ -4,7 +4,7 @@
 //! here. So these functions keep their stack frames small: whatever does not recurse is in a function
 //! of its own.
 
-use super::{Log, Round, UndoError};
+use super::{Log, UndoError};
 use crate::report::{Catcher, Payload, attempt};
 
 /// A log with its value, so that catching their panics is compiled once for all types.
@@ -71,9 +71,6 @@ pub fn undo_noting<T, L: Log<T>>(log: &mut L, value: &mut T, outcome: &mut Resul
 /// Undoes a log that may panic, as any that calls `Hash`, `Eq` or `Ord` may.
 #[inline]
 pub(crate) fn undo_catching<T, L: Log<T>>(log: &mut L, value: &mut T) -> Result<(), UndoError> {
-    if const { L::__TRACKS } {
-        Round::run(&mut |round| log.__restore(value, round), &mut || ());
-    }
     let mut outcome = Ok(());
     undo_noting(log, value, &mut outcome);
     outcome

@@ -111,7 +111,7 @@ impl<M: Keyed<K, V>, K, V> MapLog<M, K, V> {
             }
             _ => {
                 let Some(Change::Removed(key)) = self.changes.pop() else {
-                    unreachable!("a claim comes with a `EditsAndClaims`")
+                    unreachable!("a claim comes with an `EditsAndClaims`")
                 };
                 return (map.put_back(key, Saved::pop_from(&mut self.values))).map(Some);
             }
