@@ -117,10 +117,11 @@ impl Suspect {
         since = "TBD",
         note = "this field can be written through `&`, which a rollback neither undoes nor notices. \
                 If such a write may stay after a rollback, as a harmless message or a metric may, or if \
-                no transaction makes one, put `#[allow(deprecated)]` on the field. To make it only after a \
-                commit, move it into `on_commit`. Otherwise mark the field `#[rollback(shared)]`, so that a \
-                failure poisons once the transaction has taken a `&mut` to this struct; before a write \
-                that takes none, call `must_commit`"
+                no transaction makes one, mark the field `#[rollback(skip)]`; if the field itself must roll \
+                back, as a collection of senders must, put `#[allow(deprecated)]` on it instead. To write \
+                only after a commit, also move the write into `on_commit`. Otherwise mark the field \
+                `#[rollback(shared)]`, so that a failure poisons once the transaction has taken a `&mut` to \
+                this struct; before a write that takes none, call `must_commit`"
     )]
     pub fn unlogged_in_tracked(self) {}
 

@@ -7,6 +7,7 @@ use std::marker::PhantomData;
 use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
+use std::sync::mpsc::{Sender, TryRecvError, channel};
 
 use support::{Even, fail, is_refused};
 use unwound::tracked::{Deep, Tracked};
@@ -134,6 +135,35 @@ fn a_poison_field_poisons_if_the_struct_was_opened() {
     check(|own: &mut Own| (own.1.set(1), &mut own.0).1);
     check(|state: &mut InSnapshot| &mut state.0);
     check(|state: &mut Nested| &mut state.0);
+}
+
+#[test]
+fn senders_may_be_fields_as_the_tutorial_advises() {
+    #[derive(Rollback)]
+    #[rollback(tracked)]
+    struct Feed {
+        #[rollback(skip)]
+        events: Sender<&'static str>,
+        #[allow(deprecated)]
+        subscribers: Tracked<Vec<Sender<&'static str>>>,
+    }
+
+    let ((events, heard), (subscriber, subscribed)) = (channel(), channel());
+    let subscribers = Tracked::default();
+    let feed = TxMutex::new(Feed {
+        events,
+        subscribers,
+    });
+    _ = feed.transact(|tx| {
+        tx.subscribers.push(subscriber);
+        let events = tx.events.clone();
+        events.send("at once").unwrap();
+        tx.on_commit(move || events.send("after the commit").unwrap());
+        fail()
+    });
+    assert_eq!(Vec::from_iter(heard.try_iter()), ["at once"]);
+    assert!(feed.read().unwrap().subscribers.is_empty());
+    assert_eq!(subscribed.try_recv(), Err(TryRecvError::Disconnected));
 }
 
 #[test]

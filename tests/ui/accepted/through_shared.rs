@@ -54,6 +54,8 @@ pub struct InTracked {
     pub cells: unwound::tracked::Tracked<Vec<std::cell::Cell<u8>>>,
     pub counter: Arc<AtomicU8>,
     pub quiet: unwound::tracked::Tracked<Vec<Arc<dyn Fn()>>>,
+    #[rollback(skip)]
+    pub events: mpsc::Sender<u8>,
 }
 
 pub struct Tree<T>(Vec<Tree<T>>, T);
