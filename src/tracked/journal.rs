@@ -61,7 +61,7 @@ pub(super) struct Level<C: Collection, M: Mode<C>> {
 /// Where a collection goes if it is dropped while it is open, so that a rollback can put it back.
 pub(super) struct Home<C: Collection, M: Mode<C>> {
     arrival: Mutex<Option<Tracked<C, M>>>,
-    /// Whether the collection has lost elements that no record has.
+    /// Whether the collection, or one of its elements, has a change that no record can take back.
     pub(super) is_torn: AtomicBool,
 }
 
@@ -230,7 +230,7 @@ impl<C: Collection, M: Mode<C>> Journal<C, M> {
         (level.has_whole, level.has_lent_unopened, level.limit) = (true, lends, 0);
     }
 
-    /// Notes that the collection has lost elements. Each opening then refuses its commit, and poisons.
+    /// Notes that the collection cannot be restored. Each opening then refuses its commit, and poisons.
     #[cold]
     pub(super) fn tear(&self) {
         for home in self.levels.iter().filter_map(|level| level.home.upgrade()) {

@@ -55,7 +55,7 @@ pub trait Opening<T>: Sized {
         Ok(())
     }
 
-    /// Whether a collection has lost elements, so that the commit must be refused.
+    /// Whether a collection cannot be restored any more, so that the commit must be refused.
     #[inline]
     fn is_torn(&self) -> bool {
         false

@@ -19,8 +19,7 @@ use crate::report::catch;
 use crate::rollback::{Commit, Rollback, Round, Verdict, Violation};
 
 pub(super) const POISON_FIELD: &str = "an element with a `#[rollback(poison)]` or `shared` field was given out as `&mut`, or its collection was replaced";
-pub(super) const TORN: &str =
-    "a tracked collection lost elements, when a hasher panicked or a rollback failed";
+pub(super) const TORN: &str = "a tracked collection was left half updated, when a hasher panicked or a nested rollback failed";
 
 pub(super) fn refuse_if(is_torn: bool) -> Verdict {
     if is_torn {
@@ -189,10 +188,17 @@ impl<C: Elements, M: Mode<C>> Opening<Tracked<C, M>> for Ticket<C, M> {
     }
 
     fn restore(&mut self, field: &mut Tracked<C, M>, round: &mut Round) {
+        let failures = round.failures;
         if let Some(level) = self.fetch(field, round)
             && field.undo_level(level, &mut self.discards, round)
         {
             field.end_undone_level(self.home.take(), round);
+        }
+        // An earlier opening may be another lock's or transaction's, which would not hear of the failure.
+        if round.failures > failures
+            && let Some(journal) = &field.journal
+        {
+            journal.tear();
         }
         self.keep_or_drop_discards(round);
     }

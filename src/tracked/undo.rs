@@ -78,7 +78,6 @@ impl<C: Elements, M: Mode<C>> Tracked<C, M> {
             round.fail(TORN);
         } else if collection.count() != journal.level().len {
             round.fail(OUT_OF_STEP);
-            journal.tear();
         } else if journal.levels.len() == 1 {
             journal.spare_home = home;
         }
@@ -167,7 +166,6 @@ impl<C: Elements, M: Mode<C>> Undoing<'_, C, M> {
     #[cold]
     fn give_up(&mut self, start: usize, reason: String) {
         self.round.fail(reason);
-        self.journal.tear();
         self.discard_from(start);
         if const { M::IS_DEEP } {
             self.stop_waiting_unless(&mut |_, _| false);

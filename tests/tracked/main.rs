@@ -14,6 +14,7 @@ mod common;
 mod deep;
 mod derive;
 mod ending;
+mod failed_undo;
 mod forms;
 mod like_std;
 mod methods;

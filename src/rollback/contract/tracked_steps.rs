@@ -55,6 +55,8 @@ pub struct Round {
     pub(crate) has_progressed: bool,
     /// Whether what was just restored holds discarded values, which must wait for the unlock.
     pub(crate) has_discards: bool,
+    /// How often `fail` was called. `error` has only the first reason.
+    pub(crate) failures: usize,
     pub(crate) error: Option<UndoError>,
 }
 
@@ -85,6 +87,7 @@ impl Round {
     /// Notes that the state cannot be made whole.
     #[cold]
     pub(crate) fn fail(&mut self, reason: impl Into<std::borrow::Cow<'static, str>>) {
+        self.failures += 1;
         self.error.get_or_insert(UndoError::new(reason));
     }
 
