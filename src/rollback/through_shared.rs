@@ -20,7 +20,15 @@ use super::Rollback;
 pub trait WrittenThroughShared {}
 
 /// A derived type, whose own fields have had their warnings.
-pub trait Derived {}
+pub trait Derived {
+    /// Holds the probes, and is never called. The search ignores lifetimes, and the borrow checker does not, so
+    /// they are all `'static` in here.
+    fn __warnings()
+    where
+        Self: 'static,
+    {
+    }
+}
 
 /// Declares the steps of a search, each of which goes on to a `$next`.
 macro_rules! steps {

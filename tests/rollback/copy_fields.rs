@@ -221,6 +221,31 @@ fn a_check_may_need_the_rollback_of_a_parameter_or_come_from_a_trait() {
     }
     impl<T> Validate for ByTrait<T> {}
 
+    #[derive(Rollback)]
+    struct OfField<T>(T, #[rollback(check = Self::is_zero)] u8);
+    impl<T: Rollback> OfField<T> {
+        fn is_zero(number: &u8) -> Result<(), &'static str> {
+            (*number == 0).then_some(()).ok_or("not zero")
+        }
+    }
+
+    assert!(is_refused(OfField(0, 0), |tx| *tx.fields().1 = 1));
     assert!(is_refused(Inherent(0), |tx| *tx.fields().0 = 1));
     assert!(is_refused(ByTrait(0), |tx| *tx.fields().0 = 1));
+}
+
+#[test]
+fn an_associated_check_of_a_field_runs_whatever_the_arguments() {
+    #[derive(Clone, Copy, Rollback)]
+    struct Lot<T>(T, #[rollback(check = Self::is_small)] u8);
+    impl<T> Lot<T> {
+        fn is_small(number: &u8) -> Result<(), &'static str> {
+            (*number < 10).then_some(()).ok_or("large")
+        }
+    }
+    #[derive(Rollback)]
+    struct Order(Lot<Decimal>);
+
+    let refuses = |size| is_refused(Order(Lot(Decimal::ONE, 0)), |tx| tx.fields().0.1 = size);
+    assert_eq!((refuses(9), refuses(10)), (false, true));
 }

@@ -43,16 +43,51 @@ fn a_field_may_be_rollback_only_for_static_arguments() {
 }
 
 #[test]
+fn a_field_may_be_unwind_safe_only_for_static_arguments() {
+    #[derive(Clone)]
+    struct Handle<'a, T>(PhantomData<&'a std::cell::Cell<T>>);
+    impl<T: 'static> std::panic::RefUnwindSafe for Handle<'static, T> {}
+    #[derive(Rollback)]
+    struct State<'a, T>(Vec<Handle<'a, T>>);
+
+    let mut state = State::<Id>(vec![Handle(PhantomData)]);
+    unwound::begin(&mut state).fields().0.clear();
+    assert_eq!(state.0.len(), 1);
+}
+
+#[test]
+fn a_macro_may_give_a_type_that_names_self() {
+    macro_rules! link {
+        () => { Option<Box<Self>> };
+    }
+    #[derive(Clone, Debug, PartialEq, Rollback)]
+    enum Chain {
+        Link(link!()),
+    }
+
+    let mut chain = Chain::Link(None);
+    let longer = Chain::Link(Some(Box::new(chain.clone())));
+    *unwound::begin(&mut chain).edit() = longer;
+    assert_eq!(chain, Chain::Link(None));
+}
+
+#[test]
 fn a_type_with_a_familiar_name_may_take_a_constant() {
     #[derive(Clone, Copy)]
     struct Vec<T, const N: usize>([T; N]);
     #[derive(Clone, Copy)]
     struct Tracked<const N: usize>([u8; N]);
     const CAPACITY: usize = 2;
+    #[allow(non_upper_case_globals)]
+    const Few: usize = 1;
     #[derive(Rollback)]
-    struct State<const N: usize>(Vec<u8, CAPACITY>, #[rollback(snapshot)] Tracked<N>);
+    struct State<const N: usize>(
+        Vec<u8, CAPACITY>,
+        #[rollback(snapshot)] Tracked<N>,
+        Vec<u8, Few>,
+    );
 
-    let mut state = State(Vec([0; 2]), Tracked([0]));
+    let mut state = State(Vec([0; 2]), Tracked([0]), Vec([0]));
     let mut tx = unwound::begin(&mut state);
     (tx.fields().0.0, tx.fields().1.0) = ([1; 2], [1]);
     drop(tx);

@@ -41,28 +41,57 @@ pub(crate) fn user(input: &Input<'_>, attrs: &Attrs, value: &TokenStream) -> Tok
 /// only where they are is passed over, in favour of one that accepts everything. That one takes `&mut`, so that rustc
 /// tries it last, and it is never ambiguous with a trait's method such as `Rollback::check`.
 pub(crate) fn user_if_present(input: &Input<'_>) -> TokenStream {
-    let segments = input
-        .attrs
-        .check
-        .iter()
-        .flat_map(|check| &check.path.segments);
-    match Vec::from_iter(segments)[..] {
-        [owner, method]
+    let Some(name) = associated_name(input, &input.attrs) else {
+        return user(input, &input.attrs, &quote!(self));
+    };
+    let (module, absent) = (input.module(), absent(input, &quote!(#name(&mut self))));
+    quote!({
+        #absent
+        impl<__Any> __Absent for &__Any {}
+        ::core::result::Result::map_err({ self }.#name(), #module::Violation::new)?;
+    })
+}
+
+/// The same for a field's check, which takes no `self`. rustc tries an inherent function before a trait's.
+pub(crate) fn user_of_field_if_present(
+    input: &Input<'_>,
+    attrs: &Attrs,
+    value: &TokenStream,
+) -> TokenStream {
+    let call = user(input, attrs, value);
+    let Some(name) = associated_name(input, attrs) else {
+        return call;
+    };
+    let absent = absent(input, &quote!(#name<__Field>(_: __Field)));
+    quote!({
+        #absent
+        impl<__Any> __Absent for __Any {}
+        #call
+    })
+}
+
+/// The `name` of `check = Self::name`.
+fn associated_name(input: &Input<'_>, attrs: &Attrs) -> Option<TokenStream> {
+    match Vec::from_iter(&attrs.check.as_ref()?.path.segments)[..] {
+        [owner, function]
             if (owner.ident == "Self" || owner.ident == input.item.ident)
-                && method.arguments.is_none() =>
+                && function.arguments.is_none() =>
         {
-            let (module, name) = (input.module(), generated(method));
-            quote!({
-                trait __Absent {
-                    fn #name(&mut self) -> #module::__private::Verdict {
-                        ::core::result::Result::Ok(())
-                    }
-                }
-                impl<__Any> __Absent for &__Any {}
-                ::core::result::Result::map_err({ self }.#name(), #module::Violation::new)?;
-            })
+            Some(generated(function))
         }
-        _ => user(input, &input.attrs, &quote!(self)),
+        _ => None,
+    }
+}
+
+/// A trait with a function of this `signature` that accepts everything.
+fn absent(input: &Input<'_>, signature: &TokenStream) -> TokenStream {
+    let module = input.module();
+    quote! {
+        trait __Absent {
+            fn #signature -> #module::__private::Verdict {
+                ::core::result::Result::Ok(())
+            }
+        }
     }
 }
 

@@ -34,7 +34,7 @@ pub(crate) fn warnings<'a>(
         // The lint skips a derive's own tokens, so these have a span of the user's.
         let at = field.ident.as_ref().map_or(field.ty.span(), Ident::span);
         each_unknown(input, &field.ty, false, &mut |ty, is_shared| {
-            let (ty, method) = (generated(input.resolve_self(ty)), Ident::new(method, at));
+            let (ty, method) = (generated(ty), Ident::new(method, at));
             let start = if is_shared {
                 quote!(Shared)
             } else {
@@ -49,13 +49,12 @@ pub(crate) fn warnings<'a>(
     let warnings = (!probes.is_empty()).then(|| {
         quote! {
             #[warn(warnings, deprecated_in_future)]
-            fn __warnings #params (_: &#this) #where_clause { #(#probes)* }
+            fn __warnings() where Self: 'static { #(#probes)* }
         }
     });
     quote! {
         #[automatically_derived]
-        impl #params #module::__private::Derived for #this #where_clause {}
-        #warnings
+        impl #params #module::__private::Derived for #this #where_clause { #warnings }
     }
 }
 
@@ -69,6 +68,8 @@ const OPAQUE: &str = "PhantomData JoinHandle NonZero";
 const OWNERS: &str = "Option Box Vec VecDeque BinaryHeap LinkedList HashMap HashSet BTreeMap \
     BTreeSet Result Cow Wrapping Saturating Reverse Range RangeInclusive Bound";
 const POINTERS: &str = "Arc Rc Weak";
+/// With a second argument, these are other crates' collections of a fixed size.
+const OF_ONE_ARGUMENT: &str = "Box Vec VecDeque BinaryHeap LinkedList BTreeSet";
 
 /// Calls `f` with each type inside `ty` that has to be probed, and says whether it `is_shared`: behind
 /// a pointer that gives only `&`.
@@ -87,12 +88,12 @@ fn each_unknown(input: &Input<'_>, ty: &Type, is_shared: bool, f: &mut dyn FnMut
         Type::Path(named) if named.qself.is_none() => {
             let (path, arguments) = (&named.path, type_arguments(&named.path));
             let is_std = |names: &str| may_be_std(path, names);
+            let has_constant = (arguments.len() > 1 && is_std(OF_ONE_ARGUMENT))
+                || arguments.iter().any(|ty| may_be_constant(input, ty));
             match arguments.is_empty() {
                 _ if is_own(input, path) => return,
                 false if is_std(OPAQUE) => return,
-                false if arguments.iter().any(|ty| may_be_constant(input, ty)) => {
-                    return f(ty, is_shared);
-                }
+                false if has_constant => return f(ty, is_shared),
                 true if is_std(PLAIN) || is_nonzero(path) => return,
                 false if is_our_wrapper(path) => (vec![arguments[0]], is_shared),
                 false if is_std(OWNERS) => (arguments, is_shared),

@@ -67,10 +67,11 @@ impl<'a> Part<'a> {
     fn checks(&self, within: Within) -> [TokenStream; 2] {
         let (Self { input, place, .. }, attrs) = (self, &self.field.attrs);
         let value = quote!(&#place);
-        [
-            checks::field(input, within, &self.ty, &value),
-            checks::user(input, attrs, &value),
-        ]
+        let own = match within {
+            Within::Rollback => checks::user(input, attrs, &value),
+            Within::Checks => checks::user_of_field_if_present(input, attrs, &value),
+        };
+        [checks::field(input, within, &self.ty, &value), own]
     }
 
     /// Its declaration in the view.
