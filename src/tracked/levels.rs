@@ -2,6 +2,7 @@
 
 use std::mem;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::collection::{Effect, Elements, Mode, Record};
 use super::journal::{Calls, Home, Journal, Level, Records, SMALL_BYTES};
@@ -20,6 +21,8 @@ impl<C: Elements, M: Mode<C>> Tracked<C, M> {
             && let Some(home) = idle.spare_home.take()
         {
             idle.level().len = len;
+            // A commit does not see a torn collection in an element that has moved.
+            home.is_torn.store(false, Relaxed);
             mem::swap(&mut self.journal, &mut self.idle);
             return home;
         }

@@ -91,3 +91,39 @@ fn a_repaired_lock_commits_and_rolls_back_again() {
     _ = lock.transact(|rows| (rows[0].clear(), fail()).1);
     assert_eq!(*lock.read().unwrap(), [list("a b")]);
 }
+
+#[test]
+fn a_later_transaction_is_not_blamed_for_an_error_that_was_dropped() {
+    #[derive(Default, Rollback)]
+    #[rollback(tracked)]
+    struct Shelves {
+        old: Rows<Rows<List>>,
+        new: Rows<Rows<List>>,
+    }
+
+    let (old, mut outside) = (Rows::from([Rows::from([list("a")])]), List::default());
+    let lock = TxMutex::new(Shelves {
+        old,
+        ..Shelves::default()
+    });
+    _ = lock.update(|s| {
+        poison_of(unwound::transact(&mut s.old[0], |rows| {
+            (outside = mem::take(&mut rows[0]), fail()).1
+        }));
+        s.new = mem::take(&mut s.old);
+    });
+    lock.update(|s| s.new[0][0] = outside).unwrap();
+    assert_eq!(lock.read().unwrap().new[0], [list("a")]);
+}
+
+#[test]
+fn the_error_that_is_passed_on_lets_the_lock_restore_a_moved_collection() {
+    let lock = TxMutex::new(Rows::from([Rows::from([list("a")])]));
+    poison_of(lock.transact(|shelves| {
+        let mut outside = Rows::default();
+        unwound::transact(&mut **shelves, |shelves| {
+            (outside = mem::take(shelves), fail()).1
+        })
+    }));
+    assert_eq!(lock.read().unwrap()[0], [list("a")]);
+}
