@@ -85,9 +85,10 @@ fn a_type_with_a_familiar_name_may_take_a_constant() {
         Vec<u8, CAPACITY>,
         #[rollback(snapshot)] Tracked<N>,
         Vec<u8, Few>,
+        Tracked<CAPACITY>,
     );
 
-    let mut state = State(Vec([0; 2]), Tracked([0]), Vec([0]));
+    let mut state = State(Vec([0; 2]), Tracked([0]), Vec([0]), Tracked([0; 2]));
     let mut tx = unwound::begin(&mut state);
     (tx.fields().0.0, tx.fields().1.0) = ([1; 2], [1]);
     drop(tx);
